@@ -1,0 +1,222 @@
+//! Engines: from a configuration, the labelled next configurations.
+
+pub(crate) mod turns;
+
+use smallvec::SmallVec;
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::Result;
+use crate::base::opaque::Opaque;
+use crate::base::source::Span;
+use crate::term::{Term, sym};
+use crate::theory::world::{Situation, Transition, Transitions, World};
+
+/// Which of the desires, plans and intentions that could be chosen may be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Select {
+    /// Every one, as in the papers.
+    Any,
+    /// The first applicable plan, with every interleaving.
+    First,
+    /// Events in order, the first applicable plan, and intentions in turn.
+    Jason,
+}
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// Nothing is left to do, and no intention was dropped.
+    Success,
+    /// Nothing is left to do, but an intention was dropped unfinished.
+    Failed,
+    /// Work is left, and nothing can move.
+    Stuck,
+    /// A limit cut the run short.
+    Limit,
+}
+
+/// Whose move it is. The world's turn is any number of exogenous actions, and then `sense_act`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Turn {
+    World,
+    Agent,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Config {
+    /// The desires and intentions, in the engine's own form. Equal minds must behave alike.
+    pub mind: Opaque,
+    pub situation: Situation,
+    pub turn: Turn,
+}
+
+/// The label of an edge.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Step {
+    /// The action that shows in traces.
+    pub action: Option<Term>,
+    pub by_world: bool,
+    /// Printed lines, each `[agent] text`.
+    pub output: Vec<String>,
+    /// With [`Detail::movers`]: the desires and intentions that moved, each as a value that stays
+    /// the same for as long as it does not move.
+    pub movers: SmallVec<[Opaque; 2]>,
+    /// With [`Detail::notes`], or when there is a warning.
+    pub notes: Option<Box<Notes>>,
+}
+
+/// What a person may want to know of a step.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Notes {
+    /// The intention that moved, in a few words.
+    pub intention: Option<String>,
+    /// The paper's rules, outermost first.
+    pub rules: Vec<String>,
+    /// The plans chosen and the steps done, in that order.
+    pub places: Vec<Span>,
+    /// Such as an intention that failed.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// What a caller wants on each [`Step`], beyond its action and output.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Detail {
+    pub notes: bool,
+    pub movers: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Attitude {
+    /// The goal is pending.
+    Desires,
+    /// A plan for the goal is under way.
+    Intends,
+}
+
+/// One level of an intention, to show to a person.
+#[derive(Clone, Debug)]
+pub(crate) struct Level {
+    pub text: String,
+    pub place: Option<Span>,
+}
+
+/// What an engine is built for.
+#[derive(Clone)]
+pub(crate) struct Setup {
+    pub world: World,
+    /// The agent's name, for `.print`.
+    pub name: String,
+    pub select: Select,
+    /// The goals that `intends` will be asked about. An engine may forget the others.
+    pub watched: Vec<Term>,
+}
+
+/// Makes the seeded choices of a run.
+pub(crate) struct Chooser(pub fastrand::Rng);
+
+impl Chooser {
+    /// One of `count` things. It draws only if there is a choice, so that both engines draw alike.
+    pub fn index(&mut self, count: usize) -> usize {
+        if count > 1 { self.0.u64(..count as u64) as usize } else { 0 }
+    }
+
+    /// Which of an action's `count` outcomes comes about: by chance in a theory, and the first in a belief base.
+    pub fn outcome(&mut self, world: &World, count: usize) -> usize {
+        if world.theory.is_some() { self.index(count) } else { 0 }
+    }
+
+    /// An outcome of the first instance among `transitions`.
+    pub fn transition(&mut self, world: &World, mut transitions: Transitions) -> Option<Transition> {
+        if transitions.len() > 1 {
+            let first = transitions[0].action.clone();
+            transitions.retain(|transition| transition.action == first);
+            return Some(transitions.swap_remove(self.outcome(world, transitions.len())));
+        }
+        transitions.pop()
+    }
+}
+
+pub(crate) type Edges = Vec<(Step, Config)>;
+
+/// The agent's side of the graph of configurations. `turns.rs` adds the world's side, once for all engines.
+pub(crate) trait Stepper: Send + Sync {
+    fn setup(&self) -> &Setup;
+
+    /// The mind before the first sensing.
+    fn start(&self) -> Result<Opaque>;
+
+    /// True if the world's turn ends in `sense_act`.
+    fn senses(&self) -> bool {
+        true
+    }
+
+    /// Takes in `situation.events` after sensing, and gives the turn to the agent. If that can go several ways,
+    /// the first is made in place and the others are returned. `step` led here, and takes any notes.
+    fn settle(&self, config: &mut Config, step: &mut Step, detail: Detail) -> Result<Edges>;
+
+    /// Every move of the agent that the selection rule allows, with every outcome of its action.
+    /// A move does at most one action, and as a rule gives the turn to the world.
+    fn moves(&self, config: &Config, detail: Detail) -> Result<Edges>;
+
+    /// Makes one of the moves, in place. An engine overrides it so as not to pay for the moves that are not taken.
+    fn make_move(&self, config: &mut Config, chooser: &mut Chooser, detail: Detail) -> Result<Option<Step>> {
+        Ok(choose_move(self.setup(), self.moves(config, detail)?, config, chooser))
+    }
+
+    /// True if no desire or intention is left.
+    fn is_finished(&self, config: &Config) -> Result<bool>;
+
+    /// True if an intention has been dropped unfinished.
+    fn has_failed(&self, _config: &Config) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// True if the agent has this attitude to some instance of `goal`. Events not yet taken in do not count.
+    fn pursues(&self, config: &Config, attitude: Attitude, goal: &Term) -> Result<bool>;
+
+    /// True if some instance of a property's formula is known.
+    fn knows(&self, config: &Config, formula: &Term) -> Result<bool> {
+        self.setup().world.knows(&config.situation, formula)
+    }
+
+    /// What is known, to show to a person.
+    fn known(&self, config: &Config) -> Result<Vec<Term>> {
+        self.setup().world.known(&config.situation)
+    }
+
+    /// Each desire and intention, innermost level first, to show to a person.
+    fn agenda(&self, config: &Config) -> Result<Vec<Vec<Level>>>;
+}
+
+/// Takes one of `moves`: any, by chance, or under `Select::Jason` one outcome of the only move.
+pub(crate) fn choose_move(setup: &Setup, mut moves: Edges, config: &mut Config, chooser: &mut Chooser) -> Option<Step> {
+    if moves.is_empty() {
+        return None;
+    }
+    let count = moves.len();
+    let chosen =
+        if setup.select == Select::Jason { chooser.outcome(&setup.world, count) } else { chooser.index(count) };
+    let (step, next) = moves.swap_remove(chosen);
+    *config = next;
+    Some(step)
+}
+
+impl Step {
+    /// The step in which `agent` does `action`. Sensing, belief updates and `.print` do not show in traces.
+    pub fn doing(action: &Term, agent: &str) -> Self {
+        match action.view() {
+            (sym::PRINT, args) => {
+                let text: String = args.iter().map(|arg| arg.canonical().plain_text()).collect();
+                Self { output: vec![format!("[{agent}] {text}")], ..Self::default() }
+            }
+            (sym::SENSE_ACT, []) | (sym::PLUS | sym::MINUS | sym::REPLACE, [_]) => Self::default(),
+            _ => Self { action: Some(action.clone()), ..Self::default() },
+        }
+    }
+
+    pub fn notes(&mut self) -> &mut Notes {
+        self.notes.get_or_insert_default()
+    }
+}

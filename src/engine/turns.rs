@@ -1,0 +1,142 @@
+//! The whole graph: the agent's moves, and between them the world's turn.
+//!
+//! The world's turn is a step of its own, so a sensing result that leaves the agent stuck is a state,
+//! and a property sees the situation both before and after sensing. A turn in which nothing can
+//! happen is folded into the move before it.
+
+use super::{Attitude, Chooser, Config, Detail, Edges, Outcome, Step, Stepper, Turn};
+use crate::base::error::Result;
+use crate::term::{Term, sym};
+use crate::theory::world::{Situation, Transition, World};
+
+impl dyn Stepper + '_ {
+    pub fn world(&self) -> &World {
+        &self.setup().world
+    }
+
+    /// The configurations that a run may start in.
+    pub fn initial(&self) -> Result<Vec<Config>> {
+        let mut edges = Edges::new();
+        for situation in self.world().initial()? {
+            let config = Config { mind: self.start()?, situation, turn: Turn::World };
+            self.arrive(Step::default(), config, Detail::default(), &mut edges)?;
+        }
+        Ok(edges.into_iter().map(|(_, config)| config).collect())
+    }
+
+    /// Every edge from `config`; none if a run ends here.
+    pub fn successors(&self, config: &Config, detail: Detail) -> Result<Edges> {
+        let mut edges = Edges::new();
+        if config.turn == Turn::Agent {
+            for (step, next) in self.moves(config, detail)? {
+                self.arrive(step, next, detail, &mut edges)?;
+            }
+            if !edges.is_empty() || self.is_finished(config)? {
+                return Ok(edges);
+            }
+        }
+        for transition in self.world().exogenous(&config.situation)? {
+            let mut next = config.clone();
+            let step = self.happen(&mut next, &transition)?;
+            self.arrive(step, next, detail, &mut edges)?;
+        }
+        if config.turn == Turn::World {
+            for situation in self.sensed(&config.situation)? {
+                self.take_in(sensing_step(), Config { situation, ..config.clone() }, detail, &mut edges)?;
+            }
+        } else if !edges.is_empty() {
+            // The agent waits for the world, which need never oblige.
+            edges.push((sensing_step(), config.clone()));
+        }
+        Ok(edges)
+    }
+
+    /// Follows one edge in place; `None` if the run ends here.
+    pub fn advance(&self, config: &mut Config, chooser: &mut Chooser, detail: Detail) -> Result<Option<Step>> {
+        let world = self.world();
+        if config.turn == Turn::Agent
+            && let Some(mut step) = self.make_move(config, chooser, detail)?
+        {
+            if config.turn == Turn::World && world.is_inert() {
+                self.settle(config, &mut step, detail)?;
+            }
+            return Ok(Some(step));
+        }
+        let exogenous = world.exogenous(&config.situation)?;
+        let waiting = config.turn == Turn::Agent;
+        if waiting && (exogenous.is_empty() || self.is_finished(config)?) {
+            return Ok(None);
+        }
+        // An agent that can go on does so three times in four.
+        if !exogenous.is_empty() && (waiting || chooser.index(4) == 0) {
+            return self.happen(config, &exogenous[chooser.index(exogenous.len())]).map(Some);
+        }
+        if self.senses()
+            && let Some(transition) = chooser.transition(world, world.sensing(&config.situation)?)
+        {
+            world.apply(&mut config.situation, &transition)?;
+        }
+        let mut step = sensing_step();
+        self.settle(config, &mut step, detail)?;
+        Ok(Some(step))
+    }
+
+    /// How a run that ends in `config` has ended.
+    pub fn outcome(&self, config: &Config) -> Result<Outcome> {
+        Ok(match (self.is_finished(config)?, self.has_failed(config)?) {
+            (false, _) => Outcome::Stuck,
+            (true, true) => Outcome::Failed,
+            (true, false) => Outcome::Success,
+        })
+    }
+
+    /// `desires(G)` or `intends(G)`. A goal that is still on its way to the agent is pending too.
+    pub fn has_attitude(&self, config: &Config, attitude: Attitude, goal: &Term) -> Result<bool> {
+        let on_its_way =
+            attitude == Attitude::Desires && config.situation.events.iter().any(|event| posts(event, goal));
+        Ok(on_its_way || self.pursues(config, attitude, goal)?)
+    }
+
+    fn happen(&self, config: &mut Config, transition: &Transition) -> Result<Step> {
+        self.world().apply(&mut config.situation, transition)?;
+        config.turn = Turn::World;
+        Ok(Step { action: Some(transition.action.clone()), ..sensing_step() })
+    }
+
+    fn sensed(&self, situation: &Situation) -> Result<Vec<Situation>> {
+        if !self.senses() {
+            return Ok(vec![situation.clone()]);
+        }
+        self.world().sensing(situation)?.iter().map(|transition| self.world().after(situation, transition)).collect()
+    }
+
+    fn arrive(&self, step: Step, config: Config, detail: Detail, edges: &mut Edges) -> Result<()> {
+        let (world, situation) = (self.world(), &config.situation);
+        let is_quiet = || {
+            Ok::<_, crate::base::error::Error>(
+                world.exogenous(situation)?.is_empty() && self.sensed(situation)? == [situation.clone()],
+            )
+        };
+        if config.turn == Turn::World && (world.is_inert() || is_quiet()?) {
+            return self.take_in(step, config, detail, edges);
+        }
+        edges.push((step, config));
+        Ok(())
+    }
+
+    fn take_in(&self, mut step: Step, mut config: Config, detail: Detail, edges: &mut Edges) -> Result<()> {
+        let others = self.settle(&mut config, &mut step, detail)?;
+        edges.push((step, config));
+        edges.extend(others);
+        Ok(())
+    }
+}
+
+fn sensing_step() -> Step {
+    Step { by_world: true, ..Step::default() }
+}
+
+/// True if `event` is `+!G` for some instance of `goal`.
+pub(crate) fn posts(event: &Term, goal: &Term) -> bool {
+    matches!(event.view(), (sym::PLUS, [posted]) if matches!(posted.view(), (sym::ACHIEVE, [posted]) if posted.unifies_with(goal)))
+}

@@ -1,0 +1,10 @@
+//! Source text to terms with spans: one term parser, and a file or folder per language.
+
+pub(crate) mod alp;
+pub(crate) mod asl;
+pub(crate) mod lexer;
+pub(crate) mod parser;
+mod scope;
+mod terms;
+
+pub(crate) use scope::{Scope, Sentence};

@@ -1,0 +1,116 @@
+//! Arithmetic, which both engines share.
+
+use super::{Args, Bindings, Symbol, Term, sym};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+
+impl Bindings {
+    /// The term with the bindings applied and its arithmetic worked out.
+    ///
+    /// An operator whose operands are not all numbers is data, as in `a - b`.
+    pub fn evaluate(&self, term: &Term) -> Result<Term> {
+        let term = self.walk(term);
+        if !matches!(term, Term::Compound(_)) || term.is_ground() && !term.has_arithmetic() {
+            return Ok(term.clone());
+        }
+        let (functor, args) = term.view();
+        let mut values = Args::new();
+        crate::base::with_stack(|| args.iter().try_for_each(|arg| self.evaluate(arg).map(|value| values.push(value))))?;
+        if !functor.is_arithmetic() || !values.iter().all(|value| value.as_f64().is_some()) {
+            return Ok(Term::from_args(functor, values));
+        }
+        let result = match (functor, &values[..]) {
+            (sym::PLUS, [value]) => Ok(value.clone()),
+            (sym::MINUS, [value]) => calculate(functor, &Term::Int(0), value),
+            (_, [left, right]) => calculate(functor, left, right),
+            _ => return Ok(Term::from_args(functor, values)),
+        };
+        result.map_err(|why| {
+            let culprit = Term::from_args(functor, values);
+            Error::fault_in(&culprit, Diagnostic::error(format!("`{culprit}` {why}")).help("test the operands first"))
+        })
+    }
+}
+
+impl Term {
+    /// The term with its arithmetic worked out.
+    pub(crate) fn evaluated(&self) -> Result<Self> {
+        if self.has_arithmetic() { Bindings::for_term(self).evaluate(self) } else { Ok(self.clone()) }
+    }
+
+    /// A pattern for all that the term can evaluate to: a fresh variable stands for each sum in its arguments.
+    pub(crate) fn without_arithmetic(&self) -> Self {
+        fn open(term: &Term, next: &mut u32) -> Term {
+            match term {
+                _ if !term.has_arithmetic() => term.clone(),
+                _ if term.view().0.is_arithmetic() => Term::Var(std::mem::replace(next, *next + 1)),
+                _ => term.map_args(|arg| open(arg, next)),
+            }
+        }
+        let mut next = self.var_bound();
+        self.map_args(|arg| open(arg, &mut next))
+    }
+
+    /// The value of a number.
+    pub fn as_f64(&self) -> Option<f64> {
+        match self {
+            Self::Int(value) => Some(*value as f64),
+            Self::Float(value) => Some(value.get()),
+            _ => None,
+        }
+    }
+}
+
+/// Exact on whole numbers while the result is one; in floating point otherwise.
+fn calculate(operator: Symbol, left: &Term, right: &Term) -> Result<Term, &'static str> {
+    if matches!(operator, sym::SLASH | sym::DIV | sym::MOD) && *right == Term::Int(0) {
+        return Err("divides by zero");
+    }
+    if let (&Term::Int(a), &Term::Int(b)) = (left, right) {
+        let exact = match operator {
+            sym::PLUS => a.checked_add(b),
+            sym::MINUS => a.checked_sub(b),
+            sym::TIMES => a.checked_mul(b),
+            sym::SLASH => a.checked_div(b).filter(|quotient| quotient * b == a),
+            sym::DIV => a.checked_div(b),
+            sym::MOD => a.checked_rem(b),
+            _ => u32::try_from(b).ok().and_then(|exponent| a.checked_pow(exponent)),
+        };
+        if let Some(value) = exact {
+            return Ok(Term::Int(value));
+        }
+    }
+    let (a, b) = (left.as_f64().unwrap_or(f64::NAN), right.as_f64().unwrap_or(f64::NAN));
+    let value = match operator {
+        sym::PLUS => a + b,
+        sym::MINUS => a - b,
+        sym::TIMES => a * b,
+        sym::SLASH => a / b,
+        sym::DIV => (a / b).trunc(),
+        sym::MOD => a % b,
+        _ => a.powf(b),
+    };
+    if value.is_finite() { Ok(Term::number(value)) } else { Err("has no finite value") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn value(text: &str) -> Result<String> {
+        Ok(text.parse::<Term>()?.evaluated()?.to_string())
+    }
+
+    #[test]
+    fn whole_results_are_integers() {
+        assert_eq!(value("[6 / 2, 7 / 2, 7 div 2, -7 mod 2, 2 ** 10, 1.5 * 2]").unwrap(), "[3,3.5,3,-1,1024,3]");
+        assert_eq!(value("f(1 + 2 * 3, 10 - 2 - 3, -(2), a - 1, X + (1 + 1))").unwrap(), "f(7,5,-2,a-1,_0+2)");
+        assert_eq!(value("9223372036854775807 + 1").unwrap(), "9.223372036854776e18");
+    }
+
+    #[test]
+    fn a_sum_without_a_value_is_a_fault() {
+        assert!(value("1 mod 0").unwrap_err().to_string().contains("divides by zero"));
+        assert!(value("10 ** 400").unwrap_err().to_string().contains("no finite value"));
+    }
+}

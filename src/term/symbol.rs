@@ -1,0 +1,95 @@
+//! Interned names.
+
+use std::fmt;
+use std::sync::LazyLock;
+
+use parking_lot::RwLock;
+use rustc_hash::FxHashMap;
+
+/// The name of an atom or a functor. Equal names are one symbol, which lives as long as the process.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Symbol(u32);
+
+macro_rules! symbols {
+    ($($constant:ident $text:literal)*) => {
+        const BUILT_IN: &[&str] = &[$($text),*];
+
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Position { $($constant),* }
+
+        /// The symbols that patterns match on.
+        pub(crate) mod sym {
+            use super::{Position, Symbol};
+            $(pub const $constant: Symbol = Symbol(Position::$constant as u32);)*
+        }
+    };
+}
+
+// The arithmetic functors stand together, from PLUS to POWER.
+symbols! {
+    NONE "$none" NIL "[]" CONS "." TRUE "true" FALSE "false"
+    PLUS "+" MINUS "-" TIMES "*" SLASH "/" DIV "div" MOD "mod" POWER "**"
+    AND "&" OR "|" NOT "not" TILDE "~" RANGE ".."
+    UNIFY "=" NOT_UNIFY "\\=" SAME "==" NOT_SAME "\\==" LESS "<" AT_MOST "<=" GREATER ">" AT_LEAST ">=" UNIV "=.."
+    ACHIEVE "!" SPAWN "!!" TEST "?" WAIT "??" REPLACE "-+" PARALLEL "||" ANNOTATED "$annotated"
+    COMMA "," SEMICOLON ";" ARROW "->" NECK ":-" NAF "\\+" COLON ":" CURLY "{}" STRING "$string"
+    DO "do" KNOWS "knows" SENSE_ACT "sense_act" GOALS "goals" PRINT ".print" GOAL "$goal" PLAN "$plan"
+}
+
+struct Table {
+    names: boxcar::Vec<&'static str>,
+    symbols: RwLock<FxHashMap<&'static str, Symbol>>,
+}
+
+static TABLE: LazyLock<Table> = LazyLock::new(|| Table {
+    names: BUILT_IN.iter().copied().collect(),
+    symbols: RwLock::new(BUILT_IN.iter().copied().zip((0..).map(Symbol)).collect()),
+});
+
+impl Symbol {
+    /// The symbol with this name.
+    pub fn new(name: &str) -> Self {
+        if let Some(&symbol) = TABLE.symbols.read().get(name) {
+            return symbol;
+        }
+        let mut symbols = TABLE.symbols.write();
+        symbols.get(name).copied().unwrap_or_else(|| {
+            let name: &'static str = String::from(name).leak();
+            let symbol = Self(TABLE.names.push(name) as u32);
+            symbols.insert(name, symbol);
+            symbol
+        })
+    }
+
+    /// Its name.
+    pub fn name(self) -> &'static str {
+        TABLE.names[self.0 as usize]
+    }
+
+    /// Its place in the order of interning, which may differ from one process to the next.
+    pub(crate) fn number(self) -> u32 {
+        self.0
+    }
+
+    pub(super) fn is_arithmetic(self) -> bool {
+        (sym::PLUS.0..=sym::POWER.0).contains(&self.0)
+    }
+}
+
+impl From<&str> for Symbol {
+    fn from(name: &str) -> Self {
+        Self::new(name)
+    }
+}
+
+impl fmt::Display for Symbol {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl fmt::Debug for Symbol {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.name().fmt(f)
+    }
+}

@@ -1,0 +1,62 @@
+//! A theory whose type of state is hidden, so that no engine knows which theory it has.
+
+use std::sync::Arc;
+
+use super::Theory;
+use crate::base::error::Result;
+use crate::base::opaque::Opaque;
+use crate::term::Term;
+
+pub(crate) type AnyTheory = Arc<dyn Theory<State = Opaque>>;
+
+pub(crate) fn erase(theory: impl Theory) -> AnyTheory {
+    Arc::new(Erased(theory))
+}
+
+struct Erased<T>(T);
+
+impl<T: Theory> Erased<T> {
+    fn hide<A>(answers: Vec<(A, T::State)>) -> Vec<(A, Opaque)> {
+        answers.into_iter().map(|(answer, state)| (answer, Opaque::new(state))).collect()
+    }
+}
+
+impl<T: Theory> Theory for Erased<T> {
+    type State = Opaque;
+
+    fn initial(&self) -> Result<Vec<Opaque>> {
+        Ok(self.0.initial()?.into_iter().map(Opaque::new).collect())
+    }
+
+    fn knows(&self, fluent: &Term, state: &Opaque) -> Result<Vec<Term>> {
+        self.0.knows(fluent, state.get())
+    }
+
+    fn poss(&self, action: &Term, state: &Opaque) -> Result<Vec<(Term, Opaque)>> {
+        self.0.poss(action, state.get()).map(Self::hide)
+    }
+
+    fn exogenous(&self, state: &Opaque) -> Result<Vec<(Term, Opaque)>> {
+        self.0.exogenous(state.get()).map(Self::hide)
+    }
+
+    fn holds(&self, formula: &Term, state: &Opaque) -> Result<Option<Vec<(bool, Opaque)>>> {
+        Ok(self.0.holds(formula, state.get())?.map(Self::hide))
+    }
+
+    fn events(&self) -> Vec<Term> {
+        self.0.events()
+    }
+
+    fn actions(&self) -> Option<Vec<Term>> {
+        self.0.actions()
+    }
+
+    fn fluents(&self) -> Option<Vec<Term>> {
+        self.0.fluents()
+    }
+
+    fn axioms(&self) -> Option<String> {
+        self.0.axioms()
+    }
+}

@@ -1,0 +1,73 @@
+//! Action theories: the world behind the two questions `Knows` and `Poss`.
+
+pub(crate) mod beliefs;
+mod erased;
+pub(crate) mod facts;
+mod files;
+pub(crate) mod logic;
+mod watch;
+pub(crate) mod world;
+
+use std::hash::Hash;
+
+use crate::base::error::Result;
+use crate::term::Term;
+pub(crate) use erased::{AnyTheory, erase};
+pub(crate) use files::from_sources;
+pub(crate) use watch::Watch;
+
+/// What an agent knows of its world, and how actions change that.
+///
+/// [`initial`](Self::initial), [`knows`](Self::knows) and [`poss`](Self::poss) are all that a theory must give.
+/// Each must give the same answers, in the same order, whenever it is asked the same question.
+pub trait Theory: Send + Sync + 'static {
+    /// A situation, progressed: it holds what is known now, and not the history. Search ends when
+    /// states repeat, so situations that cannot be told apart should be equal.
+    type State: Clone + Eq + Hash + Send + Sync + 'static;
+
+    /// The states that a run may start in.
+    fn initial(&self) -> Result<Vec<Self::State>>;
+
+    /// `Knows(f, s)`: the ground instances of `fluent` that are known to be true, each once.
+    /// The fluent `~f` asks for those of `f` that are known to be false.
+    fn knows(&self, fluent: &Term, state: &Self::State) -> Result<Vec<Term>>;
+
+    /// `Poss(a, s, t)`: each ground instance of `action` that is known to be possible, with the state after it.
+    ///
+    /// An instance stands several times if the world decides among its effects or its sensing results.
+    /// The agent does `sense_act` before each cycle; no answer for it means that it changes nothing.
+    fn poss(&self, action: &Term, state: &Self::State) -> Result<Vec<(Term, Self::State)>>;
+
+    /// The actions that the world may do by itself, each with the state after it.
+    fn exogenous(&self, _state: &Self::State) -> Result<Vec<(Term, Self::State)>> {
+        Ok(Vec::new())
+    }
+
+    /// Whether `formula` is true in the actual world; its variables are existential.
+    ///
+    /// If the state leaves that open, there are two answers, and each state commits the actual world to its
+    /// answer without telling the agent. `None` says that what is true is just what is known.
+    fn holds(&self, _formula: &Term, _state: &Self::State) -> Result<Option<Vec<(bool, Self::State)>>> {
+        Ok(None)
+    }
+
+    /// The external events, such as `+!has(agent,gold)`, that the first `sense_act` delivers.
+    fn events(&self) -> Vec<Term> {
+        Vec::new()
+    }
+
+    /// A pattern for each action, if the theory can list them. A program's other actions are then load errors.
+    fn actions(&self) -> Option<Vec<Term>> {
+        None
+    }
+
+    /// A pattern for each fluent, static fact and derived predicate, if the theory can list them.
+    fn fluents(&self) -> Option<Vec<Term>> {
+        None
+    }
+
+    /// The theory's axioms as text, for `compile --expand`.
+    fn axioms(&self) -> Option<String> {
+        None
+    }
+}

@@ -1,0 +1,296 @@
+//! The world as engines see it: the program's own beliefs, over the theory if there is one.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::beliefs::{BeliefBase, Change};
+use super::facts::{Facts, atom_of};
+use super::logic::{Flow, Next, STOP, Solver, each_match, is_comparison, literals, proceed};
+use super::{AnyTheory, Watch};
+use crate::base::budget::Budget;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+use crate::base::opaque::Opaque;
+use crate::syntax::asl::{Program, Step};
+use crate::term::{Bindings, Key, Term, sym};
+
+#[derive(Clone)]
+pub(crate) struct World {
+    pub beliefs: Arc<BeliefBase>,
+    pub theory: Option<AnyTheory>,
+    pub budget: Arc<Budget>,
+    /// The theory's predicates and actions, where it can list them.
+    fluents: Option<FxHashSet<Key>>,
+    actions: Option<FxHashSet<Key>>,
+    /// The external events of the initial situation.
+    events: Vec<Term>,
+    /// Those on stored beliefs, which see each change as it is made.
+    direct_watches: Vec<Watch>,
+    /// The others, which compare their answers before and after.
+    derived_watches: Vec<Watch>,
+}
+
+/// A progressed situation.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Situation {
+    pub facts: Facts,
+    pub state: Option<Opaque>,
+    /// The events that the agent has not taken in yet, oldest first.
+    pub events: Vec<Term>,
+}
+
+/// One way in which an action can go.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Transition {
+    /// The instance that is done.
+    pub action: Term,
+    pub change: Change,
+    /// The theory's next state, if the action is one of its own.
+    pub state: Option<Opaque>,
+}
+
+pub(crate) type Transitions = SmallVec<[Transition; 1]>;
+
+impl Transition {
+    fn inert(action: Term) -> Self {
+        Self { action, change: Change::default(), state: None }
+    }
+}
+
+impl World {
+    /// Where the theory and the program speak of the same predicate or action, the theory wins.
+    pub fn new(program: &Program, theory: Option<AnyTheory>, any_update: bool) -> Result<Self> {
+        let keys = |patterns: Vec<Term>| patterns.iter().map(Term::key).collect::<FxHashSet<_>>();
+        let fluents = theory.as_ref().and_then(|theory| theory.fluents()).map(keys);
+        let replaced = |literal: &Term| fluents.as_ref().is_some_and(|keys| keys.contains(&atom_of(literal).key()));
+        let mut events = Vec::new();
+        for goal in &program.goals {
+            let goal = goal.term.evaluated().map_err(|error| error.placed(|| goal.scope.span.clone()))?;
+            events.push(Term::compound(sym::PLUS, [Term::compound(sym::ACHIEVE, [goal])]));
+        }
+        events.extend(theory.iter().flat_map(|theory| theory.events()));
+        Ok(Self {
+            beliefs: Arc::new(BeliefBase::new(program, any_update, replaced)?),
+            actions: theory.as_ref().and_then(|theory| theory.actions()).map(keys),
+            budget: Arc::default(),
+            fluents,
+            theory,
+            events,
+            direct_watches: Vec::new(),
+            derived_watches: Vec::new(),
+        })
+    }
+
+    pub fn watch(&mut self, watch: Watch) {
+        let formula = &watch.formula;
+        let is_stored = literals(formula) == [formula]
+            && self.beliefs.rules.for_literal(formula).is_empty()
+            && !self.asks_theory(formula);
+        if is_stored || !formula.is_callable() { &mut self.direct_watches } else { &mut self.derived_watches }
+            .push(watch);
+    }
+
+    pub fn watches(&self) -> impl Iterator<Item = &Watch> {
+        self.direct_watches.iter().chain(&self.derived_watches)
+    }
+
+    pub fn initial(&self) -> Result<Vec<Situation>> {
+        let states = match &self.theory {
+            Some(theory) => theory.initial()?.into_iter().map(Some).collect(),
+            None => vec![None],
+        };
+        if states.is_empty() {
+            return Err(Diagnostic::error("the theory has no initial state").into());
+        }
+        let situation = |facts: &Facts, state: &Option<Opaque>| Situation {
+            facts: facts.clone(),
+            state: state.clone(),
+            events: self.events.clone(),
+        };
+        Ok(self
+            .beliefs
+            .initial
+            .iter()
+            .flat_map(|facts| states.iter().map(move |state| situation(facts, state)))
+            .collect())
+    }
+
+    /// True if the theory may have answers for this literal.
+    pub fn asks_theory(&self, literal: &Term) -> bool {
+        self.theory.is_some() && self.fluents.as_ref().is_none_or(|keys| keys.contains(&atom_of(literal).key()))
+    }
+
+    /// True if the theory says that this literal is its own.
+    pub fn is_theory_fluent(&self, literal: &Term) -> bool {
+        self.fluents.is_some() && self.asks_theory(literal)
+    }
+
+    /// Every declared action, or `None` if any action may be meant.
+    pub fn declared_actions(&self) -> Option<Vec<Key>> {
+        let of_theory = if self.theory.is_some() { self.actions.clone()? } else { FxHashSet::default() };
+        let all: Vec<_> = of_theory.into_iter().chain(self.beliefs.actions.keys().copied()).collect();
+        (!all.is_empty()).then_some(all)
+    }
+
+    fn with_solver<R>(&self, situation: &Situation, work: impl FnOnce(&Solver) -> R) -> R {
+        let lookup = |literal: &Term, bindings: &mut Bindings, next: Next| {
+            if let (Some(theory), Some(state)) = (&self.theory, &situation.state)
+                && self.asks_theory(literal)
+            {
+                proceed!(each_match(literal, &theory.knows(&literal.canonical(), state)?, bindings, next));
+            }
+            self.beliefs.lookup(&situation.facts, literal, bindings, next)
+        };
+        work(&Solver::new(&lookup, &self.beliefs.rules, &self.budget))
+    }
+
+    /// `Knows`, literal by literal: calls `next` for each answer to a context or a test.
+    #[inline]
+    pub fn solve(&self, situation: &Situation, formula: &Term, bindings: &mut Bindings, next: Next) -> Flow {
+        if *formula == Term::TRUE {
+            return next(bindings);
+        }
+        self.with_solver(situation, |solver| solver.solve(formula, bindings, next))
+    }
+
+    /// True if some instance of the formula is known.
+    pub fn knows(&self, situation: &Situation, formula: &Term) -> Result<bool> {
+        Ok(self.solve(situation, formula, &mut Bindings::for_term(formula), &mut |_| STOP)?.is_break())
+    }
+
+    /// The distinct instances of the formula that are known.
+    pub fn instances(&self, situation: &Situation, formula: &Term) -> Result<Vec<Term>> {
+        self.with_solver(situation, |solver| solver.instances(formula))
+    }
+
+    /// Whether the formula is true in the actual world: one answer, or both with the situation split.
+    /// `None` if that is just whether it is known.
+    pub fn holds(&self, situation: &Situation, formula: &Term) -> Result<Option<Vec<(bool, Situation)>>> {
+        let (Some(theory), Some(state)) = (&self.theory, &situation.state) else { return Ok(None) };
+        if !literals(formula).iter().any(|literal| self.asks_theory(literal)) {
+            return Ok(None);
+        }
+        let with_state = |(truth, state)| (truth, Situation { state: Some(state), ..situation.clone() });
+        Ok(theory.holds(&formula.canonical(), state)?.map(|answers| answers.into_iter().map(with_state).collect()))
+    }
+
+    /// What is known, to show to a person: the beliefs that can change, and the theory's fluents.
+    pub fn known(&self, situation: &Situation) -> Result<Vec<Term>> {
+        let mut known: Vec<_> = situation.facts.iter().cloned().collect();
+        if let (Some(theory), Some(state)) = (&self.theory, &situation.state) {
+            for pattern in theory.fluents().unwrap_or_default() {
+                // A derived predicate may need its arguments bound; it is then left out.
+                known.extend(theory.knows(&pattern, state).unwrap_or_default());
+                known.extend(theory.knows(&Term::compound(sym::TILDE, [pattern]), state).unwrap_or_default());
+            }
+        }
+        known.sort();
+        known.dedup();
+        Ok(known)
+    }
+
+    /// `Poss`: the ways in which instances of `action`, whose arithmetic is worked out, can go.
+    pub fn transitions(&self, situation: &Situation, action: &Term) -> Result<Transitions> {
+        let mut found = Transitions::new();
+        let mut add = |action, change| found.push(Transition { action, change, state: None });
+        let key = action.key();
+        match Step::of(action) {
+            Step::Update(_) => return BeliefBase::update(action, &situation.facts, &mut add).map(|()| found),
+            Step::Act(_) if key.name == sym::PRINT => return Ok([Transition::inert(action.clone())].into()),
+            Step::Act(_) if action.is_callable() && !is_comparison(action) => {}
+            Step::Act(_) => return Err(Error::fault(format!("`{}` is not an action", action.canonical()))),
+            _ => return Ok(found),
+        }
+        let of_theory = self.actions.as_ref().is_some_and(|keys| keys.contains(&key));
+        if !of_theory && self.beliefs.actions.contains_key(&key) {
+            self.with_solver(situation, |solver| self.beliefs.perform(action, &situation.facts, solver, &mut add))?;
+        } else if let (Some(theory), Some(state)) = (&self.theory, &situation.state)
+            && self.actions.as_ref().is_none_or(|keys| !keys.is_empty() || key.name == sym::SENSE_ACT)
+        {
+            found = of_states(theory.poss(&action.canonical(), state)?);
+        } else if self.beliefs.actions.is_empty() {
+            found.push(Transition::inert(action.clone()));
+        }
+        if found.is_empty() && *action == Term::Atom(sym::SENSE_ACT) {
+            found.push(Transition::inert(action.clone()));
+        }
+        if let Some(open) = found.iter().find(|transition| !transition.action.is_ground()) {
+            let action = open.action.canonical();
+            let diagnostic = Diagnostic::error(format!("the action `{action}` has an unbound variable"));
+            return Err(Error::fault_in(
+                &action,
+                diagnostic.help("bind it in the context, a test or the precondition"),
+            ));
+        }
+        if found.len() > 1 {
+            let mut seen = FxHashSet::default();
+            found.retain(|transition| seen.insert(transition.clone()));
+        }
+        Ok(found)
+    }
+
+    /// The ways in which `sense_act` can go.
+    pub fn sensing(&self, situation: &Situation) -> Result<Transitions> {
+        self.transitions(situation, &Term::Atom(sym::SENSE_ACT))
+    }
+
+    pub fn exogenous(&self, situation: &Situation) -> Result<Transitions> {
+        match (&self.theory, &situation.state) {
+            (Some(theory), Some(state)) => theory.exogenous(state).map(of_states),
+            _ => Ok(Transitions::new()),
+        }
+    }
+
+    /// True if the world never does anything by itself, and sensing never tells anything.
+    #[inline]
+    pub fn is_inert(&self) -> bool {
+        self.theory.is_none()
+            && (self.beliefs.actions.is_empty() || !self.beliefs.actions.contains_key(&Key::new(sym::SENSE_ACT, 0)))
+    }
+
+    /// Moves `situation` on, and adds the events that the change of knowledge raises.
+    pub fn apply(&self, situation: &mut Situation, transition: &Transition) -> Result<()> {
+        if transition.state.is_none() && transition.change == Change::default() {
+            return Ok(());
+        }
+        let answers = |situation: &Situation| -> Result<Vec<Vec<Term>>> {
+            self.derived_watches.iter().map(|watch| self.instances(situation, &watch.formula)).collect()
+        };
+        let before = answers(situation)?;
+        let mut changes = Vec::new();
+        transition.change.apply(&mut situation.facts, |gained, fact| {
+            let watches =
+                self.direct_watches.iter().filter(|watch| watch.gained == gained && watch.formula.unifies_with(fact));
+            changes.extend(watches.map(|watch| (watch, fact.clone())));
+        });
+        if let Some(state) = &transition.state {
+            situation.state = Some(state.clone());
+        }
+        for ((watch, before), after) in self.derived_watches.iter().zip(before).zip(answers(situation)?) {
+            let (with, without) = if watch.gained { (after, before) } else { (before, after) };
+            let without: FxHashSet<_> = without.into_iter().collect();
+            changes.extend(
+                with.into_iter().filter(|instance| !without.contains(instance)).map(|instance| (watch, instance)),
+            );
+        }
+        let mut raised = FxHashSet::default();
+        for (watch, instance) in changes {
+            let event = watch.event_for(&instance, self, situation)?;
+            situation.events.extend(event.filter(|event| raised.insert(event.clone())));
+        }
+        Ok(())
+    }
+
+    /// The situation after a transition.
+    pub fn after(&self, situation: &Situation, transition: &Transition) -> Result<Situation> {
+        let mut after = situation.clone();
+        self.apply(&mut after, transition)?;
+        Ok(after)
+    }
+}
+
+fn of_states(answers: Vec<(Term, Opaque)>) -> Transitions {
+    answers.into_iter().map(|(action, state)| Transition { state: Some(state), ..Transition::inert(action) }).collect()
+}
