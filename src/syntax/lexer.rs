@@ -48,7 +48,7 @@ type Lexed<'a, T> = IResult<&'a str, T, ()>;
 /// Longest first.
 const SIGNS: &[&str] = &[
     "|&|", "|||", "=..", r"\==", "<-", ":-", "::", "~>", "->", "<>", "||", "!!", "??", "-+", "**", "..", "==", r"\=",
-    "<=", ">=",
+    "<=", ">=", "<:",
 ];
 
 /// The token that starts at or after `from`.

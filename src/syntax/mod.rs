@@ -3,6 +3,7 @@
 pub(crate) mod alp;
 pub(crate) mod asl;
 pub(crate) mod lexer;
+pub(crate) mod mas2j;
 pub(crate) mod parser;
 mod scope;
 mod terms;

@@ -21,6 +21,8 @@ pub(crate) type Parsed<T> = std::result::Result<T, Diagnostic>;
 pub(crate) struct Parser<'a> {
     pub source: &'a Source,
     pub family: Family,
+    /// True if Jason's own forms of terms are allowed.
+    pub jason: bool,
     pub operators: Cow<'static, Operators>,
     /// The next token.
     pub token: Token,
@@ -40,6 +42,7 @@ impl<'a> Parser<'a> {
         Self {
             source,
             family,
+            jason: false,
             operators: Cow::Borrowed(if family == Family::Prolog { &*PROLOG } else { &*AGENTSPEAK }),
             start: token.range.start,
             token,
@@ -171,6 +174,9 @@ impl<'a> Parser<'a> {
             (Family::AgentSpeak, "or") => error.help("write `|`"),
             (Family::AgentSpeak, "!") if self.text_of(&self.after(&self.token)) == "=" => error.help(r"write `\==`"),
             (Family::AgentSpeak, ":-") => error.help("a plan's body follows `<-`"),
+            (Family::AgentSpeak, "{" | "::" | "|&|" | "|||" | "^" | "<:") if !self.jason => {
+                error.help("only Jason's dialect has this form: an `.asl` file with no `// semantics:` line")
+            }
             (Family::Prolog, "<-") => error.help("a clause's body follows `:-`"),
             _ => error,
         }

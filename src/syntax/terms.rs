@@ -76,6 +76,11 @@ impl Parser<'_> {
 
     /// What stands before any infix operator, and its priority.
     fn operand(&mut self, most: u16) -> Parsed<(Term, u16)> {
+        if self.jason
+            && let Some(term) = self.jason_operand()?
+        {
+            return Ok((term, 0));
+        }
         let start = self.token.range.start;
         let text = self.text();
         let term = match self.token.kind.clone() {
@@ -149,6 +154,7 @@ impl Parser<'_> {
         match self.token.kind {
             Kind::End => false,
             Kind::Sign if self.family == Family::Prolog => !matches!(self.text(), ")" | "]" | "}" | "," | "|" | "."),
+            Kind::Sign if self.jason && matches!(self.text(), "{" | "::") => true,
             Kind::Sign => matches!(self.text(), "(" | "[") || self.operators.prefix(Symbol::new(self.text())).is_some(),
             _ => true,
         }
@@ -188,7 +194,8 @@ impl Parser<'_> {
             return Ok(Term::NIL);
         }
         let most = self.argument_priority().min(1099);
-        let items = self.separated(",", |parser| parser.term_within(most))?;
+        let only_tail = self.jason && self.at("|");
+        let items = if only_tail { Vec::new() } else { self.separated(",", |parser| parser.term_within(most))? };
         let tail = if self.eat("|") { self.term_within(most)? } else { Term::NIL };
         self.close("]", start)?;
         Ok(Term::list_onto(items, tail))

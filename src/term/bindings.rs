@@ -6,17 +6,24 @@ use smallvec::SmallVec;
 use super::Term;
 
 /// The values of the variables `0..len`, and a trail to undo them.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Bindings {
     values: SmallVec<[Option<Term>; 6]>,
     trail: SmallVec<[u32; 8]>,
 }
 
 /// A point that [`Bindings::undo`] can go back to.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Mark {
     vars: usize,
     trail: usize,
+}
+
+impl Mark {
+    /// How many variables there were.
+    pub fn count(self) -> u32 {
+        self.vars as u32
+    }
 }
 
 impl Bindings {
@@ -60,6 +67,22 @@ impl Bindings {
             }
         }
         self.values.truncate(mark.vars);
+    }
+
+    #[inline]
+    pub fn count(&self) -> u32 {
+        self.values.len() as u32
+    }
+
+    pub fn bound_since(&self, mark: Mark) -> &[u32] {
+        &self.trail[mark.trail..]
+    }
+
+    /// Gives an unbound variable a value in which it does not occur.
+    #[inline]
+    pub fn bind(&mut self, var: u32, value: Term) {
+        self.values[var as usize] = Some(value);
+        self.trail.push(var);
     }
 
     /// Follows variables to a term that is not a bound variable.
@@ -111,8 +134,7 @@ impl Bindings {
             value if !value.is_ground() && self.occurs(var, value) => return false,
             value => (var, value.clone()),
         };
-        self.values[var as usize] = Some(value);
-        self.trail.push(var);
+        self.bind(var, value);
         true
     }
 

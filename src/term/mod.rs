@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod bindings;
+pub(crate) mod jason;
 pub(crate) mod operators;
 mod order;
 mod pool;
@@ -16,7 +17,7 @@ use rustc_hash::FxHasher;
 use smallvec::SmallVec;
 
 use crate::base::with_stack;
-pub(crate) use bindings::{Bindings, Renaming};
+pub(crate) use bindings::{Bindings, Mark, Renaming};
 pub(crate) use pool::Pool;
 pub use symbol::Symbol;
 pub(crate) use symbol::sym;
@@ -85,6 +86,7 @@ struct Node {
     vars: u32,
     depth: u32,
     has_arithmetic: bool,
+    is_decorated: bool,
     args: Args,
 }
 
@@ -146,15 +148,17 @@ impl Term {
         let mut hasher = FxHasher::default();
         functor.hash(&mut hasher);
         let (mut vars, mut depth, mut has_arithmetic) = (0, 0, functor.is_arithmetic());
+        let mut is_decorated = matches!(functor, sym::ANNOTATED | sym::NAMESPACE | sym::BODY | sym::STEPS);
         for arg in &args {
             arg.hash(&mut hasher);
             vars = vars.max(arg.var_bound());
             if let Self::Compound(Compound(node)) = arg {
                 depth = depth.max(node.depth);
                 has_arithmetic |= node.has_arithmetic;
+                is_decorated |= node.is_decorated;
             }
         }
-        let node = Node { hash: hasher.finish(), functor, vars, depth: depth + 1, has_arithmetic, args };
+        let node = Node { hash: hasher.finish(), functor, vars, depth: depth + 1, has_arithmetic, is_decorated, args };
         Self::Compound(Compound(Arc::new(node)))
     }
 
@@ -239,6 +243,12 @@ impl Term {
     #[inline]
     pub(crate) fn has_arithmetic(&self) -> bool {
         matches!(self, Self::Compound(Compound(node)) if node.has_arithmetic)
+    }
+
+    /// True if annotations, a namespace or a body occur in it, which Jason unifies by rules of their own.
+    #[inline]
+    pub(crate) fn is_decorated(&self) -> bool {
+        matches!(self, Self::Compound(Compound(node)) if node.is_decorated)
     }
 
     /// Runs `work`, which recurses into this term, without overflowing the stack.

@@ -28,12 +28,15 @@ macro_rules! symbols {
 // The arithmetic functors stand together, from PLUS to POWER.
 symbols! {
     NONE "$none" NIL "[]" CONS "." TRUE "true" FALSE "false"
-    PLUS "+" MINUS "-" TIMES "*" SLASH "/" DIV "div" MOD "mod" POWER "**"
+    PLUS "+" MINUS "-" TIMES "*" SLASH "/" DIV "div" MOD "mod" FUNCTION "$function" POWER "**"
     AND "&" OR "|" NOT "not" TILDE "~" RANGE ".."
     UNIFY "=" NOT_UNIFY "\\=" SAME "==" NOT_SAME "\\==" LESS "<" AT_MOST "<=" GREATER ">" AT_LEAST ">=" UNIV "=.."
     ACHIEVE "!" SPAWN "!!" TEST "?" WAIT "??" REPLACE "-+" PARALLEL "||" ANNOTATED "$annotated"
     COMMA "," SEMICOLON ";" ARROW "->" NECK ":-" NAF "\\+" COLON ":" CURLY "{}" STRING "$string"
     DO "do" KNOWS "knows" SENSE_ACT "sense_act" GOALS "goals" PRINT ".print" GOAL "$goal" PLAN "$plan"
+    NAMESPACE "::" BODY "$body" STEPS "$steps" TRIGGER "$trigger" PROCEDURE "$procedure" OBJECT "$object" AT "$at"
+    META "^" ADD_APART "++" ADD_LAST "+>" REMOVE_APART "--" IF ".if_then_else" FOR ".foreach" WHILE ".loop" FORK ".fork"
+    SOURCE "source" SELF "self" DEFAULT "default" TELL "tell" ACHIEVE_FORCE "achieve" SIGNAL "signal"
 }
 
 struct Table {

@@ -39,13 +39,13 @@ impl Parser<'_> {
     }
 
     /// True if the bracket ahead is followed, once closed, by an operator, as in `(X + 1) > 2`.
-    fn opens_comparison(&self) -> bool {
+    pub(super) fn opens_comparison(&self) -> bool {
         let (mut depth, mut token) = (0_usize, self.token.clone());
         loop {
             match self.text_of(&token) {
                 "(" => depth += 1,
                 ")" => depth -= 1,
-                "" | ";" | "||" | "!" | "?" | "." => return false,
+                "" | ";" | "||" | "|||" | "|&|" | "!" | "?" | "." => return false,
                 _ => {}
             }
             token = self.after(&token);
@@ -141,7 +141,7 @@ impl Parser<'_> {
     }
 }
 
-fn is_condition(term: &Term) -> bool {
+pub(super) fn is_condition(term: &Term) -> bool {
     let (functor, args) = term.view();
     match args.len() {
         0 => functor == sym::FALSE,
@@ -151,7 +151,7 @@ fn is_condition(term: &Term) -> bool {
     }
 }
 
-fn is_data(term: &Term) -> bool {
+pub(super) fn is_data(term: &Term) -> bool {
     let (functor, args) = term.view();
     matches!(functor, sym::CONS | sym::NIL | sym::TILDE) || args.len() == 2 && AGENTSPEAK.infix(functor).is_some()
 }

@@ -1,6 +1,7 @@
 //! The surface that AgentSpeak(L), Jason's dialect and CAN share.
 
 mod body;
+pub(crate) mod jason;
 mod sentences;
 
 use super::lexer::Family;
@@ -141,7 +142,11 @@ impl Program {
 
 pub(crate) fn parse(source: &Source, dialect: Dialect) -> Result<Program> {
     let mut program = Program::default();
-    Parser::new(source, Family::AgentSpeak).sentences(|parser| parser.sentence(dialect, &mut program))?;
+    if dialect == Dialect::Jason {
+        jason::outline(&jason::parse(source)?, &mut program);
+    } else {
+        Parser::new(source, Family::AgentSpeak).sentences(|parser| parser.sentence(dialect, &mut program))?;
+    }
     Ok(program)
 }
 

@@ -1,0 +1,42 @@
+//! Jason's arithmetic, in which every number is a double.
+
+use crate::term::{Symbol, Term, sym};
+
+/// Whole numbers up to this size are exact as doubles.
+const EXACT: u64 = 1 << 53;
+
+/// The value of an operator on numbers; `None` if an operand is not one.
+#[inline]
+pub(crate) fn calculate(operator: Symbol, operands: &[Term]) -> Option<Term> {
+    if let [Term::Int(a), Term::Int(b)] = *operands {
+        let whole = match operator {
+            sym::PLUS => a.checked_add(b),
+            sym::MINUS => a.checked_sub(b),
+            sym::TIMES => a.checked_mul(b),
+            sym::MOD => a.checked_rem(b),
+            _ => None,
+        };
+        if let Some(value) = whole.filter(|value| value.unsigned_abs() <= EXACT) {
+            return Some(Term::Int(value));
+        }
+    }
+    let value = match (operator, operands) {
+        (sym::PLUS, [a]) => a.as_f64()?,
+        (sym::MINUS, [a]) => -a.as_f64()?,
+        (_, [a, b]) => {
+            let (a, b) = (a.as_f64()?, b.as_f64()?);
+            match operator {
+                sym::PLUS => a + b,
+                sym::MINUS => a - b,
+                sym::TIMES => a * b,
+                sym::SLASH => a / b,
+                sym::DIV => (a.trunc() / b.trunc()).trunc(),
+                sym::MOD => a % b,
+                sym::POWER => a.powf(b),
+                _ => return None,
+            }
+        }
+        _ => return None,
+    };
+    Some(Term::number(value))
+}
