@@ -1,0 +1,250 @@
+//! Situation calculus theories: `.sit` files. PDDL is translated to the same [`Domain`].
+
+use super::asl::Rule;
+use super::lexer::{Family, Kind};
+use super::parser::{Parsed, Parser};
+use super::{Scope, Sentence};
+use crate::base::diagnostic::{Diagnostic, near_miss};
+use crate::base::error::Result;
+use crate::base::source::Source;
+use crate::term::{Key, Term, sym};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Domain {
+    pub facts: Vec<Sentence>,
+    pub rules: Vec<Rule>,
+    /// `poss head if body.`
+    pub preconditions: Vec<Rule>,
+    /// `exogenous head if body.`
+    pub exogenous: Vec<Rule>,
+    pub effects: Vec<Causes>,
+    pub sensors: Vec<Sensor>,
+    pub initially: Vec<Initially>,
+    /// The literals of each `actually`.
+    pub actually: Vec<(Vec<Term>, Scope)>,
+    pub events: Vec<Term>,
+    /// Declared predicates, with the values that each argument may take.
+    pub signatures: Vec<(Key, Vec<Vec<Term>>)>,
+}
+
+/// `action causes effect.`
+#[derive(Clone, Debug)]
+pub(crate) struct Causes {
+    pub action: Term,
+    pub effect: Effect,
+    pub scope: Scope,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Effect {
+    /// The fluent gets this value.
+    Set(Term, bool),
+    All(Vec<Effect>),
+    /// The world chooses.
+    OneOf(Vec<Effect>),
+    /// For each answer to the condition.
+    When(Term, Box<Effect>),
+}
+
+/// `action senses formula : each.`
+#[derive(Clone, Debug)]
+pub(crate) struct Sensor {
+    pub action: Term,
+    pub formula: Term,
+    /// There is one sensing result for each answer to this.
+    pub each: Term,
+    /// Scherl and Levesque sense the situation before the action; PDDL senses the one after it.
+    pub after_effects: bool,
+    pub scope: Scope,
+}
+
+/// `initially quantity formulas : over : each.`
+#[derive(Clone, Debug)]
+pub(crate) struct Initially {
+    pub quantity: Quantity,
+    pub formulas: Vec<Term>,
+    /// Its answers give the instances that are counted.
+    pub over: Term,
+    /// The statement stands once for each answer to this.
+    pub each: Term,
+    pub scope: Scope,
+}
+
+/// How many of some formulas are true.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantity {
+    All,
+    One,
+    AtLeastOne,
+    AtMostOne,
+    Unknown,
+}
+
+impl Effect {
+    /// This effect and all within it.
+    pub fn parts(&self) -> impl Iterator<Item = &Self> {
+        let mut open = vec![self];
+        std::iter::from_fn(move || {
+            open.pop().inspect(|effect| match effect {
+                Self::Set(..) => {}
+                Self::All(parts) | Self::OneOf(parts) => open.extend(parts.iter().rev()),
+                Self::When(_, inner) => open.push(inner),
+            })
+        })
+    }
+
+    /// The fluents that it may set, with their values.
+    pub fn literals(&self) -> impl Iterator<Item = (&Term, bool)> {
+        self.parts().filter_map(|part| if let Self::Set(fluent, value) = part { Some((fluent, *value)) } else { None })
+    }
+
+    pub fn conditions(&self) -> impl Iterator<Item = &Term> {
+        self.parts().filter_map(|part| if let Self::When(condition, _) = part { Some(condition) } else { None })
+    }
+}
+
+impl Domain {
+    /// Adds the sentences of a `.sit` file.
+    pub fn read(&mut self, source: &Source) -> Result<()> {
+        Parser::new(source, Family::AgentSpeak).sentences(|parser| self.sentence(parser))
+    }
+
+    fn sentence(&mut self, parser: &mut Parser) -> Parsed<()> {
+        if keyword(parser, "poss") {
+            self.preconditions.extend(conditional_actions(parser)?);
+        } else if keyword(parser, "exogenous") {
+            self.exogenous.extend(conditional_actions(parser)?);
+        } else if keyword(parser, "initially") {
+            self.initially.push(initially(parser)?);
+        } else if keyword(parser, "actually") {
+            let literals = parser.separated(",", |parser| parser.term())?;
+            self.actually.push((literals, parser.full_stop()?));
+        } else if keyword(parser, "event") {
+            self.events.push(event(parser)?);
+        } else {
+            let head = atom(parser, "a fact, a rule, an action or a keyword such as `poss`")?;
+            return self.after_head(head, parser);
+        }
+        Ok(())
+    }
+
+    fn after_head(&mut self, head: Term, parser: &mut Parser) -> Parsed<()> {
+        if parser.eat("causes") {
+            let effect = effects(parser)?;
+            let effect = if parser.eat("if") { Effect::When(parser.term()?, Box::new(effect)) } else { effect };
+            self.effects.push(Causes { action: head, effect, scope: parser.full_stop()? });
+        } else if parser.eat("senses") {
+            let formulas = parser.separated(",", |parser| parser.term())?;
+            let each = condition_after(parser, ":")?;
+            let scope = parser.full_stop()?;
+            self.sensors.extend(formulas.into_iter().map(|formula| Sensor {
+                action: head.clone(),
+                formula,
+                each: each.clone(),
+                after_effects: false,
+                scope: scope.clone(),
+            }));
+        } else if parser.eat(":-") {
+            let body = parser.term()?;
+            self.rules.push(Rule { head, body, scope: parser.full_stop()? });
+        } else {
+            let slips = [
+                near_miss(parser.text(), ["causes", "senses"]),
+                near_miss(head.name().unwrap_or_default(), ["poss", "initially", "actually", "exogenous", "event"]),
+            ];
+            let scope = parser.full_stop().map_err(|error| match slips.into_iter().flatten().next() {
+                Some(word) => error.help(format!("did you mean `{word}`?")),
+                None => error,
+            })?;
+            self.facts.push(Sentence { term: head, scope });
+        }
+        Ok(())
+    }
+}
+
+/// Takes `word`, unless it is the name of a predicate or an action here.
+fn keyword(parser: &mut Parser, word: &str) -> bool {
+    if !parser.at(word) {
+        return false;
+    }
+    let next = parser.after(&parser.token);
+    let is_name = match parser.text_of(&next) {
+        "." | ":-" | "causes" | "senses" => true,
+        "(" => next.glued && word != "initially",
+        _ => false,
+    };
+    !is_name && parser.eat(word)
+}
+
+fn atom(parser: &mut Parser, what: &str) -> Parsed<Term> {
+    if parser.at("~") || parser.at("not") {
+        return Err(parser.expected(what).help("a theory is closed: whatever it does not make true is false"));
+    }
+    parser.literal(what)
+}
+
+fn condition_after(parser: &mut Parser, word: &str) -> Parsed<Term> {
+    if parser.eat(word) { parser.term() } else { Ok(Term::TRUE) }
+}
+
+fn conditional_actions(parser: &mut Parser) -> Parsed<Vec<Rule>> {
+    let heads = parser.separated(",", |parser| atom(parser, "an action"))?;
+    if parser.at(":") || parser.at(":-") {
+        return Err(parser.expected("`if` or `.`").help("write `poss action if condition.`"));
+    }
+    let body = condition_after(parser, "if")?;
+    let scope = parser.full_stop()?;
+    Ok(heads.into_iter().map(|head| Rule { head, body: body.clone(), scope: scope.clone() }).collect())
+}
+
+/// `a, b or c`: the comma binds tighter.
+fn effects(parser: &mut Parser) -> Parsed<Effect> {
+    let mut alternatives = parser.separated("or", |parser| parser.separated(",", effect).map(Effect::All))?;
+    match parser.text() {
+        "&" => Err(parser.expected("`,`, `or`, `if` or `.`").help("join effects with `,`")),
+        "|" => Err(parser.expected("`,`, `or`, `if` or `.`").help("join alternative effects with `or`")),
+        _ if alternatives.len() == 1 => Ok(alternatives.remove(0)),
+        _ => Ok(Effect::OneOf(alternatives)),
+    }
+}
+
+fn effect(parser: &mut Parser) -> Parsed<Effect> {
+    let start = parser.token.range.start;
+    if parser.eat("(") {
+        let inner = parser.nested(effects)?;
+        return parser.close(")", start).map(|()| inner);
+    }
+    if parser.eat("true") {
+        return Ok(Effect::All(Vec::new()));
+    }
+    let value = !(parser.eat("not") || parser.eat("~"));
+    let bracketed = !value && parser.eat("(");
+    let fluent = atom(parser, "a fluent")?;
+    if bracketed {
+        parser.expect(")")?;
+    }
+    Ok(Effect::Set(fluent, value))
+}
+
+fn initially(parser: &mut Parser) -> Parsed<Initially> {
+    let words = [("oneof", Quantity::One), ("some", Quantity::AtLeastOne), ("unknown", Quantity::Unknown)];
+    let quantity = words.into_iter().find(|(word, _)| keyword(parser, word)).map_or(Quantity::All, |(_, how)| how);
+    let formulas = parser.separated(",", |parser| parser.term())?;
+    let (over, each) = (condition_after(parser, ":")?, condition_after(parser, ":")?);
+    Ok(Initially { quantity, formulas, over, each, scope: parser.full_stop()? })
+}
+
+fn event(parser: &mut Parser) -> Parsed<Term> {
+    let Some(sign) = [sym::PLUS, sym::MINUS].into_iter().find(|sign| parser.eat(sign.name())) else {
+        return Err(parser.expected("`+` or `-`").help("an event is written as a trigger: `event +!goal.`"));
+    };
+    let kind = [sym::ACHIEVE, sym::TEST].into_iter().find(|kind| parser.token.kind == Kind::Sign && parser.eat(kind.name()));
+    let literal = parser.literal("a goal or a belief")?;
+    let scope = parser.full_stop()?;
+    let problem = |what: &str| Diagnostic::error(format!("this event {what}")).at(scope.locate(&literal));
+    if !literal.is_ground() {
+        return Err(problem("has a variable").help("an external event is ground"));
+    }
+    let literal = literal.evaluated().map_err(|_| problem("has arithmetic with no value"))?;
+    Ok(Term::compound(sign, [kind.into_iter().fold(literal, |literal, kind| Term::compound(kind, [literal]))]))
+}

@@ -1,0 +1,234 @@
+//! The situation calculus, with Scherl and Levesque's knowledge.
+//!
+//! A state stands for a set of worlds and never lists them. It is split only where the agent senses, the world
+//! acts, or a property asks what is true.
+
+mod axioms;
+mod eval;
+pub(crate) mod formula;
+mod initial;
+mod knowledge;
+mod model;
+mod order;
+mod progress;
+mod ranges;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod worlds;
+
+use self::eval::Evaluator;
+use self::knowledge::{Knowledge, narrowed};
+use self::model::{Model, OrderedMap, pattern};
+use self::tables::matching;
+use self::worlds::Worlds;
+use super::facts::atom_of;
+use super::logic::{GO_ON, each_match};
+use super::{Theory, check_limits};
+use crate::base::error::{Error, Result};
+use crate::syntax::asl::Rule;
+use crate::syntax::sit::Domain;
+use crate::term::{Bindings, Term, sym};
+
+pub(crate) struct SituationCalculus {
+    model: Model,
+    initial: Vec<Knowledge>,
+}
+
+impl SituationCalculus {
+    pub fn new(domain: Domain) -> Result<Self> {
+        let load = || {
+            let mut model = Model::new(domain)?;
+            let state = initial::initial_state(&mut model)?;
+            model.ranges.initial = state.known.iter().chain(state.open()).cloned().collect();
+            let theory = Self { model, initial: Vec::new() };
+            Ok(Self { initial: theory.settled(vec![state])?, ..theory })
+        };
+        load().map_err(|error| if let Error::Fault { diagnostic, .. } = error { diagnostic.into() } else { error })
+    }
+
+    /// The instances of `action` that these rules allow, each with the worlds in which they do.
+    fn allowed(rules: &[Rule], action: &Term, evaluator: &Evaluator) -> Result<OrderedMap<Term, Worlds>> {
+        let mut found = OrderedMap::default();
+        for rule in rules {
+            matching(rule, action, |bindings| evaluator.collect(&rule.head, &rule.body, bindings, &Worlds::All, &mut found))?;
+        }
+        if !action.is_ground() || found.len() > 1 || rules.iter().any(|rule| rule.head.has_arithmetic()) {
+            found.retain(|instance, _| instance.unifies_with(action));
+            found.sort_unstable_keys();
+        }
+        Ok(found)
+    }
+
+    /// The exogenous actions, each with the worlds in which it is possible.
+    fn happenings(&self, state: &Knowledge) -> Result<OrderedMap<Term, Worlds>> {
+        let evaluator = Evaluator::new(&self.model, state);
+        let mut found = OrderedMap::default();
+        for rule in &self.model.domain.exogenous {
+            for (action, declared) in Self::allowed(std::slice::from_ref(rule), &rule.head.canonical(), &evaluator)? {
+                let instances = match self.model.actions.get(&action.key()) {
+                    Some(known) => Self::allowed(&known.preconditions, &action, &evaluator)?,
+                    None => OrderedMap::from_iter([(action, Worlds::All)]),
+                };
+                for (instance, possible) in instances {
+                    if !instance.is_ground() {
+                        let message = format!("the exogenous action `{instance}` has an unbound variable; bind it after `if`");
+                        return Err(Error::fault(message).placed(|| rule.scope.span.clone()));
+                    }
+                    let worlds = found.entry(instance).or_insert(Worlds::None);
+                    *worlds = evaluator.union(worlds, &declared.and(&possible)?)?;
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    /// Splits states so that in each, either all actual worlds let something happen or none does.
+    /// Otherwise a run that is stuck in some worlds would be hidden behind the moves of the others.
+    fn settled(&self, states: Vec<Knowledge>) -> Result<Vec<Knowledge>> {
+        if self.model.domain.exogenous.is_empty() {
+            return Ok(states);
+        }
+        let mut settled = Vec::new();
+        for state in states {
+            if state.open().is_empty() {
+                settled.push(state);
+                continue;
+            }
+            let evaluator = Evaluator::new(&self.model, &state);
+            let lively = self.happenings(&state)?.values().try_fold(Worlds::None, |all, one| evaluator.union(&all, one))?;
+            settled.extend(state.decide(&lively)?.into_iter().map(|(_, part)| part));
+        }
+        Ok(settled)
+    }
+
+    /// `K(s'', do(a, s)) ≡ ∃s' K(s', s) ∧ Poss(a, s') ∧ s'' = do(a, s') ∧ SR(a, s) = SR(a, s')`,
+    /// for each sensing result that the actual world may give.
+    fn outcomes(&self, action: &Term, state: &Knowledge) -> Result<Vec<Knowledge>> {
+        let mut outcomes = Vec::new();
+        for sensed in self.sense(action, false, state.clone())? {
+            outcomes.extend(self.sense(action, true, Evaluator::new(&self.model, &sensed).progress(action)?)?);
+        }
+        if outcomes.len() > 1 {
+            outcomes = outcomes.into_iter().map(|state| (state, ())).collect::<OrderedMap<_, _>>().into_keys().collect();
+        }
+        self.settled(outcomes)
+    }
+
+    fn sense(&self, action: &Term, after_effects: bool, state: Knowledge) -> Result<Vec<Knowledge>> {
+        if state.open().is_empty() {
+            return Ok(vec![state]);
+        }
+        let evaluator = Evaluator::new(&self.model, &state);
+        let mut results = Vec::new();
+        let sensors = self.model.actions.get(&action.key()).into_iter().flat_map(|declared| &declared.sensors);
+        for sensor in sensors.filter(|sensor| sensor.after_effects == after_effects) {
+            let bindings = &mut Bindings::new(sensor.scope.var_count());
+            let flow = each_match(&sensor.action, [action], bindings, &mut |bindings| {
+                let template = bindings.evaluate(&sensor.formula)?;
+                let mut instances = evaluator.instances(&template, &sensor.each, bindings)?;
+                instances.sort_unstable_keys();
+                for (formula, applies) in instances {
+                    results.push(applies.and(&evaluator.worlds(&formula, &mut Bindings::for_term(&formula))?)?);
+                }
+                GO_ON
+            });
+            flow.map(drop).map_err(|error| error.placed(|| sensor.scope.span.clone()))?;
+        }
+        results.retain(|worlds| !state.knows(worlds) && state.possible().has_world(true, worlds));
+        if results.is_empty() {
+            return Ok(vec![state]);
+        }
+        let mut parts = vec![(state.possible().clone(), state.actual().clone())];
+        for worlds in results {
+            let sides = [worlds.clone(), worlds.not()];
+            for (possible, actual) in std::mem::take(&mut parts) {
+                check_limits()?;
+                for side in &sides {
+                    parts.extend(narrowed(&possible, &actual, side)?);
+                }
+            }
+        }
+        let variables = state.variables();
+        Ok(parts.iter().map(|(possible, actual)| Knowledge::normal(state.known.clone(), &variables, possible, actual)).collect())
+    }
+
+    /// True if every instance of `action` is the world's.
+    fn is_exogenous(&self, action: &Term) -> bool {
+        self.model.domain.exogenous.iter().any(|rule| {
+            let mut bindings = Bindings::for_term(action);
+            let head = bindings.import(&rule.head);
+            bindings.unify(&head, action) && bindings.resolve(action).canonical() == action.canonical()
+        })
+    }
+}
+
+impl Theory for SituationCalculus {
+    type State = Knowledge;
+
+    fn initial(&self) -> Result<Vec<Knowledge>> {
+        Ok(self.initial.clone())
+    }
+
+    fn knows(&self, fluent: &Term, state: &Knowledge) -> Result<Vec<Term>> {
+        let atom = atom_of(fluent);
+        let Some(predicate) = self.model.predicates.get(&atom.key()) else { return Ok(Vec::new()) };
+        let mut known: Vec<_> = if predicate.rules.is_empty() && std::ptr::eq(atom, fluent) {
+            let stored = if predicate.is_fluent { &state.known } else { &self.model.statics };
+            stored.candidates(atom).filter(|fact| atom.unifies_with(fact)).cloned().collect()
+        } else {
+            let found = Evaluator::new(&self.model, state).instances(fluent, fluent, &mut Bindings::for_term(fluent))?;
+            found.into_iter().filter(|(_, worlds)| state.knows(worlds)).map(|(instance, _)| instance).collect()
+        };
+        // Equal states may have gained their fluents in different orders.
+        if predicate.varies {
+            known.sort_unstable();
+        }
+        Ok(known)
+    }
+
+    fn poss(&self, action: &Term, state: &Knowledge) -> Result<Vec<(Term, Knowledge)>> {
+        let Some(declared) = self.model.actions.get(&action.key()) else { return Ok(Vec::new()) };
+        let mut answers = Vec::new();
+        for (instance, worlds) in Self::allowed(&declared.preconditions, action, &Evaluator::new(&self.model, state))? {
+            if state.knows(&worlds) && !self.is_exogenous(&instance) {
+                // The caller reports an unbound variable, at its place in the program.
+                let outcomes = if instance.is_ground() { self.outcomes(&instance, state)? } else { vec![state.clone()] };
+                answers.extend(outcomes.into_iter().map(|after| (instance.clone(), after)));
+            }
+        }
+        Ok(answers)
+    }
+
+    fn exogenous(&self, state: &Knowledge) -> Result<Vec<(Term, Knowledge)>> {
+        let mut answers = Vec::new();
+        for (action, worlds) in self.happenings(state)? {
+            // The agent sees it happen, and so learns that it was possible.
+            if let Some(before) = state.learn(&worlds)? {
+                answers.extend(self.outcomes(&action, &before)?.into_iter().map(|after| (action.clone(), after)));
+            }
+        }
+        Ok(answers)
+    }
+
+    fn holds(&self, formula: &Term, state: &Knowledge) -> Result<Option<Vec<(bool, Knowledge)>>> {
+        state.decide(&Evaluator::new(&self.model, state).worlds(formula, &mut Bindings::for_term(formula))?).map(Some)
+    }
+
+    fn events(&self) -> Vec<Term> {
+        self.model.domain.events.clone()
+    }
+
+    fn actions(&self) -> Option<Vec<Term>> {
+        let heads = self.model.actions.values().flat_map(|action| &action.preconditions).map(|rule| rule.head.canonical());
+        Some(heads.filter(|head| *head != Term::Atom(sym::SENSE_ACT) && !self.is_exogenous(head)).collect())
+    }
+
+    fn fluents(&self) -> Option<Vec<Term>> {
+        Some(self.model.predicates.keys().copied().map(pattern).collect())
+    }
+
+    fn axioms(&self) -> Option<String> {
+        Some(axioms::of(&self.model))
+    }
+}
