@@ -6,6 +6,7 @@ pub(crate) mod lexer;
 pub(crate) mod mas2j;
 pub(crate) mod parser;
 mod scope;
+pub(crate) mod sit;
 mod terms;
 
 pub(crate) use scope::{Scope, Sentence};

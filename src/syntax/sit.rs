@@ -238,7 +238,8 @@ fn event(parser: &mut Parser) -> Parsed<Term> {
     let Some(sign) = [sym::PLUS, sym::MINUS].into_iter().find(|sign| parser.eat(sign.name())) else {
         return Err(parser.expected("`+` or `-`").help("an event is written as a trigger: `event +!goal.`"));
     };
-    let kind = [sym::ACHIEVE, sym::TEST].into_iter().find(|kind| parser.token.kind == Kind::Sign && parser.eat(kind.name()));
+    let kind =
+        [sym::ACHIEVE, sym::TEST].into_iter().find(|kind| parser.token.kind == Kind::Sign && parser.eat(kind.name()));
     let literal = parser.literal("a goal or a belief")?;
     let scope = parser.full_stop()?;
     let problem = |what: &str| Diagnostic::error(format!("this event {what}")).at(scope.locate(&literal));

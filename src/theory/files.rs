@@ -12,7 +12,9 @@ pub(crate) fn from_sources(sources: &[Source]) -> Result<AnyTheory> {
     let mut domain = Domain::default();
     for source in sources {
         if source.extension() != "sit" {
-            return Err(Diagnostic::error(format!("{} is not a kind of theory that agentlp reads", source.name())).into());
+            return Err(
+                Diagnostic::error(format!("{} is not a kind of theory that agentlp reads", source.name())).into()
+            );
         }
         domain.read(source)?;
     }

@@ -4,7 +4,9 @@ pub(crate) mod beliefs;
 mod erased;
 pub(crate) mod facts;
 mod files;
+mod limits;
 pub(crate) mod logic;
+mod sitcalc;
 mod watch;
 pub(crate) mod world;
 
@@ -14,6 +16,7 @@ use crate::base::error::Result;
 use crate::term::Term;
 pub(crate) use erased::{AnyTheory, erase};
 pub(crate) use files::from_sources;
+pub use limits::check_limits;
 pub(crate) use watch::Watch;
 
 /// What an agent knows of its world, and how actions change that.

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::beliefs::{BeliefBase, Change};
 use super::facts::{Facts, atom_of};
+use super::limits::within;
 use super::logic::{Flow, Next, STOP, Solver, each_match, is_comparison, literals, proceed};
 use super::{AnyTheory, Watch};
 use crate::base::budget::Budget;
@@ -98,7 +99,7 @@ impl World {
 
     pub fn initial(&self) -> Result<Vec<Situation>> {
         let states = match &self.theory {
-            Some(theory) => theory.initial()?.into_iter().map(Some).collect(),
+            Some(theory) => within(&self.budget, || theory.initial())?.into_iter().map(Some).collect(),
             None => vec![None],
         };
         if states.is_empty() {
@@ -139,7 +140,8 @@ impl World {
             if let (Some(theory), Some(state)) = (&self.theory, &situation.state)
                 && self.asks_theory(literal)
             {
-                proceed!(each_match(literal, &theory.knows(&literal.canonical(), state)?, bindings, next));
+                let known = within(&self.budget, || theory.knows(&literal.canonical(), state))?;
+                proceed!(each_match(literal, &known, bindings, next));
             }
             self.beliefs.lookup(&situation.facts, literal, bindings, next)
         };
@@ -173,7 +175,22 @@ impl World {
             return Ok(None);
         }
         let with_state = |(truth, state)| (truth, Situation { state: Some(state), ..situation.clone() });
-        Ok(theory.holds(&formula.canonical(), state)?.map(|answers| answers.into_iter().map(with_state).collect()))
+        let formula = self.without_own_beliefs(situation, formula)?.canonical();
+        let answers = within(&self.budget, || theory.holds(&formula, state))?;
+        Ok(answers.map(|answers| answers.into_iter().map(with_state).collect()))
+    }
+
+    /// The theory cannot see the program's own beliefs, so equations that list their instances take their place.
+    fn without_own_beliefs(&self, situation: &Situation, formula: &Term) -> Result<Term> {
+        if let (functor @ (sym::AND | sym::OR), parts @ [_, _]) | (functor @ sym::NOT, parts @ [_]) = formula.view() {
+            let parts = parts.iter().map(|part| formula.descend(|| self.without_own_beliefs(situation, part)));
+            return Ok(Term::compound(functor, parts.collect::<Result<Vec<_>>>()?));
+        }
+        if literals(formula).is_empty() || self.asks_theory(formula) {
+            return Ok(formula.clone());
+        }
+        let equation = |instance| Term::compound(sym::UNIFY, [formula.clone(), instance]);
+        Ok(Term::join(sym::OR, self.instances(situation, formula)?.into_iter().map(equation), Term::FALSE))
     }
 
     /// What is known, to show to a person: the beliefs that can change, and the theory's fluents.
@@ -209,7 +226,7 @@ impl World {
         } else if let (Some(theory), Some(state)) = (&self.theory, &situation.state)
             && self.actions.as_ref().is_none_or(|keys| !keys.is_empty() || key.name == sym::SENSE_ACT)
         {
-            found = of_states(theory.poss(&action.canonical(), state)?);
+            found = of_states(within(&self.budget, || theory.poss(&action.canonical(), state))?);
         } else if self.beliefs.actions.is_empty() {
             found.push(Transition::inert(action.clone()));
         }
@@ -238,7 +255,7 @@ impl World {
 
     pub fn exogenous(&self, situation: &Situation) -> Result<Transitions> {
         match (&self.theory, &situation.state) {
-            (Some(theory), Some(state)) => theory.exogenous(state).map(of_states),
+            (Some(theory), Some(state)) => within(&self.budget, || theory.exogenous(state)).map(of_states),
             _ => Ok(Transitions::new()),
         }
     }

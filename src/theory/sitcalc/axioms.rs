@@ -38,7 +38,8 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn new(model: &'a Model, scope: &Scope, situation: &'static str) -> Self {
-        let name = |(at, name): (usize, &Symbol)| if name.name() == "_" { Symbol::new(&format!("_{at}")) } else { *name };
+        let name =
+            |(at, name): (usize, &Symbol)| if name.name() == "_" { Symbol::new(&format!("_{at}")) } else { *name };
         Self { model, names: scope.names.iter().enumerate().map(name).collect(), situation, bound: BTreeSet::new() }
     }
 
@@ -55,7 +56,9 @@ impl<'a> Writer<'a> {
             match Shape::of(term) {
                 Shape::And(left, right) | Shape::Or(left, right) => open.extend([right, left]),
                 Shape::Not(_) | Shape::Forall(..) | Shape::Exists(..) => {}
-                _ => term.each_var(&mut |var| fresh.extend(inner.bound.insert(var).then(|| self.term(&Term::Var(var))))),
+                _ => {
+                    term.each_var(&mut |var| fresh.extend(inner.bound.insert(var).then(|| self.term(&Term::Var(var)))))
+                }
             }
         }
         (if fresh.is_empty() { String::new() } else { format!("({sign}{}) ", fresh.join(", ")) }, inner)
@@ -102,7 +105,8 @@ impl<'a> Writer<'a> {
                 _ => equations.push((parameter, arg)),
             }
         }
-        let (quantifier, writer) = writer.quantify("∃", head.args().iter().chain(action).chain(conditions.iter().copied()));
+        let (quantifier, writer) =
+            writer.quantify("∃", head.args().iter().chain(action).chain(conditions.iter().copied()));
         parts.extend(action.map(|action| format!("a = {}", writer.term(action))));
         parts.extend(equations.iter().map(|(parameter, arg)| format!("{parameter} = {}", writer.term(arg))));
         parts.extend(conditions.iter().filter(|it| ***it != Term::TRUE).map(|condition| writer.formula(condition)));
@@ -138,7 +142,8 @@ fn definitions(model: &Model) -> Vec<String> {
 
 fn precondition(model: &Model, key: Key) -> String {
     let rules = model.actions[&key].preconditions.iter();
-    let cases: Vec<_> = rules.map(|rule| Writer::new(model, &rule.scope, "s").case(&rule.head, None, &[&rule.body], &[])).collect();
+    let cases: Vec<_> =
+        rules.map(|rule| Writer::new(model, &rule.scope, "s").case(&rule.head, None, &[&rule.body], &[])).collect();
     equivalence(&format!("Poss({}, s)", with_parameters(key)), &cases)
 }
 
@@ -152,7 +157,9 @@ fn successor_states(model: &Model) -> Vec<String> {
                 Effect::Set(fluent, value) => {
                     cases.push((fluent.key(), *value, writer.case(fluent, Some(&causes.action), &conditions, &chosen)));
                 }
-                Effect::All(parts) => open.extend(parts.iter().rev().map(|part| (part, conditions.clone(), chosen.clone()))),
+                Effect::All(parts) => {
+                    open.extend(parts.iter().rev().map(|part| (part, conditions.clone(), chosen.clone())))
+                }
                 Effect::When(condition, inner) => open.push((inner, [conditions, vec![condition]].concat(), chosen)),
                 Effect::OneOf(parts) => {
                     choices += 1;
@@ -169,7 +176,8 @@ fn successor_states(model: &Model) -> Vec<String> {
             cases.iter().filter(|case| (case.0, case.1) == (key, value)).map(|case| case.2.clone()).collect()
         };
         let (fluent, mut ways, undoing) = (with_parameters(key), making(true), making(false));
-        let unless = if undoing.is_empty() { String::new() } else { format!(" ∧ ¬[{}]", undoing.join("\n      ∨ ")) };
+        let unless =
+            if undoing.is_empty() { String::new() } else { format!(" ∧ ¬[{}]", undoing.join("\n      ∨ ")) };
         ways.push(format!("Holds({fluent}, s){unless}"));
         equivalence(&format!("Holds({fluent}, Do(a, s))"), &ways)
     };
@@ -185,8 +193,13 @@ fn sensing(model: &Model) -> Vec<String> {
     for sensor in &model.domain.sensors {
         let situation = if sensor.after_effects { "Do(a, s)" } else { "s" };
         let (_, writer) = Writer::new(model, &sensor.scope, situation).quantify("∀", [&sensor.action, &sensor.each]);
-        let each = if sensor.each == Term::TRUE { String::new() } else { format!("{} ∧ ", writer.formula(&sensor.each)) };
-        axioms.push(format!("SR({}, s) tells whether {each}{}", writer.term(&sensor.action), writer.closed(&sensor.formula)));
+        let each =
+            if sensor.each == Term::TRUE { String::new() } else { format!("{} ∧ ", writer.formula(&sensor.each)) };
+        axioms.push(format!(
+            "SR({}, s) tells whether {each}{}",
+            writer.term(&sensor.action),
+            writer.closed(&sensor.formula)
+        ));
     }
     for rule in &model.domain.exogenous {
         let (_, writer) = Writer::new(model, &rule.scope, "s").quantify("∀", [&rule.head, &rule.body]);
@@ -210,8 +223,11 @@ fn initially(model: &Model, statement: &Initially) -> String {
     let (_, outer) = Writer::new(model, &statement.scope, "s").quantify("∀", [&statement.each]);
     let (_, writer) = outer.quantify("∀", [&statement.over]);
     let formulas: Vec<_> = statement.formulas.iter().map(|formula| writer.formula(formula)).collect();
-    let given = |condition: &Term| if *condition == Term::TRUE { String::new() } else { format!("{} ∧ ", writer.formula(condition)) };
-    let over = if statement.over == Term::TRUE { String::new() } else { format!(" | {}", writer.formula(&statement.over)) };
+    let given = |condition: &Term| {
+        if *condition == Term::TRUE { String::new() } else { format!("{} ∧ ", writer.formula(condition)) }
+    };
+    let over =
+        if statement.over == Term::TRUE { String::new() } else { format!(" | {}", writer.formula(&statement.over)) };
     let set = format!("{{{}{over}}}", formulas.join(", "));
     let (range, claim) = match statement.quantity {
         Quantity::All => (given(&statement.over), formulas.join(" ∧ ")),

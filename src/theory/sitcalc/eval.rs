@@ -47,7 +47,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The distinct instances of `template` over the answers to `formula`, each with its worlds.
-    pub fn instances(&self, template: &Term, formula: &Term, bindings: &mut Bindings) -> Result<OrderedMap<Term, Worlds>> {
+    pub fn instances(
+        &self,
+        template: &Term,
+        formula: &Term,
+        bindings: &mut Bindings,
+    ) -> Result<OrderedMap<Term, Worlds>> {
         let mut found = OrderedMap::default();
         self.collect(template, formula, bindings, &Worlds::All, &mut found)?;
         Ok(found)

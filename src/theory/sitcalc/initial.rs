@@ -29,7 +29,9 @@ struct Constraint {
 impl Constraint {
     /// A fluent and its value, if that is all it says.
     fn as_literal(&self) -> Option<(&Term, bool)> {
-        let ([formula], [fluent], Quantity::All) = (&self.formulas[..], &self.fluents[..], self.quantity) else { return None };
+        let ([formula], [fluent], Quantity::All) = (&self.formulas[..], &self.fluents[..], self.quantity) else {
+            return None;
+        };
         as_literal(formula).filter(|(atom, _)| *atom == fluent)
     }
 }
@@ -38,9 +40,11 @@ impl Constraint {
 pub(super) fn initial_state(model: &mut Model) -> Result<Knowledge> {
     let mut constraints = Vec::new();
     for (at, statement) in model.domain.initially.iter().enumerate() {
-        instantiate(model, at, statement, &mut constraints).map_err(|error| error.placed(|| statement.scope.span.clone()))?;
+        instantiate(model, at, statement, &mut constraints)
+            .map_err(|error| error.placed(|| statement.scope.span.clone()))?;
     }
-    let stated: FxHashSet<_> = constraints.iter().filter_map(Constraint::as_literal).map(|(fluent, _)| fluent).collect();
+    let stated: FxHashSet<_> =
+        constraints.iter().filter_map(Constraint::as_literal).map(|(fluent, _)| fluent).collect();
     let mut groups: Vec<Vec<Term>> = Vec::new();
     // `unknown` relates nothing, so it places only what is left.
     for is_unknown in [false, true] {
@@ -64,7 +68,11 @@ fn instantiate(model: &Model, at: usize, statement: &Initially, constraints: &mu
         let (mut formulas, mut seen) = (Vec::new(), FxHashSet::default());
         each_answer(&statics, &statement.over, scope, bindings, &mut |bindings| {
             for formula in &statement.formulas {
-                let parts = if *quantity == Quantity::All && formula.is_ground() { formula.operands(sym::AND) } else { vec![formula] };
+                let parts = if *quantity == Quantity::All && formula.is_ground() {
+                    formula.operands(sym::AND)
+                } else {
+                    vec![formula]
+                };
                 for part in parts {
                     let part = bindings.evaluate(part)?;
                     let instances = if as_literal(&part).is_some() { spread(&part)? } else { vec![part] };
@@ -78,7 +86,13 @@ fn instantiate(model: &Model, at: usize, statement: &Initially, constraints: &mu
         for formulas in formulas.chunks(size).chain(none) {
             let mut fluents = Vec::new();
             for formula in formulas {
-                mentioned(&statics, formula, scope, &mut Bindings::new(scope.var_count().max(formula.var_bound())), &mut fluents)?;
+                mentioned(
+                    &statics,
+                    formula,
+                    scope,
+                    &mut Bindings::new(scope.var_count().max(formula.var_bound())),
+                    &mut fluents,
+                )?;
             }
             constraints.push(Constraint { statement: at, quantity: *quantity, formulas: formulas.to_vec(), fluents });
         }
@@ -101,10 +115,19 @@ fn each_answer(
     statics.solve(condition, bindings, &Worlds::All, &mut |bindings, _| visit(bindings).and(GO_ON)).map(drop)
 }
 
-fn mentioned(statics: &Evaluator, formula: &Term, scope: &Scope, bindings: &mut Bindings, fluents: &mut Vec<Term>) -> Result<()> {
-    let mut within = |part: &Term, bindings: &mut Bindings| with_stack(|| mentioned(statics, part, scope, bindings, fluents));
+fn mentioned(
+    statics: &Evaluator,
+    formula: &Term,
+    scope: &Scope,
+    bindings: &mut Bindings,
+    fluents: &mut Vec<Term>,
+) -> Result<()> {
+    let mut within =
+        |part: &Term, bindings: &mut Bindings| with_stack(|| mentioned(statics, part, scope, bindings, fluents));
     match Shape::of(formula) {
-        Shape::And(left, right) | Shape::Or(left, right) => within(left, bindings).and_then(|()| within(right, bindings)),
+        Shape::And(left, right) | Shape::Or(left, right) => {
+            within(left, bindings).and_then(|()| within(right, bindings))
+        }
         Shape::Not(inner) | Shape::False(inner) => within(inner, bindings),
         Shape::Forall(range, body) | Shape::Exists(range, body) => {
             each_answer(statics, range, scope, bindings, &mut |bindings| within(body, bindings))
@@ -158,14 +181,16 @@ impl Builder<'_> {
         let mut sets = others.map(|constraint| self.worlds(constraint, &evaluator)).collect::<Result<Vec<_>>>()?;
         sets.sort_by_key(Worlds::first_variable);
         let possible = Worlds::all_of(sets)?;
-        Ok((!possible.is_none()).then(|| Knowledge::normal(free.known.clone(), &free.variables(), &possible, &possible)))
+        Ok((!possible.is_none())
+            .then(|| Knowledge::normal(free.known.clone(), &free.variables(), &possible, &possible)))
     }
 
     fn worlds(&self, constraint: &Constraint, evaluator: &Evaluator) -> Result<Worlds> {
         if constraint.quantity == Quantity::Unknown {
             return Ok(Worlds::All);
         }
-        let sets = constraint.formulas.iter().map(|formula| evaluator.worlds(formula, &mut Bindings::for_term(formula)));
+        let sets =
+            constraint.formulas.iter().map(|formula| evaluator.worlds(formula, &mut Bindings::for_term(formula)));
         let mut sets = sets
             .collect::<Result<Vec<_>>>()
             .map_err(|error| error.placed(|| self.scope(constraint.statement).span.clone()))?;
@@ -184,13 +209,16 @@ impl Builder<'_> {
         for size in (0..=kept.len().ilog2()).rev().map(|power| 1 << power) {
             for start in (0..kept.len()).step_by(size) {
                 let dropped = start..kept.len().min(start + size);
-                if kept[dropped.clone()].contains(&true) && self.solve(&|at| kept[at] && !dropped.contains(&at))?.is_none() {
+                if kept[dropped.clone()].contains(&true)
+                    && self.solve(&|at| kept[at] && !dropped.contains(&at))?.is_none()
+                {
                     kept[dropped].fill(false);
                 }
             }
         }
         let error = Diagnostic::error("the initial knowledge is inconsistent: no world fits all of this");
-        let error = (0..kept.len()).filter(|&at| kept[at]).fold(error, |error, at| error.at(self.scope(at).span.clone()));
+        let error =
+            (0..kept.len()).filter(|&at| kept[at]).fold(error, |error, at| error.at(self.scope(at).span.clone()));
         Ok(error.help("weaken or remove one of these statements"))
     }
 
@@ -201,10 +229,14 @@ impl Builder<'_> {
         world.known = state.known.clone();
         let mentioned: FxHashSet<_> = self.constraints.iter().flat_map(|constraint| &constraint.fluents).collect();
         for (literals, scope) in sentences {
-            for literal in literals.iter().flat_map(|literal| literal.operands(sym::AND)).filter(|it| **it != Term::TRUE) {
+            for literal in
+                literals.iter().flat_map(|literal| literal.operands(sym::AND)).filter(|it| **it != Term::TRUE)
+            {
                 let error = |message: String| Diagnostic::error(message).at(scope.locate(literal));
                 let Some((atom, value)) = as_literal(literal).filter(|_| literal.is_ground()) else {
-                    return Err(error("`actually` lists ground fluents".into()).help("write `actually at(gold, 4), wet.`").into());
+                    return Err(error("`actually` lists ground fluents".into())
+                        .help("write `actually at(gold, 4), wet.`")
+                        .into());
                 };
                 let instances = atom.evaluated().and_then(|atom| spread(&atom));
                 for fluent in instances.map_err(|error| error.placed(|| scope.span.clone()))? {
@@ -213,7 +245,9 @@ impl Builder<'_> {
                     } else if mentioned.contains(&fluent) {
                         world.known.insert(fluent);
                     } else if !self.model.statics.contains(&fluent) {
-                        let error = error(format!("the initial knowledge rules out this actual world: `{fluent}` is not left open"));
+                        let error = error(format!(
+                            "the initial knowledge rules out this actual world: `{fluent}` is not left open"
+                        ));
                         return Err(error.help("a fluent that no `initially` mentions is known to be false").into());
                     }
                 }
@@ -228,7 +262,8 @@ impl Builder<'_> {
         }
         for constraint in self.constraints {
             if self.worlds(constraint, &evaluator)?.is_none() {
-                let error = sentences.iter().take(8).fold(ruled_out(), |error, (_, scope)| error.at(scope.span.clone()));
+                let error =
+                    sentences.iter().take(8).fold(ruled_out(), |error, (_, scope)| error.at(scope.span.clone()));
                 let error = error.at(self.scope(constraint.statement).span.clone());
                 return Err(Error::from(error.help("list every true fluent that is left open; the rest are false")));
             }

@@ -51,7 +51,9 @@ impl SituationCalculus {
     fn allowed(rules: &[Rule], action: &Term, evaluator: &Evaluator) -> Result<OrderedMap<Term, Worlds>> {
         let mut found = OrderedMap::default();
         for rule in rules {
-            matching(rule, action, |bindings| evaluator.collect(&rule.head, &rule.body, bindings, &Worlds::All, &mut found))?;
+            matching(rule, action, |bindings| {
+                evaluator.collect(&rule.head, &rule.body, bindings, &Worlds::All, &mut found)
+            })?;
         }
         if !action.is_ground() || found.len() > 1 || rules.iter().any(|rule| rule.head.has_arithmetic()) {
             found.retain(|instance, _| instance.unifies_with(action));
@@ -72,7 +74,8 @@ impl SituationCalculus {
                 };
                 for (instance, possible) in instances {
                     if !instance.is_ground() {
-                        let message = format!("the exogenous action `{instance}` has an unbound variable; bind it after `if`");
+                        let message =
+                            format!("the exogenous action `{instance}` has an unbound variable; bind it after `if`");
                         return Err(Error::fault(message).placed(|| rule.scope.span.clone()));
                     }
                     let worlds = found.entry(instance).or_insert(Worlds::None);
@@ -96,7 +99,8 @@ impl SituationCalculus {
                 continue;
             }
             let evaluator = Evaluator::new(&self.model, &state);
-            let lively = self.happenings(&state)?.values().try_fold(Worlds::None, |all, one| evaluator.union(&all, one))?;
+            let lively =
+                self.happenings(&state)?.values().try_fold(Worlds::None, |all, one| evaluator.union(&all, one))?;
             settled.extend(state.decide(&lively)?.into_iter().map(|(_, part)| part));
         }
         Ok(settled)
@@ -110,7 +114,8 @@ impl SituationCalculus {
             outcomes.extend(self.sense(action, true, Evaluator::new(&self.model, &sensed).progress(action)?)?);
         }
         if outcomes.len() > 1 {
-            outcomes = outcomes.into_iter().map(|state| (state, ())).collect::<OrderedMap<_, _>>().into_keys().collect();
+            outcomes =
+                outcomes.into_iter().map(|state| (state, ())).collect::<OrderedMap<_, _>>().into_keys().collect();
         }
         self.settled(outcomes)
     }
@@ -150,7 +155,10 @@ impl SituationCalculus {
             }
         }
         let variables = state.variables();
-        Ok(parts.iter().map(|(possible, actual)| Knowledge::normal(state.known.clone(), &variables, possible, actual)).collect())
+        Ok(parts
+            .iter()
+            .map(|(possible, actual)| Knowledge::normal(state.known.clone(), &variables, possible, actual))
+            .collect())
     }
 
     /// True if every instance of `action` is the world's.
@@ -177,7 +185,8 @@ impl Theory for SituationCalculus {
             let stored = if predicate.is_fluent { &state.known } else { &self.model.statics };
             stored.candidates(atom).filter(|fact| atom.unifies_with(fact)).cloned().collect()
         } else {
-            let found = Evaluator::new(&self.model, state).instances(fluent, fluent, &mut Bindings::for_term(fluent))?;
+            let found =
+                Evaluator::new(&self.model, state).instances(fluent, fluent, &mut Bindings::for_term(fluent))?;
             found.into_iter().filter(|(_, worlds)| state.knows(worlds)).map(|(instance, _)| instance).collect()
         };
         // Equal states may have gained their fluents in different orders.
@@ -193,7 +202,8 @@ impl Theory for SituationCalculus {
         for (instance, worlds) in Self::allowed(&declared.preconditions, action, &Evaluator::new(&self.model, state))? {
             if state.knows(&worlds) && !self.is_exogenous(&instance) {
                 // The caller reports an unbound variable, at its place in the program.
-                let outcomes = if instance.is_ground() { self.outcomes(&instance, state)? } else { vec![state.clone()] };
+                let outcomes =
+                    if instance.is_ground() { self.outcomes(&instance, state)? } else { vec![state.clone()] };
                 answers.extend(outcomes.into_iter().map(|after| (instance.clone(), after)));
             }
         }
@@ -220,7 +230,8 @@ impl Theory for SituationCalculus {
     }
 
     fn actions(&self) -> Option<Vec<Term>> {
-        let heads = self.model.actions.values().flat_map(|action| &action.preconditions).map(|rule| rule.head.canonical());
+        let heads =
+            self.model.actions.values().flat_map(|action| &action.preconditions).map(|rule| rule.head.canonical());
         Some(heads.filter(|head| *head != Term::Atom(sym::SENSE_ACT) && !self.is_exogenous(head)).collect())
     }
 

@@ -87,7 +87,8 @@ impl Model {
         for (&key, action) in actions.iter_mut().filter(|(_, action)| action.preconditions.is_empty()) {
             let scopes = action.effects.iter().map(|causes| &causes.scope);
             let first = scopes.chain(action.sensors.iter().map(|sensor| &sensor.scope)).next();
-            let always = |scope: &Scope| Rule { head: pattern(key), body: Term::TRUE, scope: Scope::at(scope.span.clone()) };
+            let always =
+                |scope: &Scope| Rule { head: pattern(key), body: Term::TRUE, scope: Scope::at(scope.span.clone()) };
             action.preconditions.extend(first.map(always));
         }
     }
@@ -106,7 +107,8 @@ impl Model {
         for rule in &domain.rules {
             predicates.entry(rule.head.key()).or_default().rules.push(rule.clone());
         }
-        let changed = domain.effects.iter().flat_map(|causes| causes.effect.literals().map(|(atom, _)| (atom, &causes.scope)));
+        let changed =
+            domain.effects.iter().flat_map(|causes| causes.effect.literals().map(|(atom, _)| (atom, &causes.scope)));
         let stated = domain.initially.iter().flat_map(|statement| {
             statement.formulas.iter().filter_map(as_literal).map(|(atom, _)| (atom, &statement.scope))
         });
@@ -114,7 +116,11 @@ impl Model {
             let predicate = predicates.entry(atom.key()).or_default();
             match predicate.rules.first() {
                 None => predicate.is_fluent = true,
-                Some(_) if domain.initially.iter().any(|it| it.scope.span == scope.span && it.quantity != Quantity::Unknown) => {}
+                Some(_)
+                    if domain
+                        .initially
+                        .iter()
+                        .any(|it| it.scope.span == scope.span && it.quantity != Quantity::Unknown) => {}
                 Some(rule) => errors.push(
                     Diagnostic::error(format!("`{}` is derived by a rule, so it cannot be set", atom.key()))
                         .at(scope.locate(atom))
@@ -132,14 +138,20 @@ impl Model {
                 if atom.is_callable() && !matches!(atom.view().0, sym::RANGE | sym::CONS) {
                     predicates.entry(atom.key()).or_default();
                 } else {
-                    errors.push(Diagnostic::error(format!("`{}` is not a condition", scope.show(atom))).at(scope.locate(atom)));
+                    errors.push(
+                        Diagnostic::error(format!("`{}` is not a condition", scope.show(atom))).at(scope.locate(atom)),
+                    );
                 }
             }
         }
         let heads = domain.facts.iter().map(|fact| (&fact.term, &fact.scope));
         for (head, scope) in heads.chain(domain.rules.iter().map(|rule| (&rule.head, &rule.scope))) {
             if !matches!(Shape::of(head), Shape::Atom) {
-                errors.push(Diagnostic::error(format!("`{}` is built in", head.key())).at(scope.locate(head)).help("choose another name"));
+                errors.push(
+                    Diagnostic::error(format!("`{}` is built in", head.key()))
+                        .at(scope.locate(head))
+                        .help("choose another name"),
+                );
             }
         }
         Error::unless_empty(errors)
@@ -169,7 +181,9 @@ impl Model {
         for predicate in self.predicates.values() {
             for rule in &predicate.rules {
                 let is_cyclic = |atom: &Term| self.predicates[&atom.key()].component == predicate.component;
-                if let Some((atom, _)) = atoms(&rule.body).into_iter().find(|(atom, positive)| !positive && is_cyclic(atom)) {
+                if let Some((atom, _)) =
+                    atoms(&rule.body).into_iter().find(|(atom, positive)| !positive && is_cyclic(atom))
+                {
                     errors.push(
                         Diagnostic::error(format!("`{}` is defined through its own negation", rule.head.key()))
                             .at(rule.scope.locate(atom))

@@ -22,8 +22,10 @@ impl Order {
     /// Each group holds the fluents of one constraint.
     pub fn new(groups: &[Vec<Term>]) -> Self {
         let fluents: IndexSet<&Term, FxBuildHasher> = groups.iter().flatten().collect();
-        let groups: Vec<Vec<usize>> =
-            groups.iter().map(|group| group.iter().filter_map(|fluent| fluents.get_index_of(fluent)).collect()).collect();
+        let groups: Vec<Vec<usize>> = groups
+            .iter()
+            .map(|group| group.iter().filter_map(|fluent| fluents.get_index_of(fluent)).collect())
+            .collect();
         let mut neighbours = vec![Vec::new(); fluents.len()];
         for group in groups.iter().filter(|group| group.len() <= LOCAL) {
             group.iter().for_each(|&member| neighbours[member].extend(group));

@@ -9,8 +9,8 @@ use crate::base::error::{Error, Result};
 use crate::base::with_stack;
 use crate::syntax::sit::Effect;
 use crate::term::{Bindings, Term, sym};
-use crate::theory::logic::each_match;
 use crate::theory::logic::GO_ON;
+use crate::theory::logic::each_match;
 
 /// The ground effects of an action.
 #[derive(Default)]
@@ -41,7 +41,14 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    fn ground(&self, effect: &Effect, bindings: &mut Bindings, when: &Worlds, chosen: &[(usize, usize)], update: &mut Update) -> Result<()> {
+    fn ground(
+        &self,
+        effect: &Effect,
+        bindings: &mut Bindings,
+        when: &Worlds,
+        chosen: &[(usize, usize)],
+        update: &mut Update,
+    ) -> Result<()> {
         match effect {
             Effect::Set(fluent, value) => {
                 let fluent = bindings.evaluate(fluent)?;
@@ -150,7 +157,10 @@ impl Evaluator<'_> {
         for (&fluent, &variable) in changed.iter().zip(&new) {
             let (mut made_true, mut made_false) = (Worlds::None, Worlds::None);
             for change in &update.changes[fluent] {
-                let when = change.chosen.iter().try_fold(change.when.renumbered(&old), |when, pick| when.and(&picks(pick)?))?;
+                let when = change
+                    .chosen
+                    .iter()
+                    .try_fold(change.when.renumbered(&old), |when, pick| when.and(&picks(pick)?))?;
                 let made = if change.value { &mut made_true } else { &mut made_false };
                 *made = made.or(&when)?;
             }

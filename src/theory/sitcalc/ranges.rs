@@ -47,7 +47,10 @@ impl Model {
             if rows.len() * values.len() > MAX_INSTANCES {
                 return Err(unlisted(atom));
             }
-            rows = rows.iter().flat_map(|row| values.iter().map(move |value| [row, &[value.clone()][..]].concat())).collect();
+            rows = rows
+                .iter()
+                .flat_map(|row| values.iter().map(move |value| [row, &[value.clone()][..]].concat()))
+                .collect();
         }
         let instances = rows.into_iter().map(|row| Term::compound(atom.key().name, row));
         Ok(instances.filter(|instance| atom.unifies_with(instance)).collect())
@@ -76,7 +79,9 @@ impl Model {
             }
             add_examples(&reachable.state)?;
         }
-        let column = |at: usize| examples.iter().map(|example| &example.args()[at]).filter(|it| it.is_ground()).cloned().collect();
+        let column = |at: usize| {
+            examples.iter().map(|example| &example.args()[at]).filter(|it| it.is_ground()).cloned().collect()
+        };
         Ok((0..key.arity as usize).map(column).collect())
     }
 
@@ -91,7 +96,8 @@ impl Model {
             check_limits()?;
             let added = self.relaxed_effects(&state)?;
             effects += added.len() + state.known.len();
-            let gained: FxHashSet<_> = added.into_iter().filter(|it| state.known.insert(it.clone())).map(|it| it.key()).collect();
+            let gained: FxHashSet<_> =
+                added.into_iter().filter(|it| state.known.insert(it.clone())).map(|it| it.key()).collect();
             if gained.is_empty() || effects > MAX_EFFECTS {
                 break gained;
             }
@@ -103,10 +109,13 @@ impl Model {
     fn relaxed_effects(&self, state: &Knowledge) -> Result<Vec<Term>> {
         let mut evaluator = Evaluator::new(self, state);
         evaluator.relaxed = true;
-        let unless_fault = |outcome: Result<()>| if let Err(Error::Limit(limit)) = outcome { Err(limit) } else { Ok(()) };
+        let unless_fault =
+            |outcome: Result<()>| if let Err(Error::Limit(limit)) = outcome { Err(limit) } else { Ok(()) };
         let (mut actions, mut update) = (OrderedMap::default(), Update::default());
         for rule in self.actions.values().flat_map(|action| &action.preconditions) {
-            let collect = |bindings: &mut Bindings| evaluator.collect(&rule.head, &rule.body, bindings, &Worlds::All, &mut actions);
+            let collect = |bindings: &mut Bindings| {
+                evaluator.collect(&rule.head, &rule.body, bindings, &Worlds::All, &mut actions)
+            };
             unless_fault(matching(rule, &pattern(rule.head.key()), collect).map(drop))?;
         }
         for action in actions.keys() {

@@ -47,7 +47,14 @@ struct Call {
 }
 
 impl Evaluator<'_> {
-    pub(super) fn derived(&self, atom: &Term, predicate: &Predicate, bindings: &mut Bindings, within: &Worlds, next: Next) -> Flow {
+    pub(super) fn derived(
+        &self,
+        atom: &Term,
+        predicate: &Predicate,
+        bindings: &mut Bindings,
+        within: &Worlds,
+        next: Next,
+    ) -> Flow {
         let mut answer = |instance: &Term, worlds: &Worlds| {
             each_match(atom, [instance], bindings, &mut |bindings| self.narrow(within, worlds, bindings, next))
         };
@@ -57,7 +64,8 @@ impl Evaluator<'_> {
             true => self.model.memo.read().get(&call).cloned(),
             false => self.tables.borrow().complete.get(&call).cloned(),
         };
-        let is_recursive = || self.tables.borrow().active.last().is_some_and(|last| last.component == predicate.component);
+        let is_recursive =
+            || self.tables.borrow().active.last().is_some_and(|last| last.component == predicate.component);
         let answers = match stored {
             Some(answers) => answers,
             None if is_recursive() => {
@@ -65,7 +73,9 @@ impl Evaluator<'_> {
                 self.fixpoint(|fixpoint| fixpoint.calls[at].readers.insert(fixpoint.current));
                 // The table may grow while it is read.
                 let row = |index| {
-                    self.fixpoint(|fixpoint| fixpoint.calls[at].answers.get_index(index).map(|(a, b)| (a.clone(), b.clone())))
+                    self.fixpoint(|fixpoint| {
+                        fixpoint.calls[at].answers.get_index(index).map(|(a, b)| (a.clone(), b.clone()))
+                    })
                 };
                 for (instance, worlds) in (0..).map_while(row) {
                     proceed!(answer(&instance, &worlds));
@@ -122,9 +132,8 @@ impl Evaluator<'_> {
     }
 
     fn run(&self, at: usize) -> Result<()> {
-        let (call, caller) = self.fixpoint(|fixpoint| {
-            (fixpoint.calls.keys()[at].clone(), std::mem::replace(&mut fixpoint.current, at))
-        });
+        let (call, caller) =
+            self.fixpoint(|fixpoint| (fixpoint.calls.keys()[at].clone(), std::mem::replace(&mut fixpoint.current, at)));
         for fact in self.model.statics.candidates(&call).filter(|fact| call.unifies_with(fact)) {
             self.record(at, fact.clone(), &Worlds::All)?;
         }
@@ -165,7 +174,11 @@ impl Evaluator<'_> {
 }
 
 /// Runs `work` with the rule's head bound to `call`, if they match. A sum in the head matches anything.
-pub(super) fn matching<R>(rule: &Rule, call: &Term, work: impl FnOnce(&mut Bindings) -> Result<R>) -> Result<Option<R>> {
+pub(super) fn matching<R>(
+    rule: &Rule,
+    call: &Term,
+    work: impl FnOnce(&mut Bindings) -> Result<R>,
+) -> Result<Option<R>> {
     let mut bindings = Bindings::new(rule.scope.var_count().max(rule.head.var_bound()));
     let head = match rule.head.has_arithmetic() {
         true => open_sums(&rule.head, &mut bindings),

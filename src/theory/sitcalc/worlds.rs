@@ -187,7 +187,11 @@ impl Worlds {
     }
 }
 
-fn apply(left: &Arc<Bdd>, right: &Arc<Bdd>, table: impl Fn(Option<bool>, Option<bool>) -> Option<bool>) -> Result<Worlds> {
+fn apply(
+    left: &Arc<Bdd>,
+    right: &Arc<Bdd>,
+    table: impl Fn(Option<bool>, Option<bool>) -> Option<bool>,
+) -> Result<Worlds> {
     if left.size() + right.size() > 500 {
         check_limits()?;
     }
