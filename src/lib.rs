@@ -3,7 +3,9 @@
 #![warn(missing_docs)]
 
 mod base;
+mod compile;
 mod engine;
+mod scryer;
 mod syntax;
 mod term;
 mod theory;

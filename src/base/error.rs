@@ -54,6 +54,14 @@ impl Error {
         Self::Fault { diagnostic, culprit: Some(culprit.clone()) }
     }
 
+    /// Names the term in which a fault arose, so that its place can be found.
+    pub(crate) fn blaming(self, term: &Term) -> Self {
+        match self {
+            Self::Fault { diagnostic, culprit: None } => Self::fault_in(term, diagnostic),
+            other => other,
+        }
+    }
+
     /// Gives a place to a fault that has none yet.
     pub(crate) fn placed(self, place: impl FnOnce() -> Span) -> Self {
         match self {

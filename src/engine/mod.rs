@@ -1,5 +1,7 @@
 //! Engines: from a configuration, the labelled next configurations.
 
+pub(crate) mod lookahead;
+pub(crate) mod prolog;
 pub(crate) mod turns;
 
 use smallvec::SmallVec;
@@ -147,6 +149,11 @@ pub(crate) trait Stepper: Send + Sync {
     /// The mind before the first sensing.
     fn start(&self) -> Result<Opaque>;
 
+    /// The configuration that a run from `situation` starts in.
+    fn begin(&self, situation: Situation) -> Result<Config> {
+        Ok(Config { mind: self.start()?, situation, turn: Turn::World })
+    }
+
     /// True if the world's turn ends in `sense_act`.
     fn senses(&self) -> bool {
         true
@@ -214,6 +221,19 @@ impl Step {
             (sym::SENSE_ACT, []) | (sym::PLUS | sym::MINUS | sym::REPLACE, [_]) => Self::default(),
             _ => Self { action: Some(action.clone()), ..Self::default() },
         }
+    }
+
+    /// One label for this step and a later part of the same edge.
+    pub fn followed_by(mut self, later: Self) -> Self {
+        self.action = self.action.or(later.action);
+        self.output.extend(later.output);
+        if let Some(later) = later.notes {
+            let notes = self.notes();
+            notes.rules.extend(later.rules);
+            notes.places.extend(later.places);
+            notes.warnings.extend(later.warnings);
+        }
+        self
     }
 
     pub fn notes(&mut self) -> &mut Notes {

@@ -18,8 +18,7 @@ impl dyn Stepper + '_ {
     pub fn initial(&self) -> Result<Vec<Config>> {
         let mut edges = Edges::new();
         for situation in self.world().initial()? {
-            let config = Config { mind: self.start()?, situation, turn: Turn::World };
-            self.arrive(Step::default(), config, Detail::default(), &mut edges)?;
+            self.arrive(Step::default(), self.begin(situation)?, Detail::default(), &mut edges)?;
         }
         Ok(edges.into_iter().map(|(_, config)| config).collect())
     }

@@ -150,15 +150,31 @@ impl Bindings {
 /// Gives variables new numbers from 0, in the order met, across as many terms as it is applied to.
 #[derive(Default)]
 pub(crate) struct Renaming {
-    numbers: FxHashMap<u32, u32>,
+    /// The first variables met, which are all there are as a rule; a variable's position is its number.
+    first: SmallVec<[u32; 8]>,
+    others: FxHashMap<u32, u32>,
 }
 
 impl Renaming {
     pub fn apply(&mut self, term: &Term) -> Term {
-        term.map_vars(&mut |var| {
-            let next = self.numbers.len() as u32;
-            Term::Var(*self.numbers.entry(var).or_insert(next))
-        })
+        term.map_vars(&mut |var| Term::Var(self.number(var)))
+    }
+
+    /// How many variables it has met.
+    pub fn len(&self) -> u32 {
+        (self.first.len() + self.others.len()) as u32
+    }
+
+    fn number(&mut self, var: u32) -> u32 {
+        let next = self.len();
+        if let Some(position) = self.first.iter().position(|&met| met == var) {
+            position as u32
+        } else if self.first.len() < self.first.inline_size() {
+            self.first.push(var);
+            next
+        } else {
+            *self.others.entry(var).or_insert(next)
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 use std::sync::LazyLock;
 
-use super::operators::{AGENTSPEAK, ISO, Operators};
+use super::operators::{AGENTSPEAK, ISO, Operators, PROLOG};
 use super::{Symbol, Term, sym};
 
 /// A notation to print in.
@@ -76,7 +76,8 @@ impl<'a> Printed<'a> {
     }
 
     fn is_operator(self, name: Symbol) -> bool {
-        self.operators().is_some_and(|table| table.prefix(name).or(table.infix(name)).is_some())
+        let table = if self.is_prolog() { &*PROLOG } else { &*WITH_SIGNS };
+        table.prefix(name).or(table.infix(name)).is_some()
     }
 
     fn name(self, name: Symbol, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -194,7 +195,9 @@ impl fmt::Display for Printed<'_> {
                 // Prolog wants a fraction before an exponent.
                 f.write_str(&if text.contains('.') { text } else { text.replace('e', ".0e") })
             }
-            Term::Atom(name) if self.notation == Notation::Prolog && self.priority < 999 && self.is_operator(*name) => {
+            Term::Atom(name)
+                if self.notation == Notation::Prolog && self.priority != 999 && self.is_operator(*name) =>
+            {
                 f.write_char('(')?;
                 self.name(*name, f)?;
                 f.write_char(')')

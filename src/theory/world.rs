@@ -308,6 +308,18 @@ impl World {
     }
 }
 
+/// The outcomes of each instance of an action, together.
+pub(crate) fn by_instance(transitions: Transitions) -> SmallVec<[Transitions; 1]> {
+    if transitions.len() == 1 {
+        return [transitions].into();
+    }
+    let mut groups = indexmap::IndexMap::<Term, Transitions>::new();
+    for transition in transitions {
+        groups.entry(transition.action.clone()).or_default().push(transition);
+    }
+    groups.into_values().collect()
+}
+
 fn of_states(answers: Vec<(Term, Opaque)>) -> Transitions {
     answers.into_iter().map(|(action, state)| Transition { state: Some(state), ..Transition::inert(action) }).collect()
 }

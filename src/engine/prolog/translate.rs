@@ -1,0 +1,300 @@
+//! An Agent Logic Program as plain Prolog that pauses.
+//!
+//! A predicate is translated in up to two ways. `'p:name'(Args, S0, S)` is its time expansion, and runs
+//! straight through. `'r:name'(Args, S, Goals, Pause)` carries the pending goals along, and stops at the next
+//! pause with `Pause = pause(Kind, Goals, S)`. The prefixes keep a program's names apart from Scryer's.
+
+use std::fmt::Write;
+
+use indexmap::IndexSet;
+
+use super::hooks::list_apart;
+use super::predicates::{Entry, Predicates};
+use crate::compile::Logic;
+use crate::compile::expand::{Expansion, if_then_else};
+use crate::compile::goals::{Goal, built_ins, conjunction, extended};
+use crate::engine::{Select, Setup};
+use crate::term::print::Notation;
+use crate::term::{Key, Term, sym};
+
+/// What the engine may ask of a prelude about the goal that it is paused at.
+pub(super) const QUESTIONS: [(&str, usize); 4] = [("desires", 2), ("intends", 2), ("failed", 1), ("finished", 1)];
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Form {
+    Direct,
+    Pausing,
+}
+
+struct Translator<'a> {
+    logic: &'a Logic,
+    predicates: &'a Predicates,
+    setup: &'a Setup,
+    /// The translations that are called, of which those from `done` on are still to be written.
+    wanted: IndexSet<(Key, Form)>,
+    has_open_call: bool,
+    resumptions: Vec<Term>,
+    /// The clause in hand: its predicate, whether it was compiled, and its next variable.
+    current: Key,
+    is_compiled: bool,
+    next_var: u32,
+}
+
+/// The goal of the direct translation.
+pub(super) fn direct(goal: &Term, from: Term, to: Term) -> Term {
+    prefixed("p", goal, [from, to])
+}
+
+fn prefixed(prefix: &str, goal: &Term, more: impl IntoIterator<Item = Term>) -> Term {
+    Term::compound(&*format!("{prefix}:{}", goal.view().0), goal.args().iter().cloned().chain(more))
+}
+
+fn rule(head: Term, body: Term) -> Term {
+    if body == Term::TRUE { head } else { Term::compound(sym::NECK, [head, body]) }
+}
+
+fn most_general(key: Key) -> Term {
+    Term::compound(key.name, (0..key.arity).map(Term::Var))
+}
+
+/// True if the world's turn can stand for the `do(sense_act)` that each clause of the cycle starts with.
+pub(super) fn cycle_senses(logic: &Logic, predicates: &Predicates) -> bool {
+    let mut entries = logic.prelude.cycle.iter().flat_map(|key| &predicates.clauses[key]).peekable();
+    entries.peek().is_some() && entries.all(|entry| *entry.clause.body.operands(sym::COMMA)[0] == sense())
+}
+
+fn sense() -> Term {
+    Term::compound(sym::DO, [Term::Atom(sym::SENSE_ACT)])
+}
+
+/// The text to consult. `query` is the predicate that a run starts with.
+pub(super) fn translate(logic: &Logic, predicates: &Predicates, setup: &Setup, query: Key) -> String {
+    let mut translator = Translator {
+        logic,
+        predicates,
+        setup,
+        wanted: IndexSet::new(),
+        has_open_call: false,
+        resumptions: Vec::new(),
+        current: query,
+        is_compiled: false,
+        next_var: 0,
+    };
+    translator.resume_at(query);
+    let questions = QUESTIONS.map(|(name, arity)| Key::new(name, arity));
+    translator
+        .wanted
+        .extend(questions.into_iter().filter(|&key| predicates.is_defined(key)).map(|key| (key, Form::Direct)));
+    let mut clauses = Vec::new();
+    let mut done = 0;
+    while let Some(&(key, form)) = translator.wanted.get_index(done) {
+        clauses.extend(translator.predicate(key, form));
+        done += 1;
+        if done == translator.wanted.len() && std::mem::take(&mut translator.has_open_call) {
+            translator.wanted.extend(predicates.clauses.keys().map(|&key| (key, Form::Direct)));
+        }
+    }
+    if translator.wanted.contains(&(query, Form::Direct)) {
+        clauses.extend(translator.dispatch());
+    }
+    clauses.append(&mut translator.resumptions);
+    clauses.push(rule(
+        Term::compound("$watch", [Term::Var(0)]),
+        Term::compound("member", [Term::Var(0), list_apart(&setup.watched).shifted(1)]),
+    ));
+    let mut text = include_str!("runtime.pl").to_owned();
+    for clause in clauses {
+        let _ = writeln!(text, "{}.", clause.printed(Notation::Canonical));
+    }
+    text
+}
+
+impl Translator<'_> {
+    fn predicate(&mut self, key: Key, form: Form) -> Vec<Term> {
+        let entries = &self.predicates.clauses[&key];
+        if entries.is_empty() {
+            let head = most_general(key);
+            let more = |count| (key.arity..key.arity + count).map(Term::Var);
+            return vec![rule(
+                if form == Form::Direct { prefixed("p", &head, more(2)) } else { prefixed("r", &head, more(3)) },
+                Term::FALSE,
+            )];
+        }
+        entries.iter().map(|entry| self.clause(entry, form)).collect()
+    }
+
+    fn clause(&mut self, Entry { clause, compiled }: &Entry, form: Form) -> Term {
+        (self.current, self.is_compiled) = (clause.head.key(), compiled.is_some());
+        self.next_var = clause.head.var_bound().max(clause.body.var_bound());
+        let from = self.fresh();
+        if form == Form::Pausing {
+            let (goals, pause) = (self.fresh(), self.fresh());
+            let sensed = self.logic.prelude.cycle.contains(&self.current) && cycle_senses(self.logic, self.predicates);
+            let body = self.pausing(&clause.body.operands(sym::COMMA)[usize::from(sensed)..], &from, &goals, &pause);
+            return rule(prefixed("r", &clause.head, [from, goals, pause]), body);
+        }
+        let (mut body, mut to) = self.expand(&clause.body, &from);
+        if let Some(index) = compiled {
+            (body, to) = self.noting(Term::compound("place", [Term::Int(*index as i64)]), body, to);
+        }
+        rule(direct(&clause.head, from, to), body)
+    }
+
+    fn noting(&mut self, note: Term, goal: Term, from: Term) -> (Term, Term) {
+        let to = self.fresh();
+        (conjunction([goal, Term::compound("$detail", [note, from, to.clone()])]), to)
+    }
+
+    /// `body`, and then the pending `goals`, as far as the next pause.
+    fn pausing(&mut self, body: &[&Term], from: &Term, goals: &Term, pause: &Term) -> Term {
+        let split = body.iter().position(|goal| self.predicates.can_pause(goal)).unwrap_or(body.len());
+        let (before, now) = self.expand(&conjunction(body[..split].iter().copied().cloned()), from);
+        let Some((&goal, after)) = body[split..].split_first() else {
+            return conjunction([before, Term::compound("$go", [goals.clone(), now, pause.clone()])]);
+        };
+        let goals =
+            &if after.is_empty() { goals.clone() } else { Term::list_onto([self.resumption(after)], goals.clone()) };
+        let stop = |kind: &str, goals: Term, at: Term| {
+            Term::compound(sym::UNIFY, [pause.clone(), Term::compound("pause", [Term::atom(kind), goals, at])])
+        };
+        let branch = |this: &mut Self, body: &Term, from: &Term| {
+            crate::base::with_stack(|| this.pausing(&body.operands(sym::COMMA), from, goals, pause))
+        };
+        let rest = match self.predicates.kind(goal) {
+            Goal::Or(first, second) => {
+                Term::compound(sym::SEMICOLON, [branch(self, first, &now), branch(self, second, &now)])
+            }
+            Goal::If(condition, then, otherwise) => {
+                let (condition, middle) = self.expand(condition, &now);
+                if_then_else(condition, branch(self, then, &middle), branch(self, otherwise, &now))
+            }
+            Goal::Do(_) => {
+                let (action, to) = self.leaf(goal, &now);
+                conjunction([action, stop("acted", goals.clone(), to)])
+            }
+            _ => match self.pause_kind(goal.key()) {
+                Some(kind) => {
+                    self.resume_at(goal.key());
+                    stop(kind, Term::list_onto([goal.clone()], goals.clone()), now)
+                }
+                None => {
+                    self.wanted.insert((goal.key(), Form::Pausing));
+                    prefixed("r", goal, [now, goals.clone(), pause.clone()])
+                }
+            },
+        };
+        conjunction([before, rest])
+    }
+
+    fn pause_kind(&self, key: Key) -> Option<&'static str> {
+        let prelude = &self.logic.prelude;
+        [
+            ("cycle", prelude.cycle.contains(&key)),
+            ("choice", prelude.choice.contains(&key)),
+            ("again", self.predicates.revisited.contains(&key)),
+        ]
+        .into_iter()
+        .find_map(|(kind, applies)| applies.then_some(kind))
+    }
+
+    /// Lets a derivation go on from a pending goal of this predicate.
+    fn resume_at(&mut self, key: Key) {
+        let (goal, more) = (most_general(key), (key.arity..key.arity + 3).map(Term::Var));
+        let clause =
+            rule(Term::compound("$resume", [goal.clone()].into_iter().chain(more.clone())), prefixed("r", &goal, more));
+        self.wanted.insert((key, Form::Pausing));
+        if !self.resumptions.contains(&clause) {
+            self.resumptions.push(clause);
+        }
+    }
+
+    /// A pending goal that stands for the rest of a body.
+    fn resumption(&mut self, body: &[&Term]) -> Term {
+        let mut variables = IndexSet::new();
+        body.iter().for_each(|goal| goal.each_var(&mut |var| drop(variables.insert(Term::Var(var)))));
+        let (from, goals, pause) = (self.fresh(), self.fresh(), self.fresh());
+        let body = crate::base::with_stack(|| self.pausing(body, &from, &goals, &pause));
+        let goal = Term::compound(&*format!("$rest{}", self.resumptions.len()), [Term::list(variables)]);
+        self.resumptions.push(rule(Term::compound("$resume", [goal.clone(), from, goals, pause]), body));
+        goal
+    }
+
+    /// The tables through which `call/N` finds a predicate.
+    fn dispatch(&mut self) -> Vec<Term> {
+        let built_in = built_ins()
+            .filter_map(|indicator| indicator.rsplit_once('/'))
+            .filter_map(|(name, arity)| Some(Key::new(name, arity.parse().ok()?)));
+        let keys: IndexSet<Key> = self.predicates.clauses.keys().copied().chain(built_in).collect();
+        let mut clauses: Vec<_> = keys
+            .iter()
+            .map(|key| Term::compound("$callable", [Term::Atom(key.name), Term::Int(key.arity.into())]))
+            .collect();
+        for key in keys {
+            self.next_var = key.arity;
+            let (goal, from) = (most_general(key), self.fresh());
+            let (body, to) = self.expand(&goal, &from);
+            clauses.push(rule(Term::compound("$direct", [goal, from, to]), body));
+        }
+        clauses
+    }
+}
+
+impl Expansion for Translator<'_> {
+    fn is_defined(&self, key: Key) -> bool {
+        self.predicates.is_defined(key)
+    }
+
+    fn fresh(&mut self) -> Term {
+        self.next_var += 1;
+        Term::Var(self.next_var - 1)
+    }
+
+    fn chooses_first(&self) -> bool {
+        self.setup.select != Select::Any
+    }
+
+    fn leaf(&mut self, goal: &Term, from: &Term) -> (Term, Term) {
+        let (key, to) = (goal.key(), self.fresh());
+        let through = [from.clone(), to.clone()];
+        match self.predicates.kind(goal) {
+            Goal::Knows(fluent) => match fluent.view() {
+                // In a compiled program, `goals(X)` is a belief like any other.
+                (sym::GOALS, [events]) if !self.is_compiled => {
+                    (Term::compound("$goals", [events.clone(), from.clone()]), from.clone())
+                }
+                _ => (Term::compound("$knows", [fluent.clone(), from.clone()]), from.clone()),
+            },
+            Goal::Call(closure, args) => {
+                self.has_open_call = true;
+                (
+                    extended(
+                        &Term::compound("$call_with", [closure.clone(), Term::list(args.iter().cloned())]),
+                        through,
+                    ),
+                    to,
+                )
+            }
+            Goal::Defined => {
+                self.wanted.insert((key, Form::Direct));
+                let call = direct(goal, from.clone(), to.clone());
+                match goal.args().first() {
+                    Some(task) if self.logic.prelude.selection.contains(&key) && key != self.current => {
+                        self.noting(Term::compound("moved", [task.clone()]), call, to)
+                    }
+                    _ if key == Key::new("procedure", 2) && self.chooses_first() => {
+                        (if_then_else(call, Term::TRUE, Term::FALSE), to)
+                    }
+                    _ => (call, to),
+                }
+            }
+            _ => {
+                if let ("completes", [Term::Atom(relation), _]) = goal.named()
+                    && self.is_defined(Key::new(*relation, 2))
+                {
+                    self.wanted.insert((Key::new(*relation, 2), Form::Direct));
+                }
+                (Term::compound(&*format!("${}", key.name), goal.args().iter().cloned().chain(through)), to)
+            }
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! Prolog's exceptions in plain words.
+
+use crate::base::error::Error;
+use crate::term::Term;
+use crate::term::print::Notation;
+
+pub(super) fn explain(exception: &Term) -> Error {
+    let show = |term: &Term| term.canonical().printed(Notation::Prolog).to_string();
+    let words = |term: &Term| term.plain_text().replace('_', " ");
+    let indicator = |term: &Term| match term.named() {
+        ("/", [name, arity]) => format!("{}/{arity}", name.named().0),
+        _ => show(term),
+    };
+    let ("error", [error, context]) = exception.named() else {
+        return Error::fault(format!("`{}` was thrown and not caught", show(exception)));
+    };
+    let what = match error.named() {
+        ("existence_error", [_, missing]) => return Error::fault(format!("`{}` is not defined", indicator(missing))),
+        ("instantiation_error", []) => "a variable is unbound where a value is needed".to_owned(),
+        ("type_error", [kind, found]) if kind.named().0 == "evaluable" => {
+            format!("`{}` is not a number", indicator(found))
+        }
+        ("type_error" | "domain_error", [kind, found]) => format!("expected {}, found `{}`", words(kind), show(found)),
+        ("evaluation_error", [kind]) if kind.named().0 == "zero_divisor" => "division by zero".to_owned(),
+        ("evaluation_error", [kind]) => format!("arithmetic has no value: {}", words(kind)),
+        (kind, args) => {
+            format!("{}: {}", kind.replace('_', " "), args.iter().map(words).collect::<Vec<_>>().join(", "))
+        }
+    };
+    Error::fault(if context.named().0 == "/" { format!("{what}, in `{}`", indicator(context)) } else { what })
+}

@@ -1,0 +1,28 @@
+:- use_module(library(iso_ext)).
+:- use_module(library(lists)).
+
+% Scryer has no foreign predicates, so a hook writes its question to a stream whose flush calls Rust,
+% and reads the reply. The internal forms are three times as fast as write_term/3 and read_term/3.
+
+'$tell'(Message) :-
+    '$write_term'(user_error, Message, true, false, true, [], 0, false),
+    '$flush_output'(user_error).
+
+'$ask'(Question, Answer) :-
+    '$tell'(Question),
+    '$read_term'(user_input, Reply, _, _, _),
+    (   Reply = ok(Given) -> Answer = Given
+    ;   throw('$stopped')
+    ).
+
+% Tells each solution of a job and then fails, which gives the heap back.
+'$serve' :-
+    '$ask'('$job', job(Template, Goal, Wanted, Limit)),
+    catch(call_with_inference_limit('$solve'(Wanted, Template, Goal), Limit, Result),
+          Error, '$tell'('$error'(Error))),
+    Result == inference_limit_exceeded,
+    '$tell'('$limit'),
+    false.
+
+'$solve'(all, Template, Goal)   :- ( call(Goal), '$tell'('$solution'(Template)), false ; true ).
+'$solve'(first, Template, Goal) :- ( call(Goal) -> '$tell'('$solution'(Template)) ; true ).
