@@ -16,4 +16,4 @@ pub use base::error::{Error, Result};
 pub use base::source::{Source, Span};
 pub use engine::{Outcome, Select};
 pub use term::{Compound, Float, Symbol, Term, Text};
-pub use theory::{Theory, check_limits};
+pub use theory::{Conformance, Theory, check_limits};

@@ -5,6 +5,7 @@ pub(crate) mod asl;
 pub(crate) mod lexer;
 pub(crate) mod mas2j;
 pub(crate) mod parser;
+pub(crate) mod pddl;
 mod scope;
 pub(crate) mod sit;
 mod terms;

@@ -20,8 +20,7 @@ pub(crate) struct Domain {
     pub effects: Vec<Causes>,
     pub sensors: Vec<Sensor>,
     pub initially: Vec<Initially>,
-    /// The literals of each `actually`.
-    pub actually: Vec<(Vec<Term>, Scope)>,
+    pub actually: Vec<Actually>,
     pub events: Vec<Term>,
     /// Declared predicates, with the values that each argument may take.
     pub signatures: Vec<(Key, Vec<Vec<Term>>)>,
@@ -67,6 +66,15 @@ pub(crate) struct Initially {
     pub over: Term,
     /// The statement stands once for each answer to this.
     pub each: Term,
+    pub scope: Scope,
+}
+
+/// `actually literals.`
+#[derive(Clone, Debug)]
+pub(crate) struct Actually {
+    pub literals: Vec<Term>,
+    /// Sentences with the same number describe one world; any of the worlds may be the actual one.
+    pub world: usize,
     pub scope: Scope,
 }
 
@@ -118,7 +126,7 @@ impl Domain {
             self.initially.push(initially(parser)?);
         } else if keyword(parser, "actually") {
             let literals = parser.separated(",", |parser| parser.term())?;
-            self.actually.push((literals, parser.full_stop()?));
+            self.actually.push(Actually { literals, world: 0, scope: parser.full_stop()? });
         } else if keyword(parser, "event") {
             self.events.push(event(parser)?);
         } else {
@@ -232,6 +240,14 @@ fn initially(parser: &mut Parser) -> Parsed<Initially> {
     let formulas = parser.separated(",", |parser| parser.term())?;
     let (over, each) = (condition_after(parser, ":")?, condition_after(parser, ":")?);
     Ok(Initially { quantity, formulas, over, each, scope: parser.full_stop()? })
+}
+
+/// Reads an external event such as `+!has(agent, gold)`.
+pub(crate) fn parse_event(text: &str) -> Parsed<Term> {
+    let source = Source::new("event", format!("{text} ."));
+    let mut parser = Parser::new(&source, Family::AgentSpeak);
+    let event = event(&mut parser)?;
+    if parser.token.kind == Kind::End { Ok(event) } else { Err(parser.expected("the end")) }
 }
 
 fn event(parser: &mut Parser) -> Parsed<Term> {

@@ -59,4 +59,20 @@ impl<T: Theory> Theory for Erased<T> {
     fn axioms(&self) -> Option<String> {
         self.0.axioms()
     }
+
+    fn describe(&self, state: &Opaque) -> Result<Vec<Term>> {
+        self.0.describe(state.get())
+    }
+
+    fn perform(&self, action: &Term) -> Result<Option<(Opaque, Vec<Term>)>> {
+        Ok(self.0.perform(action)?.map(|(state, events)| (Opaque::new(state), events)))
+    }
+
+    fn wait(&self) -> Result<bool> {
+        self.0.wait()
+    }
+
+    fn can_look_ahead(&self) -> bool {
+        self.0.can_look_ahead()
+    }
 }

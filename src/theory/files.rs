@@ -5,18 +5,27 @@ use super::{AnyTheory, erase};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
+use crate::syntax::pddl::{Definitions, Vocabulary};
 use crate::syntax::sit::Domain;
 
 /// The theory that `sources`, of which there is at least one, describe together.
 pub(crate) fn from_sources(sources: &[Source]) -> Result<AnyTheory> {
-    let mut domain = Domain::default();
+    let (mut sit, mut pddl) = (Vec::new(), Vec::new());
     for source in sources {
-        if source.extension() != "sit" {
-            return Err(
-                Diagnostic::error(format!("{} is not a kind of theory that agentlp reads", source.name())).into()
-            );
+        match &*source.extension() {
+            "sit" => sit.push(source),
+            "pddl" | "hddl" => pddl.push(source),
+            _ => {
+                let error = Diagnostic::error(format!("{} is not a kind of theory that agentlp reads", source.name()));
+                return Err(error.help("a theory is a .sit, .pddl or .pl file, or `exec:COMMAND`").into());
+            }
         }
-        domain.read(source)?;
     }
+    let mut domain = Domain::default();
+    if !pddl.is_empty() {
+        let definitions = Definitions::read(&pddl)?;
+        definitions.translate(&mut Vocabulary::new(&definitions)?, &mut domain)?;
+    }
+    sit.into_iter().try_for_each(|source| domain.read(source))?;
     Ok(erase(SituationCalculus::new(domain)?))
 }

@@ -1,11 +1,13 @@
 //! Action theories: the world behind the two questions `Knows` and `Poss`.
 
 pub(crate) mod beliefs;
+pub(crate) mod conformance;
 mod erased;
 pub(crate) mod facts;
 mod files;
 mod limits;
 pub(crate) mod logic;
+mod process;
 mod sitcalc;
 mod watch;
 pub(crate) mod world;
@@ -14,9 +16,11 @@ use std::hash::Hash;
 
 use crate::base::error::Result;
 use crate::term::Term;
+pub use conformance::Conformance;
 pub(crate) use erased::{AnyTheory, erase};
 pub(crate) use files::from_sources;
 pub use limits::check_limits;
+pub(crate) use process::Process;
 pub(crate) use watch::Watch;
 
 /// What an agent knows of its world, and how actions change that.
@@ -69,8 +73,35 @@ pub trait Theory: Send + Sync + 'static {
         None
     }
 
+    /// The literals that show a person what is known in `state`, in any order.
+    fn describe(&self, state: &Self::State) -> Result<Vec<Term>> {
+        let known = self.fluents().unwrap_or_default().into_iter().map(|pattern| self.knows(&pattern, state));
+        // A derived predicate may need its arguments bound; it is then left out.
+        Ok(known.flatten().flatten().collect())
+    }
+
     /// The theory's axioms as text, for `compile --expand`.
     fn axioms(&self) -> Option<String> {
         None
+    }
+
+    /// For a live environment: really does a ground action, or `sense_act`, that [`poss`](Self::poss) allowed.
+    ///
+    /// Only a run calls it, once it has chosen its step. It gives the state that came of the action, which takes
+    /// the place of the predicted one, and the external events since the last call. A model gives `None`.
+    fn perform(&self, _action: &Term) -> Result<Option<(Self::State, Vec<Term>)>> {
+        Ok(None)
+    }
+
+    /// For a live environment: true if it may yet change by itself, so that an idle agent should go on sensing.
+    /// It may pause first.
+    fn wait(&self) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// False for a live environment whose [`poss`](Self::poss) cannot tell what an action would do.
+    /// Whatever searches is then refused.
+    fn can_look_ahead(&self) -> bool {
+        true
     }
 }

@@ -197,11 +197,7 @@ impl World {
     pub fn known(&self, situation: &Situation) -> Result<Vec<Term>> {
         let mut known: Vec<_> = situation.facts.iter().cloned().collect();
         if let (Some(theory), Some(state)) = (&self.theory, &situation.state) {
-            for pattern in theory.fluents().unwrap_or_default() {
-                // A derived predicate may need its arguments bound; it is then left out.
-                known.extend(theory.knows(&pattern, state).unwrap_or_default());
-                known.extend(theory.knows(&Term::compound(sym::TILDE, [pattern]), state).unwrap_or_default());
-            }
+            known.extend(within(&self.budget, || theory.describe(state))?);
         }
         known.sort();
         known.dedup();

@@ -6,7 +6,7 @@ use super::formula::Shape;
 use super::model::{Model, pattern};
 use crate::base::with_stack;
 use crate::syntax::Scope;
-use crate::syntax::sit::{Effect, Initially, Quantity};
+use crate::syntax::sit::{Actually, Effect, Initially, Quantity};
 use crate::term::print::Notation;
 use crate::term::{Key, Symbol, Term, sym};
 
@@ -80,6 +80,7 @@ impl<'a> Writer<'a> {
                 let cases: Vec<_> = formula.operands(sym::OR).into_iter().map(|case| self.formula(case)).collect();
                 format!("({})", cases.join(" ∨ "))
             }
+            Shape::Not(inner) if let Shape::Not(positive) = Shape::of(inner) => self.closed(positive),
             Shape::Not(inner) | Shape::False(inner) => format!("¬{}", self.closed(inner)),
             Shape::Exists(range, body) => self.closed(&Term::compound(sym::AND, [range.clone(), body.clone()])),
             Shape::Forall(range, body) => {
@@ -210,7 +211,7 @@ fn sensing(model: &Model) -> Vec<String> {
 
 fn initial(model: &Model) -> Vec<String> {
     let mut axioms: Vec<_> = model.domain.initially.iter().map(|statement| initially(model, statement)).collect();
-    for (literals, scope) in &model.domain.actually {
+    for Actually { literals, scope, .. } in model.domain.actually.iter().filter(|sentence| sentence.world == 0) {
         axioms.extend(literals.iter().map(|literal| Writer::new(model, scope, "S0").formula(literal)));
     }
     if !model.domain.events.is_empty() {

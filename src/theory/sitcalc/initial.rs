@@ -12,7 +12,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::with_stack;
 use crate::syntax::Scope;
-use crate::syntax::sit::{Initially, Quantity};
+use crate::syntax::sit::{Actually, Initially, Quantity};
 use crate::term::{Bindings, Term, sym};
 use crate::theory::facts::Facts;
 use crate::theory::logic::GO_ON;
@@ -56,7 +56,14 @@ pub(super) fn initial_state(model: &mut Model) -> Result<Knowledge> {
     model.order = Order::new(&groups);
     let builder = Builder { model, constraints: &constraints };
     let Some(state) = builder.solve(&|_| true)? else { return Err(builder.contradiction()?.into()) };
-    if model.domain.actually.is_empty() { Ok(state) } else { builder.with_actual_world(&state) }
+    if model.domain.actually.is_empty() {
+        return Ok(state);
+    }
+    let mentioned = constraints.iter().flat_map(|constraint| &constraint.fluents).collect();
+    let worlds = model.domain.actually.chunk_by(|a, b| a.world == b.world);
+    let others = worlds.map(|sentences| Ok(builder.actual_world(&state, sentences, &mentioned)?.not()));
+    let actual = Worlds::all_of(others.collect::<Result<_>>()?)?.not();
+    Ok(Knowledge::normal(state.known.clone(), &state.variables(), state.possible(), &actual))
 }
 
 fn instantiate(model: &Model, at: usize, statement: &Initially, constraints: &mut Vec<Constraint>) -> Result<()> {
@@ -223,12 +230,10 @@ impl Builder<'_> {
     }
 
     /// `actually` lists the true fluents among those left open.
-    fn with_actual_world(&self, state: &Knowledge) -> Result<Knowledge> {
-        let sentences = &self.model.domain.actually;
+    fn actual_world(&self, state: &Knowledge, sentences: &[Actually], mentioned: &FxHashSet<&Term>) -> Result<Worlds> {
         let (mut world, mut denied) = (Knowledge::default(), Vec::new());
         world.known = state.known.clone();
-        let mentioned: FxHashSet<_> = self.constraints.iter().flat_map(|constraint| &constraint.fluents).collect();
-        for (literals, scope) in sentences {
+        for Actually { literals, scope, .. } in sentences {
             for literal in
                 literals.iter().flat_map(|literal| literal.operands(sym::AND)).filter(|it| **it != Term::TRUE)
             {
@@ -263,7 +268,7 @@ impl Builder<'_> {
         for constraint in self.constraints {
             if self.worlds(constraint, &evaluator)?.is_none() {
                 let error =
-                    sentences.iter().take(8).fold(ruled_out(), |error, (_, scope)| error.at(scope.span.clone()));
+                    sentences.iter().take(8).fold(ruled_out(), |error, sentence| error.at(sentence.scope.span.clone()));
                 let error = error.at(self.scope(constraint.statement).span.clone());
                 return Err(Error::from(error.help("list every true fluent that is left open; the rest are false")));
             }
@@ -272,8 +277,7 @@ impl Builder<'_> {
             true => Worlds::variable(variable),
             false => Worlds::variable(variable).not(),
         };
-        let actual = Worlds::all_of(state.open().iter().enumerate().map(value).collect())?;
-        Ok(Knowledge::normal(state.known.clone(), &state.variables(), state.possible(), &actual))
+        Worlds::all_of(state.open().iter().enumerate().map(value).collect())
     }
 }
 

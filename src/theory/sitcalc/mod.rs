@@ -9,6 +9,8 @@ pub(crate) mod formula;
 mod initial;
 mod knowledge;
 mod model;
+#[cfg(test)]
+mod oracle;
 mod order;
 mod progress;
 mod ranges;
@@ -237,6 +239,15 @@ impl Theory for SituationCalculus {
 
     fn fluents(&self) -> Option<Vec<Term>> {
         Some(self.model.predicates.keys().copied().map(pattern).collect())
+    }
+
+    /// The true fluents, and the false ones that were in doubt at first.
+    fn describe(&self, state: &Knowledge) -> Result<Vec<Term>> {
+        let is_false =
+            |fluent: &&Term| !state.known.contains(fluent) && state.variable_of(fluent, &self.model.order).is_none();
+        let refuted =
+            self.initial[0].open().iter().filter(is_false).map(|fluent| Term::compound(sym::TILDE, [fluent.clone()]));
+        Ok(state.known.iter().cloned().chain(refuted).collect())
     }
 
     fn axioms(&self) -> Option<String> {

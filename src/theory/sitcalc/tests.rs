@@ -1,5 +1,6 @@
 use super::*;
 use crate::base::source::Source;
+use crate::theory::conformance::{self, tests::after};
 
 pub(super) fn load(text: &str) -> Result<SituationCalculus> {
     let mut domain = Domain::default();
@@ -7,20 +8,8 @@ pub(super) fn load(text: &str) -> Result<SituationCalculus> {
     SituationCalculus::new(domain)
 }
 
-/// The states that a sequence of actions may lead to.
-fn after(theory: &SituationCalculus, actions: &str) -> Vec<Knowledge> {
-    actions.split_whitespace().fold(theory.initial().unwrap(), |states, action| {
-        let outcomes = states.iter().flat_map(|state| theory.poss(&action.parse().unwrap(), state).unwrap());
-        outcomes.map(|(_, state)| state).collect()
-    })
-}
-
-/// What is known of `fluent` in each state that the actions may lead to.
 fn known(text: &str, actions: &str, fluent: &str) -> Vec<String> {
-    let theory = load(text).unwrap();
-    let answers = |state| theory.knows(&fluent.parse().unwrap(), state).unwrap();
-    let show = |answers: Vec<Term>| answers.iter().map(Term::to_string).collect::<Vec<_>>().join(" ");
-    after(&theory, actions).iter().map(answers).map(show).collect()
+    conformance::tests::known(&load(text).unwrap(), actions, fluent)
 }
 
 fn error(text: &str) -> String {
@@ -129,21 +118,20 @@ fn a_world_in_which_nothing_can_happen_is_a_state_of_its_own() {
 
 #[test]
 fn errors_name_their_lines() {
-    insta::assert_snapshot!(
-        [
-            "initially a | b.\ninitially c.\ninitially not a.\ninitially not b | not c.\ninitially unknown d.",
-            "initially oneof a, b.\nactually a, b.",
-            "initially oneof a, b.\nactually c.",
-            "initially unknown trap(X).",
-            "initially on(1).\ninitially unknown trap(X) : on(X).",
-            "p :- not q.\nq :- p.",
-            "p :- q.\ngo causes p.",
-            "go cause p.\ngo causes p & q.\nposs go : p.\nevent !go.\nintially p.",
-            "nat(0).\nnat(N + 1) :- nat(N).\ninitially p(X) : nat(X).",
-        ]
-        .map(error)
-        .join("\n\n")
-    );
+    let text = [
+        "initially a | b.\ninitially c.\ninitially not a.\ninitially not b | not c.\ninitially unknown d.",
+        "initially oneof a, b.\nactually a, b.",
+        "initially oneof a, b.\nactually c.",
+        "initially unknown trap(X).",
+        "initially on(1).\ninitially unknown trap(X) : on(X).",
+        "p :- not q.\nq :- p.",
+        "p :- q.\ngo causes p.",
+        "go cause p.\ngo causes p & q.\nposs go : p.\nevent !go.\nintially p.",
+        "far(N) :- far(N + 1).\ninitially p : far(0).",
+    ]
+    .map(error)
+    .join("\n\n");
+    insta::assert_snapshot!(text);
 }
 
 #[test]
