@@ -1,6 +1,7 @@
 //! Engines: from a configuration, the labelled next configurations.
 
 pub(crate) mod lookahead;
+pub(crate) mod native;
 pub(crate) mod prolog;
 pub(crate) mod turns;
 
@@ -37,6 +38,17 @@ pub enum Outcome {
     Stuck,
     /// A limit cut the run short.
     Limit,
+}
+
+impl std::fmt::Display for Outcome {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Success => "success",
+            Self::Failed => "failed",
+            Self::Stuck => "stuck",
+            Self::Limit => "limit",
+        })
+    }
 }
 
 /// Whose move it is. The world's turn is any number of exogenous actions, and then `sense_act`.

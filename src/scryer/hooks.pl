@@ -2,7 +2,8 @@
 :- use_module(library(lists)).
 
 % Scryer has no foreign predicates, so a hook writes its question to a stream whose flush calls Rust,
-% and reads the reply. The internal forms are three times as fast as write_term/3 and read_term/3.
+% and reads the reply. The internal forms are three times as fast as the public ones. The reply is
+% taken as characters first, because a channel cannot unread one, which a quoted atom needs.
 
 '$tell'(Message) :-
     '$write_term'(user_error, Message, true, false, true, [], 0, false),
@@ -10,7 +11,8 @@
 
 '$ask'(Question, Answer) :-
     '$tell'(Question),
-    '$read_term'(user_input, Reply, _, _, _),
+    '$get_n_chars'(user_input, 1000000000, Chars),
+    '$read_from_chars'(Chars, Reply),
     (   Reply = ok(Given) -> Answer = Given
     ;   throw('$stopped')
     ).

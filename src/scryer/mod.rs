@@ -21,7 +21,7 @@ use crate::term::print::Notation;
 const MAX_INFERENCES: i64 = 20_000_000;
 
 /// Scryer leaks a little with each message, so a machine is replaced after this many bytes of them.
-const WEAR: usize = 24 << 20;
+const WEAR: usize = 16 << 20;
 
 /// The Rust side of `'$ask'/2`.
 pub(crate) trait Hooks: 'static {
@@ -53,7 +53,7 @@ struct Link<H> {
 
 impl<H: Hooks> Link<H> {
     fn receive(&mut self, text: &str) {
-        self.wear += 48 + text.len() / 8;
+        self.wear += 48;
         let Some(message) = wire::read(text) else {
             self.error.get_or_insert(Error::Internal(format!("cannot read `{text:.200}` from Scryer")));
             return self.reply("stop.\n");
@@ -78,7 +78,7 @@ impl<H: Hooks> Link<H> {
     }
 
     fn reply(&mut self, text: &str) {
-        self.wear += text.len() / 8;
+        self.wear += text.len();
         // The receiver lives as long as the machine that calls this.
         let _ = self.replies.write_all(text.as_bytes());
     }

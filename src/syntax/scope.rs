@@ -28,7 +28,12 @@ impl Scope {
 
     /// Where `term` first stands; the whole sentence if it does not.
     pub fn locate(&self, term: &Term) -> Span {
-        let found = self.mentions.iter().find(|(mentioned, _)| mentioned == term);
+        self.locate_again(term, 0)
+    }
+
+    /// Where `term` stands after `earlier` other occurrences.
+    pub fn locate_again(&self, term: &Term, earlier: usize) -> Span {
+        let found = self.mentions.iter().filter(|(mentioned, _)| mentioned == term).nth(earlier);
         found.map_or_else(|| self.span.clone(), |(_, range)| self.span.source.span(range.clone()))
     }
 

@@ -105,7 +105,7 @@ impl<'a> Printed<'a> {
                 '\r' => f.write_str("\\r")?,
                 _ if c == quote || c == '\\' => write!(f, "\\{c}")?,
                 _ if c.is_control() && !self.is_prolog() => write!(f, "\\u{:04x}", c as u32)?,
-                // Scryer misreads other characters that come over a channel.
+                // Scryer reads only some scripts between quotes.
                 _ if c.is_control() || self.notation == Notation::Canonical && !c.is_ascii() => {
                     write!(f, "\\x{:x}\\", c as u32)?;
                 }

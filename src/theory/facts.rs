@@ -136,6 +136,11 @@ impl Facts {
         }
     }
 
+    /// True if two equal sets also give their answers in the same order.
+    pub fn is_ordered_as(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.tables, &other.tables) || self.iter().eq(other.iter())
+    }
+
     /// Every fact, a predicate at a time.
     pub fn iter(&self) -> impl Iterator<Item = &Term> {
         self.tables.iter().flat_map(|(_, table)| table.iter())

@@ -9,6 +9,7 @@ mod limits;
 pub(crate) mod logic;
 mod process;
 mod sitcalc;
+mod strips_axioms;
 mod watch;
 pub(crate) mod world;
 
@@ -21,6 +22,7 @@ pub(crate) use erased::{AnyTheory, erase};
 pub(crate) use files::from_sources;
 pub use limits::check_limits;
 pub(crate) use process::Process;
+pub(crate) use strips_axioms::strips_axioms;
 pub(crate) use watch::Watch;
 
 /// What an agent knows of its world, and how actions change that.

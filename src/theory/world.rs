@@ -128,6 +128,10 @@ impl World {
         self.fluents.is_some() && self.asks_theory(literal)
     }
 
+    pub fn is_theory_action(&self, key: Key) -> bool {
+        self.actions.as_ref().is_some_and(|keys| keys.contains(&key))
+    }
+
     /// Every declared action, or `None` if any action may be meant.
     pub fn declared_actions(&self) -> Option<Vec<Key>> {
         let of_theory = if self.theory.is_some() { self.actions.clone()? } else { FxHashSet::default() };
@@ -216,8 +220,7 @@ impl World {
             Step::Act(_) => return Err(Error::fault(format!("`{}` is not an action", action.canonical()))),
             _ => return Ok(found),
         }
-        let of_theory = self.actions.as_ref().is_some_and(|keys| keys.contains(&key));
-        if !of_theory && self.beliefs.actions.contains_key(&key) {
+        if !self.is_theory_action(key) && self.beliefs.actions.contains_key(&key) {
             self.with_solver(situation, |solver| self.beliefs.perform(action, &situation.facts, solver, &mut add))?;
         } else if let (Some(theory), Some(state)) = (&self.theory, &situation.state)
             && self.actions.as_ref().is_none_or(|keys| !keys.is_empty() || key.name == sym::SENSE_ACT)

@@ -1,0 +1,14 @@
+//! The figures of docs/performance.md. `cargo bench` measures all; `cargo bench -- NAME` one group.
+
+mod core;
+mod measure;
+
+const GROUPS: &[(&str, fn())] = &[("core", core::figures)];
+
+fn main() {
+    let wanted: Vec<_> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
+    for (name, figures) in GROUPS.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|arg| arg == name)) {
+        println!("\n## {name}\n");
+        figures();
+    }
+}

@@ -1,0 +1,45 @@
+//! AgentSpeak(L).
+
+use super::checks;
+use super::language::{Language, prelude};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::Result;
+use crate::base::source::Source;
+use crate::compile::{self, Logic};
+use crate::engine::native::agentspeak::AgentSpeak;
+use crate::engine::{Select, Setup, Stepper};
+use crate::syntax::asl::{self, Dialect, Program, Step};
+use crate::theory::world::World;
+
+struct AgentSpeakL(Program);
+
+pub(super) fn load(source: &Source) -> Result<Box<dyn Language>> {
+    Ok(Box::new(AgentSpeakL(asl::parse(source, Dialect::AgentSpeakL)?)))
+}
+
+impl Language for AgentSpeakL {
+    fn program(&self) -> &Program {
+        &self.0
+    }
+
+    fn prepare(&self, world: &mut World) -> Vec<Diagnostic> {
+        checks::watch_belief_plans(&self.0, world, true);
+        let mut found = checks::against_world(&self.0, world);
+        found.extend(checks::foreign_forms(&self.0, "AgentSpeak(L)", |step| match step {
+            Step::Parallel(..) => Some("`||` is CAN's: name the file `.can`"),
+            Step::Wait(_) => Some("`??` is CAN's; here a test `?` waits until it holds"),
+            Step::Spawn(_) => Some(checks::JASON_ONLY),
+            _ => None,
+        }));
+        found
+    }
+
+    fn logic(&self, own_prelude: Option<&Source>, select: Select) -> Result<Logic> {
+        let name = if select == Select::Jason { "agentspeak_in_turn" } else { "agentspeak" };
+        Ok(compile::agentspeak::logic(&self.0, prelude(own_prelude, name)?))
+    }
+
+    fn native(&self, setup: Setup) -> Result<Option<Box<dyn Stepper>>> {
+        Ok(Some(Box::new(AgentSpeak::new(&self.0.plans, setup))))
+    }
+}

@@ -1,0 +1,126 @@
+//! What loading checks and sets up for every language with plans.
+
+use rustc_hash::FxHashSet;
+
+use crate::base::diagnostic::{Diagnostic, near_miss};
+use crate::engine::native::index::parts;
+use crate::syntax::Scope;
+use crate::syntax::asl::{Program, Step};
+use crate::term::{Key, Term, sym};
+use crate::theory::Watch;
+use crate::theory::world::World;
+
+const MAX_REPORTED: usize = 50;
+
+pub(crate) const JASON_ONLY: &str = "this is Jason's: use an `.asl` file without the `// semantics:` line";
+
+/// Lets a change of knowledge raise `+f` and `-f` for the plans that handle them; with `guarded`, only if one applies then.
+pub(crate) fn watch_belief_plans(program: &Program, world: &mut World, guarded: bool) {
+    for plan in &program.plans {
+        if let ((sign, sym::NONE), belief) = parts(&plan.trigger) {
+            let guard = if guarded { plan.context.clone() } else { Term::TRUE };
+            world.watch(Watch {
+                gained: sign == sym::PLUS,
+                formula: belief.clone(),
+                guard,
+                event: plan.trigger.clone(),
+            });
+        }
+    }
+}
+
+fn steps(program: &Program) -> impl Iterator<Item = (&Term, &Scope)> {
+    program.plans.iter().flat_map(|plan| plan.steps().into_iter().map(|step| (step, &plan.scope)))
+}
+
+/// Undeclared actions, and where the program and the theory speak of the same thing.
+pub(crate) fn against_world(program: &Program, world: &World) -> Vec<Diagnostic> {
+    let mut found = undeclared_actions(steps(program), world);
+    let updated =
+        steps(program).filter_map(
+            |(step, scope)| if let Step::Update(belief) = Step::of(step) { Some((belief, scope)) } else { None },
+        );
+    let own_actions = program.actions.iter().filter(|action| !world.is_theory_action(action.head.key()));
+    let effects =
+        own_actions.flat_map(|action| action.adds.iter().chain(&action.deletes).map(|belief| (belief, &action.scope)));
+    found.extend(updated.chain(effects).filter(|(belief, _)| world.is_theory_fluent(belief)).map(|(belief, scope)| {
+        Diagnostic::error(format!("`{}` belongs to the theory, so only the theory's actions change it", belief.key()))
+            .at(scope.locate(belief))
+            .help("do an action that causes it, or give the agent's own note another name")
+    }));
+    let literals = (program.beliefs.iter().map(|belief| (&belief.term, &belief.scope)))
+        .chain(program.rules.iter().map(|rule| (&rule.head, &rule.scope)));
+    let actions = program.actions.iter().filter(|action| world.is_theory_action(action.head.key()));
+    let replaced = literals
+        .filter(|(literal, _)| world.is_theory_fluent(literal))
+        .chain(actions.map(|action| (&action.head, &action.scope)));
+    let mut seen = FxHashSet::default();
+    found.extend(replaced.filter(|(term, _)| seen.insert(term.key())).map(|(term, scope)| {
+        Diagnostic::warning("replaced", format!("the theory's `{}` replaces the program's", term.key()))
+            .at(scope.span.clone())
+    }));
+    found
+}
+
+/// If any action is declared, each of `steps` that is an action must be.
+pub(crate) fn undeclared_actions<'a>(
+    steps: impl Iterator<Item = (&'a Term, &'a Scope)>,
+    world: &World,
+) -> Vec<Diagnostic> {
+    let Some(declared) = world.declared_actions() else { return Vec::new() };
+    let declared: FxHashSet<Key> = declared.into_iter().chain([Key::new(sym::SENSE_ACT, 0)]).collect();
+    let is_action =
+        |step: &Term| matches!(Step::of(step), Step::Act(_)) && step.name().is_some_and(|name| !name.contains('.'));
+    let undeclared = steps.filter(|(step, _)| is_action(step) && !declared.contains(&step.key()));
+    let complain = |(action, scope): (&Term, &Scope)| {
+        let key = action.key();
+        let near = near_miss(key.name.name(), declared.iter().map(|key| key.name.name()));
+        let meant = declared
+            .iter()
+            .filter(|other| Some(other.name.name()) == near)
+            .min_by_key(|other| (other.arity.abs_diff(key.arity), other.arity));
+        let help = match meant {
+            Some(meant) if meant.name == key.name => format!("the declared action is `{meant}`"),
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None if world.theory.is_some() => "declare it in the theory".to_owned(),
+            None => format!("declare it with `action {}.`", scope.show(action)),
+        };
+        Diagnostic::error(format!("action `{key}` is not declared")).at(scope.locate(action)).help(help)
+    };
+    undeclared.take(MAX_REPORTED).map(complain).collect()
+}
+
+/// What parses but belongs to another dialect. `refuse` gives the help for a step that `language` lacks.
+pub(crate) fn foreign_forms(
+    program: &Program,
+    language: &str,
+    refuse: impl Fn(Step) -> Option<&'static str>,
+) -> Vec<Diagnostic> {
+    let lacks = |what: &str, term: &Term, scope: &Scope, help| {
+        Diagnostic::error(format!("{language} has no {what}")).at(scope.locate(term)).help(help)
+    };
+    let mut found: Vec<_> = steps(program)
+        .filter_map(|(step, scope)| Some(lacks("such step", step, scope, refuse(Step::of(step))?)))
+        .collect();
+    let mentions = program.scopes().flat_map(|scope| scope.mentions.iter().map(move |(term, _)| (term, scope)));
+    let labels: FxHashSet<_> = program.plans.iter().filter_map(|plan| plan.label.as_ref()).collect();
+    let prints: FxHashSet<_> =
+        steps(program).map(|(step, _)| step).filter(|step| step.view().0 == sym::PRINT).collect();
+    for (term, scope) in mentions.chain(program.beliefs.iter().map(|belief| (&belief.term, &belief.scope))) {
+        let (name, _) = term.named();
+        if term.view().0 == sym::ANNOTATED && !labels.contains(term) {
+            found.push(lacks("annotations", term, scope, JASON_ONLY));
+        } else if (name.len() > 1 && name.starts_with('.') && name != ".." || name.starts_with("math."))
+            && !prints.contains(term)
+        {
+            found.push(lacks(
+                &format!("`{name}` here; its one internal action is the step `.print`"),
+                term,
+                scope,
+                JASON_ONLY,
+            ));
+        }
+    }
+    found.truncate(MAX_REPORTED);
+    found
+}

@@ -1,0 +1,50 @@
+//! What a language gives to the rest of the library.
+
+use std::sync::Arc;
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::Result;
+use crate::base::source::Source;
+use crate::compile::Logic;
+use crate::compile::prelude::Prelude;
+use crate::engine::prolog::{Narrator, Plain};
+use crate::engine::{Select, Setup, Stepper};
+use crate::syntax::Scope;
+use crate::syntax::asl::Program;
+use crate::theory::world::World;
+
+/// A parsed program. A new language implements this, and adds a row to the table in `load.rs`.
+pub(crate) trait Language: std::any::Any + Send + Sync {
+    /// Its beliefs, rules, actions and initial goals, from which the [`World`] is made, and any plans of that shape.
+    fn program(&self) -> &Program;
+
+    /// True if steps that [`Self::program`] does not show may change beliefs.
+    fn updates_any_belief(&self) -> bool {
+        false
+    }
+
+    /// Sets the watches that raise its events, and gives the errors and warnings that loading should report.
+    fn prepare(&self, world: &mut World) -> Vec<Diagnostic>;
+
+    /// Its clauses, under the user's own prelude or else the built-in one for `select`.
+    fn logic(&self, own_prelude: Option<&Source>, select: Select) -> Result<Logic>;
+
+    /// Its native engine, if it has one.
+    fn native(&self, _setup: Setup) -> Result<Option<Box<dyn Stepper>>> {
+        Ok(None)
+    }
+
+    fn narrator(&self) -> Arc<dyn Narrator> {
+        Arc::new(Plain)
+    }
+
+    /// The sentences in which a fault at run time may lie.
+    fn scopes(&self) -> Vec<&Scope> {
+        self.program().scopes().collect()
+    }
+}
+
+/// The user's own prelude, or else the built-in one, whose lists of desires and intentions are multisets.
+pub(crate) fn prelude(own: Option<&Source>, built_in: &str) -> Result<Prelude> {
+    own.map_or_else(|| Ok(Prelude::built_in(built_in)?.unordered(true)), Prelude::parse)
+}

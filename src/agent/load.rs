@@ -1,0 +1,134 @@
+//! Loading: which language a file is in, and which theory it runs under.
+
+use std::path::{Path, PathBuf};
+
+use super::{Agent, Language, agentspeak, alp};
+use crate::base::diagnostic::{Diagnostic, near_miss};
+use crate::base::error::{Error, Result};
+use crate::base::source::{Source, Span};
+use crate::syntax::asl::declared_semantics;
+use crate::theory::world::World;
+use crate::theory::{self, AnyTheory, Theory};
+
+type Parse = fn(&Source) -> Result<Box<dyn Language>>;
+
+/// Each language's name, extension and parser. The first row with an extension is what it means by default.
+const LANGUAGES: &[(&str, &str, Parse)] = &[("agentspeak-l", "asl", agentspeak::load), ("alp", "alp", alp::load)];
+
+/// Gathers a program, its theory and its semantics, and joins them into an [`Agent`].
+///
+/// ```
+/// use agentlp::{Loader, Options, Source};
+///
+/// let agent = Loader::new(Source::new("lamp.asl", "!read. +!read <- flip; ?lit."))
+///     .semantics("agentspeak-l")
+///     .theory_source(Source::new("lamp.sit", "poss flip. flip causes lit."))
+///     .load()?;
+/// assert_eq!(agent.traces(&Options::default())?.traces.len(), 1);
+/// # Ok::<(), agentlp::Error>(())
+/// ```
+#[must_use]
+pub struct Loader {
+    program: Source,
+    theory_sources: Vec<Source>,
+    theory: Option<AnyTheory>,
+    /// The theory to take if none is given.
+    beside: Option<PathBuf>,
+    semantics: Option<String>,
+    prelude: Option<Source>,
+}
+
+impl Loader {
+    /// Starts from a program's text.
+    pub fn new(program: Source) -> Self {
+        Self { program, theory_sources: Vec::new(), theory: None, beside: None, semantics: None, prelude: None }
+    }
+
+    /// Starts from a program's file. Unless a theory is given, `X.sit` beside the program `X.*` is taken.
+    pub fn file(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let beside = ["sit", "SIT", "Sit"]
+            .map(|extension| path.with_extension(extension))
+            .into_iter()
+            .find(|theory| theory.is_file());
+        Ok(Self { beside, ..Self::new(Source::read(path)?) })
+    }
+
+    /// Adds a file of the theory; several are joined in order.
+    pub fn theory_source(mut self, source: Source) -> Self {
+        self.theory_sources.push(source);
+        self
+    }
+
+    /// Takes a theory that is written in Rust.
+    pub fn theory(self, theory: impl Theory) -> Self {
+        Self { theory: Some(theory::erase(theory)), ..self }
+    }
+
+    /// Takes a built-in semantics by its name, such as `"agentspeak-l"`, whatever the file says.
+    pub fn semantics(self, name: &str) -> Self {
+        Self { semantics: Some(name.to_owned()), ..self }
+    }
+
+    /// Swaps the prelude for an Agent Logic Program of your own, which defines `agent_speak`.
+    pub fn prelude(self, prelude: Source) -> Self {
+        Self { prelude: Some(prelude), ..self }
+    }
+
+    /// Parses and checks everything.
+    pub fn load(mut self) -> Result<Agent> {
+        let language = self.parse()?;
+        if let Some(path) = self.beside.filter(|_| self.theory.is_none() && self.theory_sources.is_empty()) {
+            self.theory_sources.push(Source::read(path)?);
+        }
+        let theory = match (self.theory, &self.theory_sources[..]) {
+            (theory, []) => theory,
+            (None, sources) => Some(theory::from_sources(sources)?),
+            (Some(_), [source, ..]) => {
+                return Err(Diagnostic::error(format!(
+                    "{} cannot be joined to a theory that is not in files",
+                    source.name()
+                ))
+                .into());
+            }
+        };
+        let mut world =
+            World::new(language.program(), theory, language.updates_any_belief() || self.prelude.is_some())?;
+        let (warnings, errors) =
+            language.prepare(&mut world).into_iter().partition(|found| found.warning_name().is_some());
+        Error::unless_empty(errors)?;
+        Ok(Agent { source: self.program, language, world, prelude: self.prelude, warnings })
+    }
+
+    /// Only parses the program.
+    pub(crate) fn parse(&self) -> Result<Box<dyn Language>> {
+        let extension = self.program.extension();
+        let declared = if extension == "asl" { declared_semantics(&self.program) } else { None };
+        // A prelude of one's own is written against Definition 6, unless the file says otherwise.
+        let implied = (extension == "asl" && self.prelude.is_some()).then_some("agentspeak-l");
+        let row = match self.semantics.as_deref().or(declared.as_ref().map(Span::text)).or(implied) {
+            Some(name) => LANGUAGES.iter().find(|row| row.0.eq_ignore_ascii_case(name)).ok_or_else(|| {
+                let names: Vec<_> = LANGUAGES.iter().map(|row| row.0).collect();
+                let help = near_miss(name, &names).map_or_else(
+                    || format!("there are {}", names.join(", ")),
+                    |near| format!("did you mean `{near}`?"),
+                );
+                let error = Diagnostic::error(format!("there is no semantics `{name}`")).help(help);
+                declared.clone().filter(|_| self.semantics.is_none()).into_iter().fold(error, Diagnostic::at)
+            }),
+            None => LANGUAGES.iter().find(|row| row.1 == extension).ok_or_else(|| {
+                let mut extensions: Vec<_> = LANGUAGES.iter().map(|row| format!(".{}", row.1)).collect();
+                extensions.dedup();
+                Diagnostic::error(format!("cannot tell the language of {} from its name", self.program.name()))
+                    .help(format!("a program's name ends in one of {}", extensions.join(", ")))
+            }),
+        };
+        row?.2(&self.program)
+    }
+}
+
+impl std::fmt::Debug for Loader {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Loader").field("program", &self.program).finish_non_exhaustive()
+    }
+}

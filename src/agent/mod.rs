@@ -1,0 +1,220 @@
+//! The library's front door.
+
+mod agentspeak;
+mod alp;
+mod checks;
+mod language;
+mod load;
+mod options;
+mod results;
+
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+use crate::base::source::Source;
+use crate::compile::listing::listing;
+use crate::engine::prolog::PrologEngine;
+use crate::engine::{Outcome, Select, Setup, Stepper};
+use crate::scryer::with_room;
+use crate::search::run::{Ending, Event, Runner};
+use crate::search::words::{Bounds, words};
+use crate::syntax::Sentence;
+use crate::term::Term;
+use crate::theory::world::World;
+pub(crate) use language::Language;
+pub use load::Loader;
+pub use options::{Engine, Options};
+pub use results::{Answer, Answers, Run, Trace, Traces};
+
+/// How many of infinitely many answers or traces are listed, unless the options say.
+const DEFAULT_LIMIT: usize = 10;
+
+/// A program, joined to its semantics and its action theory.
+///
+/// ```
+/// use agentlp::{Agent, Options};
+///
+/// let miner = Agent::load("programs/gold_miner.asl")?;
+/// let found = miner.query("agent_speak, knows(at(gold, X))", &Options::default().limit(1))?;
+/// let answer = &found.answers[0];
+/// assert_eq!(answer.actions.iter().map(ToString::to_string).collect::<Vec<_>>(), ["grab(gold)", "go", "drop(gold)"]);
+/// assert_eq!(answer.bindings[0].1.to_string(), "1");
+/// # Ok::<(), agentlp::Error>(())
+/// ```
+pub struct Agent {
+    pub(crate) source: Source,
+    pub(crate) language: Box<dyn Language>,
+    pub(crate) world: World,
+    /// The user's own semantics.
+    prelude: Option<Source>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Agent {
+    /// Loads a program, with the theory `X.sit` if that lies beside it. [`Loader`] gives more choice.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Loader::file(path)?.load()
+    }
+
+    /// What loading noticed that is not an error.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Makes one execution, and collects what it does. Without a limit on actions, it stops at a loop that nothing can break.
+    ///
+    /// ```
+    /// use agentlp::{Loader, Options, Outcome, Source};
+    ///
+    /// let text = "// semantics: agentspeak-l\n !tea. +!tea <- boil; pour(1 + 1).";
+    /// let run = Loader::new(Source::new("tea.asl", text)).load()?.run(&Options::default())?;
+    /// assert_eq!(run.actions[1].to_string(), "pour(2)");
+    /// assert_eq!(run.ending.outcome, Outcome::Success);
+    /// # Ok::<(), agentlp::Error>(())
+    /// ```
+    pub fn run(&self, options: &Options) -> Result<Run> {
+        let (mut actions, mut output, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        let ending = self.run_with(options, |event| {
+            match event {
+                Event::Action(action) => actions.push(action.clone()),
+                Event::Output(line) => output.push(line.to_owned()),
+                Event::Warning(warning) => warnings.push(warning.clone()),
+                Event::Loop if options.max_actions.is_none() => return ControlFlow::Break(()),
+                Event::Loop | Event::Step(_) => {}
+            }
+            ControlFlow::Continue(())
+        })?;
+        Ok(Run { actions, output, warnings, ending })
+    }
+
+    /// Makes one execution in flat memory, and tells `observe` of each event as it happens. `Break` stops the run.
+    pub fn run_with(&self, options: &Options, mut observe: impl FnMut(Event) -> ControlFlow<()>) -> Result<Ending> {
+        self.explaining(|| {
+            let stepper = &*self.stepper(options.engine, self.setup(options, Select::Jason))?;
+            Runner {
+                stepper,
+                seed: options.seed,
+                max_actions: options.max_actions,
+                verbose: options.verbose,
+                observe: &mut observe,
+            }
+            .run()
+        })
+    }
+
+    /// The distinct answers to a goal in Prolog syntax, such as `agent_speak`, fewest actions first. Scryer finds them.
+    ///
+    /// There are at most 10, unless the options limit the answers or the actions.
+    pub fn query(&self, goal: &str, options: &Options) -> Result<Answers> {
+        let goal = crate::syntax::alp::parse_goal(&Source::new("goal", goal))?;
+        self.explaining(|| {
+            let engine = self.prolog(&goal, self.setup(options, Select::Any))?.for_answers();
+            let max_words = options.limit.or(options.max_actions.is_none().then_some(DEFAULT_LIMIT));
+            let found =
+                words(&engine, Bounds { max_words, ..bounds(options) }, |config| Ok(PrologEngine::answer(config)))?;
+            let names = goal.scope.names.iter().map(|name| name.name()).filter(|name| !name.starts_with('_'));
+            let answer = |(actions, values): (_, Term)| Answer {
+                bindings: names.clone().map(String::from).zip(values.items().cloned()).collect(),
+                actions,
+            };
+            Ok(Answers { answers: found.words.into_iter().map(answer).collect(), limit: found.cut })
+        })
+    }
+
+    /// The distinct action sequences of the successful runs, fewest actions first.
+    ///
+    /// If there are infinitely many and the options set no limit, these are the first 10.
+    ///
+    /// ```
+    /// use agentlp::{Loader, Options, Source};
+    ///
+    /// let text = "// semantics: agentspeak-l\n !a. !b. +!a <- left. +!b <- right.";
+    /// let found = Loader::new(Source::new("two.asl", text)).load()?.traces(&Options::default())?;
+    /// assert_eq!((found.traces.len(), found.limit), (2, None));
+    /// # Ok::<(), agentlp::Error>(())
+    /// ```
+    pub fn traces(&self, options: &Options) -> Result<Traces> {
+        self.explaining(|| {
+            let stepper = &*self.stepper(options.engine, self.setup(options, Select::Any))?;
+            let listed = |outcome: &Outcome| options.all_outcomes || *outcome == Outcome::Success;
+            let found = words(stepper, bounds(options), |config| Ok(Some(stepper.outcome(config)?).filter(listed)))?;
+            Ok(Traces {
+                traces: found.words.into_iter().map(|(actions, outcome)| Trace { actions, outcome }).collect(),
+                limit: found.cut,
+            })
+        })
+    }
+
+    /// The Agent Logic Program, as Prolog text.
+    pub fn clauses(&self) -> Result<String> {
+        Ok(listing(&self.language.logic(self.prelude.as_ref(), Select::Any)?, false))
+    }
+
+    /// The Agent Logic Program with its situation arguments, and the theory's axioms.
+    pub fn expanded_clauses(&self) -> Result<String> {
+        let mut text = listing(&self.language.logic(self.prelude.as_ref(), Select::Any)?, true);
+        let own = crate::theory::strips_axioms(self.language.program());
+        for axioms in own.into_iter().chain(self.world.theory.as_ref().and_then(|theory| theory.axioms())) {
+            text = format!("{text}\n{axioms}");
+        }
+        Ok(text)
+    }
+
+    pub(crate) fn setup(&self, options: &Options, usual: Select) -> Setup {
+        let mut world = self.world.clone();
+        world.budget = Arc::new(options.budget());
+        Setup { world, name: self.source.stem(), select: options.select.unwrap_or(usual), watched: Vec::new() }
+    }
+
+    /// An engine whose runs are those of `agent_speak`.
+    pub(crate) fn stepper(&self, engine: Engine, setup: Setup) -> Result<Box<dyn Stepper>> {
+        if engine != Engine::Prolog
+            && self.prelude.is_none()
+            && let Some(native) = self.language.native(setup.clone())?
+        {
+            return Ok(native);
+        }
+        if engine == Engine::Native {
+            let what = if self.prelude.is_some() { "a semantics of your own" } else { "this language" };
+            return Err(Diagnostic::error(format!("the native engine cannot run {what}"))
+                .help("use the Prolog engine")
+                .into());
+        }
+        let goal = crate::syntax::alp::parse_goal(&Source::new("goal", "agent_speak"))?;
+        Ok(Box::new(self.prolog(&goal, setup)?))
+    }
+
+    fn prolog(&self, goal: &Sentence, setup: Setup) -> Result<PrologEngine> {
+        PrologEngine::new(
+            &self.language.logic(self.prelude.as_ref(), setup.select)?,
+            goal,
+            setup,
+            self.language.narrator(),
+        )
+    }
+
+    /// Does work on an engine, and finds the place of a fault that came without one.
+    pub(crate) fn explaining<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
+        with_room(work).map_err(|error| match error {
+            Error::Fault { diagnostic, culprit: Some(culprit) } if diagnostic.places().is_empty() => {
+                let scopes = self.language.scopes();
+                let places = scopes.iter().flat_map(|scope| scope.origins(&culprit)).take(3);
+                Error::Fault { diagnostic: places.fold(diagnostic, Diagnostic::at), culprit: Some(culprit) }
+            }
+            other => other,
+        })
+    }
+}
+
+fn bounds(options: &Options) -> Bounds {
+    Bounds { max_actions: options.max_actions, max_words: options.limit, max_of_endless: DEFAULT_LIMIT }
+}
+
+impl std::fmt::Debug for Agent {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Agent").field("source", &self.source).finish_non_exhaustive()
+    }
+}

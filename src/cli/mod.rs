@@ -1,0 +1,83 @@
+//! The `agentlp` command: arguments in, text and an exit status out.
+
+mod compile;
+mod console;
+mod flags;
+mod list;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::base::error::{Error, Result};
+
+/// Run, query and verify BDI agents as logic programs.
+#[derive(Parser)]
+#[command(name = "agentlp", version, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  agentlp run agent.asl
+  agentlp query miner.asl 'agent_speak, knows(at(gold, X))'
+  agentlp prove table.asl 'always not stuck'
+
+Exit status: 0 success, proved, or an answer; 1 failed, stuck, refuted, or no answer;
+2 bad input; 3 a limit came before an answer.";
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Query(list::Query),
+    Traces(list::Traces),
+    Compile(compile::Compile),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Yes = 0,
+    No = 1,
+    BadInput = 2,
+    Limit = 3,
+    OurFault = 4,
+}
+
+impl Command {
+    fn execute(self) -> Result<Status> {
+        match self {
+            Self::Run(command) => command.execute(),
+            Self::Query(command) => command.execute(),
+            Self::Traces(command) => command.execute(),
+            Self::Compile(command) => command.execute(),
+        }
+    }
+}
+
+/// Runs the command that the process's arguments give.
+pub fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    console::report_panics();
+    let status = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+        command.execute().unwrap_or_else(|error| fail(&error))
+    }));
+    console::flush();
+    ExitCode::from(status.unwrap_or(Status::OurFault) as u8)
+}
+
+/// Reports an error, and gives its status.
+fn fail(error: &Error) -> Status {
+    match error {
+        Error::Invalid(diagnostics) => diagnostics.iter().for_each(console::diagnostic),
+        Error::Fault { diagnostic, .. } => console::diagnostic(diagnostic),
+        _ => console::note(error),
+    }
+    match error {
+        Error::Limit(_) => Status::Limit,
+        Error::Internal(_) => Status::OurFault,
+        _ => Status::BadInput,
+    }
+}

@@ -1,0 +1,66 @@
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::flags::Flags;
+use super::{Status, console};
+use crate::base::error::Result;
+use crate::report::{json, text};
+use crate::{Ending, Event, Outcome};
+
+/// Make one execution, and print its actions as they happen
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  agentlp run agent.asl\n  agentlp run trip.can --verbose\n  agentlp run miner.asl --select any --seed 7"
+)]
+pub(super) struct Run {
+    /// The program
+    file: PathBuf,
+    /// Tell of every step on standard error, with the rule behind it
+    #[arg(long, short)]
+    verbose: bool,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+const LOOP: &str = "\
+note: this run is in a loop that nothing can break, since `run` takes the first applicable plan and never goes back
+help: `agentlp query` searches all the choices for a run that ends";
+
+impl Run {
+    pub fn execute(self) -> Result<Status> {
+        let agent = self.flags.agent(&self.file)?;
+        let options = self.flags.options().verbose(self.verbose);
+        let (mut actions, mut output) = (Vec::new(), Vec::new());
+        let ended = agent.run_with(&options, |event| {
+            match event {
+                Event::Action(action) if self.flags.json => actions.push(action.clone()),
+                Event::Output(line) if self.flags.json => output.push(line.to_owned()),
+                Event::Action(action) => console::line(action),
+                Event::Output(line) => console::line(line),
+                Event::Warning(warning) => console::diagnostic(warning),
+                Event::Step(moment) => console::note(format_args!("  {}", text::moment(moment))),
+                Event::Loop => console::note(LOOP),
+            }
+            // JSON is printed at the end, and this run would have none.
+            let is_endless = matches!(event, Event::Loop) && self.flags.json && options.max_actions.is_none();
+            if is_endless { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        if self.flags.json {
+            console::line(json::run(&actions, &output, ended.as_ref().ok()));
+        }
+        Ok(report(&ended?))
+    }
+}
+
+fn report(ending: &Ending) -> Status {
+    ending.blocked.iter().for_each(console::diagnostic);
+    match (ending.outcome, &ending.limit) {
+        (Outcome::Success, _) => return Status::Yes,
+        (_, Some(limit)) => console::note(format_args!("stopped: {limit}")),
+        (Outcome::Stuck, _) => console::note("stuck: work is left, and nothing can move"),
+        _ => console::note("failed: an intention was dropped unfinished"),
+    }
+    if ending.limit.is_some() { Status::Limit } else { Status::No }
+}

@@ -1,0 +1,155 @@
+//! Desires and intentions. Each level of a stack has variables of its own, so a step costs the same at any depth.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use crate::term::{Bindings, Renaming, Term};
+
+/// What a subgoal owes to the levels below it. Both terms share the variables of their desire or frame.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Duty {
+    /// The instance of the goal that the level below posted, if that had variables to bind.
+    pub result: Option<Term>,
+    /// The watched goals that this level is under way for, as a list.
+    pub serving: Term,
+}
+
+impl Duty {
+    pub const NONE: Self = Self { result: None, serving: Term::NIL };
+
+    pub fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Self {
+        Self { result: self.result.as_ref().map(&mut change), serving: change(&self.serving) }
+    }
+}
+
+/// A plan's body, partly done.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Frame {
+    pub plan: u32,
+    /// How many of its steps are done.
+    pub done: u32,
+    /// How many variables the terms below have; they are numbered in order.
+    pub free: u32,
+    /// The values of the plan's variables; `[]` for one that no later step uses.
+    pub values: SmallVec<[Term; 3]>,
+    /// The subgoal that it waits for, if that has variables to bind.
+    pub posted: Option<Term>,
+    pub duty: Duty,
+}
+
+impl Frame {
+    /// Bindings for the plan's variables. The frame's own free ones follow them.
+    pub fn bindings(&self) -> Bindings {
+        let mut bindings = Bindings::from_values(self.values.iter().map(|value| Some(self.opened(value))));
+        bindings.fresh(self.free);
+        bindings
+    }
+
+    /// One of the frame's terms, in the numbering of [`Self::bindings`].
+    pub fn opened(&self, term: &Term) -> Term {
+        term.shifted(self.values.len() as u32)
+    }
+
+    /// The frame that `bindings` describe. `last_uses` gives, for each of the plan's variables, how many steps
+    /// must be done before it is needed no more.
+    pub fn new(
+        plan: u32,
+        done: u32,
+        last_uses: &[u32],
+        bindings: &Bindings,
+        posted: Option<&Term>,
+        duty: &Duty,
+    ) -> Self {
+        let mut renaming = Renaming::default();
+        let mut closed = |term: &Term| {
+            let value = bindings.resolve(term);
+            if value.is_ground() { value } else { renaming.apply(&value) }
+        };
+        let values = (0..)
+            .zip(last_uses)
+            .map(|(var, &last)| if last > done { closed(&Term::Var(var)) } else { Term::NIL })
+            .collect();
+        let (posted, duty) = (posted.map(&mut closed), duty.map(&mut closed));
+        Self { plan, done, free: renaming.len(), values, posted, duty }
+    }
+}
+
+/// The frames that wait for a subgoal. Stacks share their lower parts.
+#[derive(Clone, Default)]
+pub(crate) struct Stack(Option<Arc<Link>>);
+
+struct Link {
+    hash: u64,
+    frame: Frame,
+    below: Stack,
+}
+
+impl Stack {
+    pub fn pushed(&self, frame: Frame) -> Self {
+        Self(Some(Arc::new(Link { hash: FxBuildHasher.hash_one((&frame, self)), frame, below: self.clone() })))
+    }
+
+    pub fn popped(&self) -> Option<(&Frame, &Self)> {
+        self.0.as_ref().map(|link| (&link.frame, &link.below))
+    }
+
+    /// From the top.
+    pub fn frames(&self) -> impl Iterator<Item = &Frame> {
+        std::iter::successors(self.popped(), |(_, below)| below.popped()).map(|(frame, _)| frame)
+    }
+}
+
+impl PartialEq for Stack {
+    fn eq(&self, other: &Self) -> bool {
+        let (mut this, mut that) = (self, other);
+        loop {
+            match (&this.0, &that.0) {
+                (Some(a), Some(b)) if Arc::ptr_eq(a, b) => return true,
+                (Some(a), Some(b)) if a.hash == b.hash && a.frame == b.frame => (this, that) = (&a.below, &b.below),
+                (a, b) => return a.is_none() && b.is_none(),
+            }
+        }
+    }
+}
+
+impl Eq for Stack {}
+
+impl Hash for Stack {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(self.0.as_ref().map_or(0, |link| link.hash));
+    }
+}
+
+impl Drop for Stack {
+    /// In a loop, since recursion would overflow on a deep stack.
+    fn drop(&mut self) {
+        let mut next = self.0.take();
+        while let Some(mut link) = next.and_then(Arc::into_inner) {
+            next = link.below.0.take();
+        }
+    }
+}
+
+/// `⟨e; i⟩`. The event and the duty share their variables, numbered in order.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Desire {
+    pub event: Term,
+    pub duty: Duty,
+    pub below: Stack,
+}
+
+/// `[P1; …; Pk]`; without a top it is the empty intention.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Intention {
+    pub top: Option<Frame>,
+    pub below: Stack,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Task {
+    Desire(Desire),
+    Intention(Intention),
+}

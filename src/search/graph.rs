@@ -1,0 +1,133 @@
+//! The graph of configurations, explored fewest actions first and kept whole.
+
+use std::collections::VecDeque;
+use std::hash::{Hash, Hasher};
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::base::budget::Limit;
+use crate::base::error::{Error, Result};
+use crate::engine::{Config, Detail, Select, Stepper};
+use crate::term::Term;
+
+/// A configuration as a key. Where the first answer is the one taken, the order of the beliefs is part of it.
+#[derive(Clone)]
+pub(crate) struct Keyed {
+    pub config: Config,
+    ordered: bool,
+}
+
+impl Keyed {
+    pub fn new(config: Config, stepper: &dyn Stepper) -> Self {
+        Self { config, ordered: stepper.setup().select != Select::Any }
+    }
+}
+
+impl PartialEq for Keyed {
+    fn eq(&self, other: &Self) -> bool {
+        self.config == other.config
+            && (!self.ordered || self.config.situation.facts.is_ordered_as(&other.config.situation.facts))
+    }
+}
+
+impl Eq for Keyed {}
+
+impl Hash for Keyed {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.config.hash(hasher);
+    }
+}
+
+/// An edge's action, and the node that it leads to.
+pub(crate) type Edge = (Option<Term>, u32);
+
+pub(crate) struct Graph<'a> {
+    stepper: &'a dyn Stepper,
+    configs: IndexSet<Keyed, FxBuildHasher>,
+    pub roots: Vec<u32>,
+    /// By node; `None` until it is expanded, and empty where a run ends.
+    pub edges: Vec<Option<Box<[Edge]>>>,
+    /// Every node that fewer actions than this reach has been expanded.
+    pub level: usize,
+    this_level: VecDeque<u32>,
+    next_level: VecDeque<u32>,
+    /// A limit that kept some node from being expanded.
+    pub gap: Option<Limit>,
+}
+
+impl<'a> Graph<'a> {
+    pub fn new(stepper: &'a dyn Stepper) -> Result<Self> {
+        let (this_level, next_level) = Default::default();
+        let mut graph = Self {
+            stepper,
+            configs: IndexSet::default(),
+            roots: Vec::new(),
+            edges: Vec::new(),
+            level: 0,
+            this_level,
+            next_level,
+            gap: None,
+        };
+        graph.roots = stepper.initial()?.into_iter().map(|config| graph.node(config)).collect();
+        graph.this_level.extend(&graph.roots);
+        Ok(graph)
+    }
+
+    pub fn config(&self, node: u32) -> &Config {
+        &self.configs[node as usize].config
+    }
+
+    fn node(&mut self, config: Config) -> u32 {
+        let (node, is_new) = self.configs.insert_full(Keyed::new(config, self.stepper));
+        if is_new {
+            self.edges.push(None);
+        }
+        node as u32
+    }
+
+    /// True if no node waits to be expanded.
+    pub fn is_exhausted(&self) -> bool {
+        self.this_level.iter().chain(&self.next_level).all(|&node| self.edges[node as usize].is_some())
+    }
+
+    /// Expands the next node that at most `max_actions` reach, and gives it; `None` if there is none.
+    pub fn expand_next(&mut self, max_actions: Option<usize>) -> Result<Option<u32>> {
+        loop {
+            if self.this_level.is_empty() && !self.next_level.is_empty() && max_actions != Some(self.level) {
+                self.this_level = std::mem::take(&mut self.next_level);
+                self.level += 1;
+            }
+            let Some(&node) = self.this_level.front() else { return Ok(None) };
+            if self.edges[node as usize].is_some() {
+                self.this_level.pop_front();
+                continue;
+            }
+            let budget = &self.stepper.world().budget;
+            budget.check_states(self.edges.len()).and_then(|()| budget.check())?;
+            let successors = self.stepper.successors(self.config(node), Detail::default());
+            let successors = match successors {
+                // The other nodes may still have answers.
+                Err(Error::Limit(limit @ Limit::Step(_))) => {
+                    self.gap = Some(limit);
+                    self.this_level.pop_front();
+                    continue;
+                }
+                other => other?,
+            };
+            let mut edges: Vec<Edge> =
+                successors.into_iter().map(|(step, next)| (step.action, self.node(next))).collect();
+            edges.dedup();
+            for (action, next) in edges.iter().filter(|(_, next)| self.edges[*next as usize].is_none()) {
+                if action.is_some() { &mut self.next_level } else { &mut self.this_level }.push_back(*next);
+            }
+            self.edges[node as usize] = Some(edges.into());
+            return Ok(Some(node));
+        }
+    }
+
+    /// The edges of a node; none if it has not been expanded.
+    pub fn edges_from(&self, node: u32) -> &[Edge] {
+        self.edges[node as usize].as_deref().unwrap_or_default()
+    }
+}

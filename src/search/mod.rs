@@ -1,0 +1,7 @@
+//! What is done with the graph of configurations, once for all languages and engines.
+
+pub(crate) mod components;
+pub(crate) mod graph;
+pub(crate) mod moment;
+pub(crate) mod run;
+pub(crate) mod words;

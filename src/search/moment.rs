@@ -1,0 +1,69 @@
+//! A step, told for a person.
+
+use rustc_hash::FxHashSet;
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::Result;
+use crate::base::source::Span;
+use crate::engine::{Config, Level, Step, Stepper};
+use crate::term::Term;
+
+/// One step of a run or a counterexample.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Moment {
+    /// The action, if the step does one that shows in traces.
+    pub action: Option<Term>,
+    /// True if the world took the step, by an exogenous action or in answer to sensing.
+    pub by_world: bool,
+    /// The intention that moved, in a few words.
+    pub intention: Option<String>,
+    /// The rules of the semantics behind the step, outermost first.
+    pub rules: Vec<String>,
+    /// The plans that it chose and the steps that it did; the last is the most exact.
+    pub places: Vec<Span>,
+    /// What became known; `~f` if `f` became known to be false.
+    pub learned: Vec<Term>,
+    /// What is known no longer.
+    pub forgotten: Vec<Term>,
+    /// What it printed.
+    pub output: Vec<String>,
+    /// Such as an intention that failed.
+    pub warnings: Vec<Diagnostic>,
+    pub(crate) after: Snapshot,
+}
+
+/// What the agent knows and has in mind.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Snapshot {
+    pub known: Vec<Term>,
+    pub agenda: Vec<Vec<Level>>,
+}
+
+impl Snapshot {
+    pub fn of(stepper: &dyn Stepper, config: &Config) -> Result<Self> {
+        Ok(Self { known: stepper.known(config)?, agenda: stepper.agenda(config)? })
+    }
+}
+
+impl Moment {
+    pub(crate) fn new(step: Step, before: &Snapshot, after: Snapshot) -> Self {
+        let only_in = |these: &[Term], those: &[Term]| {
+            let those: FxHashSet<_> = those.iter().collect();
+            these.iter().filter(|fact| !those.contains(fact)).cloned().collect()
+        };
+        let notes = step.notes.map(|notes| *notes).unwrap_or_default();
+        Self {
+            action: step.action,
+            by_world: step.by_world,
+            intention: notes.intention,
+            rules: notes.rules,
+            places: notes.places,
+            learned: only_in(&after.known, &before.known),
+            forgotten: only_in(&before.known, &after.known),
+            output: step.output,
+            warnings: notes.warnings,
+            after,
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! One execution. It never goes back over a step.
+
+use std::ops::ControlFlow;
+
+use super::graph::Keyed;
+use super::moment::{Moment, Snapshot};
+use crate::base::budget::Limit;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+use crate::engine::{Chooser, Config, Detail, Outcome, Step, Stepper};
+use crate::term::Term;
+
+/// Something that happens in a run.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// An action was done.
+    Action(&'a Term),
+    /// A line `[agent] text` was printed.
+    Output(&'a str),
+    /// Such as an intention that failed.
+    Warning(&'a Diagnostic),
+    /// A step was taken, silent ones too; only with [`Options::verbose`](crate::Options::verbose).
+    Step(&'a Moment),
+    /// The run has come back to where it was, and no choice lies between. This comes once.
+    Loop,
+}
+
+/// How a run ended.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Ending {
+    /// In a word.
+    pub outcome: Outcome,
+    /// The limit that cut it short, if one did.
+    pub limit: Option<Limit>,
+    /// How many steps it took, silent ones too.
+    pub steps: u64,
+    /// If it is stuck, what each desire and intention waits at.
+    pub blocked: Vec<Diagnostic>,
+}
+
+pub(crate) type Observer<'a> = &'a mut dyn FnMut(Event) -> ControlFlow<()>;
+
+pub(crate) struct Runner<'a> {
+    pub stepper: &'a dyn Stepper,
+    pub seed: u64,
+    pub max_actions: Option<usize>,
+    pub verbose: bool,
+    pub observe: Observer<'a>,
+}
+
+/// Brent's cycle finding: compares each configuration with one that is saved ever more rarely.
+struct LoopFinder {
+    saved: Keyed,
+    dice: u64,
+    next_save: u64,
+    /// True if the run has shown anything since the save.
+    was_heard: bool,
+}
+
+impl Runner<'_> {
+    pub fn run(mut self) -> Result<Ending> {
+        let mut steps = 0;
+        match self.follow(&mut steps) {
+            Ok(last) => ending(self.stepper, &last, steps),
+            Err(Error::Limit(limit)) => {
+                Ok(Ending { outcome: Outcome::Limit, limit: Some(limit), steps, blocked: Vec::new() })
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    fn follow(&mut self, steps: &mut u64) -> Result<Config> {
+        let (stepper, mut chooser) = (self.stepper, Chooser(fastrand::Rng::with_seed(self.seed)));
+        let mut initial = stepper.initial()?;
+        let mut config = initial.swap_remove(chooser.index(initial.len()));
+        drop(initial);
+        let mut snapshot = if self.verbose { Some(Snapshot::of(stepper, &config)?) } else { None };
+        let mut finder = Some(LoopFinder {
+            saved: Keyed::new(config.clone(), stepper),
+            dice: chooser.0.get_seed(),
+            next_save: 8,
+            was_heard: false,
+        });
+        let mut actions = 0;
+        while let Some(step) =
+            stepper.advance(&mut config, &mut chooser, Detail { notes: self.verbose, movers: false })?
+        {
+            if step.action.is_some() {
+                if self.max_actions == Some(actions) {
+                    return Err(Limit::Actions(actions).into());
+                }
+                actions += 1;
+            }
+            *steps += 1;
+            if steps.is_multiple_of(256) {
+                stepper.world().budget.check()?;
+            }
+            if let Some(before) = &mut snapshot {
+                let moment = Moment::new(step.clone(), before, Snapshot::of(stepper, &config)?);
+                self.tell(Event::Step(&moment))?;
+                *before = moment.after;
+            }
+            tell_step(&step, self.observe)?;
+            let Some(looking) = &mut finder else { continue };
+            looking.was_heard |= step.action.is_some() || !step.output.is_empty();
+            if looking.dice == chooser.0.get_seed()
+                && looking.saved.config == config
+                && looking.saved == Keyed::new(config.clone(), stepper)
+            {
+                // To go on with a loop that shows nothing would only hang.
+                if (self.observe)(Event::Loop).is_break() || !looking.was_heard {
+                    return Err(Limit::Loop.into());
+                }
+                finder = None;
+            } else if *steps == looking.next_save {
+                *looking = LoopFinder {
+                    saved: Keyed::new(config.clone(), stepper),
+                    dice: chooser.0.get_seed(),
+                    next_save: *steps * 2,
+                    was_heard: false,
+                };
+            }
+        }
+        Ok(config)
+    }
+
+    fn tell(&mut self, event: Event) -> Result<()> {
+        tell(event, self.observe)
+    }
+}
+
+fn tell(event: Event, observe: Observer) -> Result<()> {
+    if observe(event).is_break() { Err(Limit::Interrupted.into()) } else { Ok(()) }
+}
+
+fn tell_step(step: &Step, observe: Observer) -> Result<()> {
+    step.action.iter().try_for_each(|action| tell(Event::Action(action), observe))?;
+    step.output.iter().try_for_each(|line| tell(Event::Output(line), observe))?;
+    step.notes.iter().flat_map(|notes| &notes.warnings).try_for_each(|warning| tell(Event::Warning(warning), observe))
+}
+
+/// The ending of a run that can go no further than `last`.
+pub(crate) fn ending(stepper: &dyn Stepper, last: &Config, steps: u64) -> Result<Ending> {
+    const SHOWN: usize = 10;
+    let outcome = stepper.outcome(last)?;
+    let agenda = if outcome == Outcome::Stuck { stepper.agenda(last)? } else { Vec::new() };
+    let waiting = |levels: Vec<crate::engine::Level>| {
+        let top = levels.first()?;
+        let warning = Diagnostic::warning("stuck", format!("no step is possible for `{}`", top.text));
+        Some(levels.iter().find_map(|level| level.place.clone()).into_iter().fold(warning, Diagnostic::at))
+    };
+    Ok(Ending { outcome, limit: None, steps, blocked: agenda.into_iter().filter_map(waiting).take(SHOWN).collect() })
+}

@@ -1,0 +1,3 @@
+//! The end-to-end tests, in one binary because each takes long to link.
+
+mod support;
