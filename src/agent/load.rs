@@ -65,6 +65,12 @@ impl Loader {
         Self { theory: Some(theory::erase(theory)), ..self }
     }
 
+    /// Starts a shell command as a live environment, which speaks the JSON lines of docs/theories.md.
+    /// The process lives as long as the agent.
+    pub fn theory_process(self, command: &str) -> Result<Self> {
+        Ok(self.theory(theory::Process::start(command)?))
+    }
+
     /// Takes a built-in semantics by its name, such as `"agentspeak-l"`, whatever the file says.
     pub fn semantics(self, name: &str) -> Self {
         Self { semantics: Some(name.to_owned()), ..self }

@@ -7,12 +7,12 @@ use clap::{Args, ValueEnum};
 
 use super::console;
 use crate::base::error::Result;
-use crate::{Agent, Engine, Loader, Options, Select, Source};
+use crate::{Agent, Diagnostic, Engine, Loader, Options, Select, Source};
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Common options")]
 pub(super) struct Flags {
-    /// A file of the action theory; repeat it to join several [default: X.sit beside the program X]
+    /// A .sit, .pddl or .pl file of the action theory, or exec:COMMAND; repeat it to join files [default: X.sit beside the program X]
     #[arg(long, value_name = "FILE")]
     pub theory: Vec<PathBuf>,
     /// A built-in semantics, such as agentspeak-l, or a prelude of your own
@@ -91,7 +91,14 @@ impl Flags {
     pub fn loader(&self, file: &Path) -> Result<Loader> {
         let mut loader = Loader::file(file)?;
         for theory in &self.theory {
-            loader = loader.theory_source(Source::read(theory)?);
+            loader = match theory.to_str().and_then(|text| text.strip_prefix("exec:")) {
+                Some(_) if self.theory.len() > 1 => {
+                    let error = Diagnostic::error("a live environment cannot be joined with another theory");
+                    return Err(error.help("give `--theory` once").into());
+                }
+                Some(command) => loader.theory_process(command)?,
+                None => loader.theory_source(Source::read(theory)?),
+            };
         }
         Ok(match &self.semantics {
             Some(file) if file.contains(['.', '/', '\\']) => loader.prelude(Source::read(file)?),

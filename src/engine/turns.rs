@@ -7,6 +7,7 @@
 use super::{Attitude, Chooser, Config, Detail, Edges, Outcome, Step, Stepper, Turn};
 use crate::base::error::Result;
 use crate::term::{Term, sym};
+use crate::theory::Before;
 use crate::theory::world::{Situation, Transition, World};
 
 impl dyn Stepper + '_ {
@@ -25,6 +26,7 @@ impl dyn Stepper + '_ {
 
     /// Every edge from `config`; none if a run ends here.
     pub fn successors(&self, config: &Config, detail: Detail) -> Result<Edges> {
+        self.world().require_lookahead()?;
         let mut edges = Edges::new();
         if config.turn == Turn::Agent {
             for (step, next) in self.moves(config, detail)? {
@@ -78,6 +80,27 @@ impl dyn Stepper + '_ {
         let mut step = sensing_step();
         self.settle(config, &mut step, detail)?;
         Ok(Some(step))
+    }
+
+    /// Like [`Self::advance`], in a world that may be live: it is really sensed, and an idle agent waits for it.
+    /// The step's action is done only by [`World::commit`], so the caller may still refuse it.
+    pub fn advance_live(
+        &self,
+        config: &mut Config,
+        chooser: &mut Chooser,
+        detail: Detail,
+    ) -> Result<Option<(Step, Before)>> {
+        let world = self.world();
+        loop {
+            if config.turn == Turn::World {
+                world.commit(&Term::Atom(sym::SENSE_ACT), Before::of(&config.situation), &mut config.situation)?;
+            }
+            let before = Before::of(&config.situation);
+            match self.advance(config, chooser, detail)? {
+                None if world.wait()? => config.turn = Turn::World,
+                step => return Ok(step.map(|step| (step, before))),
+            }
+        }
     }
 
     /// How a run that ends in `config` has ended.

@@ -84,14 +84,15 @@ impl Runner<'_> {
             was_heard: false,
         });
         let mut actions = 0;
-        while let Some(step) =
-            stepper.advance(&mut config, &mut chooser, Detail { notes: self.verbose, movers: false })?
+        while let Some((step, before)) =
+            stepper.advance_live(&mut config, &mut chooser, Detail { notes: self.verbose, movers: false })?
         {
-            if step.action.is_some() {
+            if let Some(action) = &step.action {
                 if self.max_actions == Some(actions) {
                     return Err(Limit::Actions(actions).into());
                 }
                 actions += 1;
+                stepper.world().commit(action, before, &mut config.situation)?;
             }
             *steps += 1;
             if steps.is_multiple_of(256) {

@@ -1,5 +1,6 @@
 //! Theories from files, by their extension.
 
+use super::prolog::PrologTheory;
 use super::sitcalc::SituationCalculus;
 use super::{AnyTheory, erase};
 use crate::base::diagnostic::Diagnostic;
@@ -10,16 +11,22 @@ use crate::syntax::sit::Domain;
 
 /// The theory that `sources`, of which there is at least one, describe together.
 pub(crate) fn from_sources(sources: &[Source]) -> Result<AnyTheory> {
-    let (mut sit, mut pddl) = (Vec::new(), Vec::new());
+    let (mut sit, mut pddl, mut prolog) = (Vec::new(), Vec::new(), Vec::new());
     for source in sources {
         match &*source.extension() {
             "sit" => sit.push(source),
             "pddl" | "hddl" => pddl.push(source),
+            "pl" => prolog.push(source),
             _ => {
                 let error = Diagnostic::error(format!("{} is not a kind of theory that agentlp reads", source.name()));
                 return Err(error.help("a theory is a .sit, .pddl or .pl file, or `exec:COMMAND`").into());
             }
         }
+    }
+    if let Some(first) = prolog.first() {
+        let Some(other) = sit.first().or(pddl.first()) else { return Ok(erase(PrologTheory::new(&prolog)?)) };
+        let error = Diagnostic::error(format!("{} cannot be joined with {}", first.name(), other.name()));
+        return Err(error.help("join .pl files with each other, and .sit files with each other or with PDDL").into());
     }
     let mut domain = Domain::default();
     if !pddl.is_empty() {

@@ -132,6 +132,11 @@ impl World {
         self.actions.as_ref().is_some_and(|keys| keys.contains(&key))
     }
 
+    /// True if the program's own declaration of this action is the one that counts.
+    pub(super) fn is_own_action(&self, key: Key) -> bool {
+        self.beliefs.actions.contains_key(&key) && !self.is_theory_action(key)
+    }
+
     /// Every declared action, or `None` if any action may be meant.
     pub fn declared_actions(&self) -> Option<Vec<Key>> {
         let of_theory = if self.theory.is_some() { self.actions.clone()? } else { FxHashSet::default() };
@@ -220,7 +225,7 @@ impl World {
             Step::Act(_) => return Err(Error::fault(format!("`{}` is not an action", action.canonical()))),
             _ => return Ok(found),
         }
-        if !self.is_theory_action(key) && self.beliefs.actions.contains_key(&key) {
+        if self.is_own_action(key) {
             self.with_solver(situation, |solver| self.beliefs.perform(action, &situation.facts, solver, &mut add))?;
         } else if let (Some(theory), Some(state)) = (&self.theory, &situation.state)
             && self.actions.as_ref().is_none_or(|keys| !keys.is_empty() || key.name == sym::SENSE_ACT)
@@ -268,9 +273,16 @@ impl World {
 
     /// Moves `situation` on, and adds the events that the change of knowledge raises.
     pub fn apply(&self, situation: &mut Situation, transition: &Transition) -> Result<()> {
-        if transition.state.is_none() && transition.change == Change::default() {
-            return Ok(());
+        match &transition.state {
+            None if transition.change == Change::default() => {}
+            // Nothing can be asked of this state; a run puts the real one in its place.
+            Some(state) if !self.can_look_ahead() => situation.state = Some(state.clone()),
+            _ => return self.apply_watched(situation, transition),
         }
+        Ok(())
+    }
+
+    pub(super) fn apply_watched(&self, situation: &mut Situation, transition: &Transition) -> Result<()> {
         let answers = |situation: &Situation| -> Result<Vec<Vec<Term>>> {
             self.derived_watches.iter().map(|watch| self.instances(situation, &watch.formula)).collect()
         };

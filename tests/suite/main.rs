@@ -1,3 +1,4 @@
 //! The end-to-end tests, in one binary because each takes long to link.
 
 mod support;
+mod theories;

@@ -281,7 +281,15 @@ impl Stepper for PrologEngine {
     fn settle(&self, config: &mut Config, step: &mut Step, detail: Detail) -> Result<Edges> {
         config.turn = Turn::Agent;
         if self.senses && !config.situation.events.is_empty() {
-            config.mind.get_mut::<Mind>().delivered = list_apart(&std::mem::take(&mut config.situation.events));
+            let mut events = std::mem::take(&mut config.situation.events);
+            // A live environment may bring events after the derivation has ended.
+            if Self::answer(config).is_some() {
+                config.mind = self.begin(config.situation.clone())?.mind;
+            }
+            // A stuck agent has not taken in the earlier ones.
+            let delivered = &mut config.mind.get_mut::<Mind>().delivered;
+            events.splice(..0, delivered.items().cloned());
+            *delivered = list_apart(&events);
         }
         if !self.has_choice {
             return Ok(Edges::new());

@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use self::pipe::{Failure, Pipe};
+use super::live::cannot_look_ahead;
 use super::{Theory, check_limits};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
@@ -49,6 +50,23 @@ pub(crate) struct View {
     token: Arc<Value>,
     /// Counts real situations, which never repeat: the process may hide a difference. 0 in a predicted one.
     clock: u64,
+    origin: Origin,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+enum Origin {
+    #[default]
+    Told,
+    /// The process has just been sensed, so there is nothing more to predict for `sense_act`.
+    Sensed,
+    /// An action has been chosen, and the process cannot say what it will do.
+    Unforeseen,
+}
+
+impl View {
+    fn foreseen(&self) -> Result<&Self> {
+        if self.origin == Origin::Unforeseen { Err(cannot_look_ahead()) } else { Ok(self) }
+    }
 }
 
 #[derive(Deserialize)]
@@ -103,7 +121,7 @@ impl Situation {
             |text: &String| parse_event(text).map_err(|_| format!("{text:?} is not a ground event such as \"+!goal\""));
         let events = self.events.iter().map(event).collect::<Understood<_>>()?;
         let possible = self.possible.as_deref().map(literals).transpose()?.map(Arc::from);
-        Ok((View { facts: facts.into(), possible, token: Arc::new(self.state), clock }, events))
+        Ok((View { facts: facts.into(), possible, token: Arc::new(self.state), clock, origin: Origin::Told }, events))
     }
 }
 
@@ -208,7 +226,13 @@ impl Theory for Process {
     }
 
     fn knows(&self, fluent: &Term, state: &View) -> Result<Vec<Term>> {
-        Ok(state.facts.iter().filter(|fact| fact.key() == fluent.key() && fact.unifies_with(fluent)).cloned().collect())
+        Ok(state
+            .foreseen()?
+            .facts
+            .iter()
+            .filter(|fact| fact.key() == fluent.key() && fact.unifies_with(fluent))
+            .cloned()
+            .collect())
     }
 
     fn poss(&self, action: &Term, state: &View) -> Result<Vec<(Term, View)>> {
@@ -217,7 +241,7 @@ impl Theory for Process {
             let pattern = bindings.import(pattern);
             bindings.unify(action, &pattern).then(|| bindings.resolve(action).canonical())
         };
-        let mut instances = match state.possible.as_deref().or(self.actions.as_deref()) {
+        let mut instances = match state.foreseen()?.possible.as_deref().or(self.actions.as_deref()) {
             Some(patterns) if action.view().0 != sym::SENSE_ACT => patterns.iter().filter_map(instance).collect(),
             _ => vec![action.clone()],
         };
@@ -225,10 +249,10 @@ impl Theory for Process {
         instances.dedup();
         let mut answers = Vec::new();
         for instance in instances {
-            let outcomes = if self.lookahead && instance.is_ground() {
-                self.predict(&instance, state)?
-            } else {
-                vec![state.clone()]
+            let outcomes = match instance.view().0 {
+                sym::SENSE_ACT if state.origin == Origin::Sensed || !self.lookahead => vec![state.clone()],
+                _ if self.lookahead && instance.is_ground() => self.predict(&instance, state)?,
+                _ => vec![View { origin: Origin::Unforeseen, ..state.clone() }],
             };
             answers.extend(outcomes.into_iter().map(|outcome| (instance.clone(), outcome)));
         }
@@ -257,7 +281,7 @@ impl Theory for Process {
         let (more, (now, events)) =
             link.ask(request("do", action), |situation: Situation| Ok((situation.more, situation.read(clock)?)))?;
         (link.now, link.more) = (now.clone(), more);
-        Ok(Some((now, events)))
+        Ok(Some((if action.view().0 == sym::SENSE_ACT { View { origin: Origin::Sensed, ..now } } else { now }, events)))
     }
 
     fn wait(&self) -> Result<bool> {
