@@ -75,6 +75,12 @@ fn contingent_states_hidden_worlds_and_passive_sensors() {
 }
 
 #[test]
+fn an_invariant_opens_only_its_positive_atoms() {
+    let theory = load("(:predicates (p) (q) (r) (s))", "(:init (invariant (not (p)) (q)) (or (not (r)) (s)))").unwrap();
+    assert_eq!(["~p", "~q", "~r"].map(|fluent| known(&theory, "", fluent).concat()), ["~p", "", ""]);
+}
+
+#[test]
 fn errors_say_what_is_refused() {
     let errors = [
         ("(:requirements :strips :durative-actions)", ""),

@@ -1,5 +1,7 @@
 //! Each section of PDDL as sentences of the situation calculus.
 
+use rustc_hash::FxHashSet;
+
 use super::tree::{Fields, Node};
 use super::{Definitions, Variables, Vocabulary};
 use crate::base::error::{Error, Result};
@@ -45,6 +47,7 @@ impl Definitions {
             };
             errors.extend(outcome.err());
         }
+        close_invariants(domain);
         errors.truncate(MAX_ERRORS);
         Error::unless_empty(errors)
     }
@@ -179,6 +182,29 @@ impl Translator<'_> {
         self.domain.actually.push(Actually { literals, world, scope: variables.scope(self.section) });
         Ok(())
     }
+}
+
+/// In Bonet and Geffner's `invariant` and `at-least-one`, only a positive literal leaves its atom open.
+fn close_invariants(domain: &mut Domain) {
+    let negated = |formula: &Term| if let (sym::NOT, [atom]) = formula.view() { Some(atom.clone()) } else { None };
+    let (invariants, others): (Vec<_>, Vec<_>) = domain.initially.iter().partition(|statement| {
+        let text = statement.scope.span.text()[1..].trim_start();
+        ["invariant", "at-least-one"]
+            .iter()
+            .any(|word| text.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word)))
+    });
+    let stated = others.iter().flat_map(|statement| &statement.formulas).flat_map(Term::subterms);
+    let positive =
+        invariants.iter().flat_map(|statement| &statement.formulas).filter(|formula| negated(formula).is_none());
+    let mut settled: FxHashSet<_> =
+        stated.chain(positive).chain(domain.facts.iter().map(|fact| &fact.term)).cloned().collect();
+    let mut denials = Vec::new();
+    for &statement in &invariants {
+        let formulas =
+            statement.formulas.iter().filter(|formula| negated(formula).is_some_and(|atom| settled.insert(atom)));
+        denials.push(Initially { quantity: Quantity::All, formulas: formulas.cloned().collect(), ..statement.clone() });
+    }
+    domain.initially.extend(denials.into_iter().filter(|denial| !denial.formulas.is_empty()));
 }
 
 fn is_timed(item: &Node) -> bool {

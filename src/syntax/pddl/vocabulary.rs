@@ -56,6 +56,10 @@ impl Vocabulary {
         }
         for (_, items) in definitions.all(":constants").chain(definitions.all(":objects")) {
             for (name, types) in typed_list(items)? {
+                // Some published domains declare no types but by their objects.
+                if definitions.all(":types").next().is_none() {
+                    types.iter().for_each(|name| _ = vocabulary.add_type(&name.word));
+                }
                 vocabulary.add_object(name, &types)?;
             }
         }

@@ -185,8 +185,7 @@ impl Builder<'_> {
         let free = Knowledge::raw(known, open.into_iter().cloned().collect(), Worlds::All, Worlds::All);
         let evaluator = Evaluator::new(self.model, &free);
         let others = kept().filter(|constraint| constraint.as_literal().is_none());
-        let mut sets = others.map(|constraint| self.worlds(constraint, &evaluator)).collect::<Result<Vec<_>>>()?;
-        sets.sort_by_key(Worlds::first_variable);
+        let sets = others.map(|constraint| self.worlds(constraint, &evaluator)).collect::<Result<Vec<_>>>()?;
         let possible = Worlds::all_of(sets)?;
         Ok((!possible.is_none())
             .then(|| Knowledge::normal(free.known.clone(), &free.variables(), &possible, &possible)))
@@ -201,7 +200,7 @@ impl Builder<'_> {
         let mut sets = sets
             .collect::<Result<Vec<_>>>()
             .map_err(|error| error.placed(|| self.scope(constraint.statement).span.clone()))?;
-        sets.sort_by_key(Worlds::first_variable);
+        sets.sort_by_cached_key(Worlds::last_variable);
         match constraint.quantity {
             Quantity::One => Ok(none_and_one(&sets)?.1),
             Quantity::AtMostOne => none_and_one(&sets).and_then(|(none, one)| none.or(&one)),

@@ -94,17 +94,36 @@ impl Worlds {
         }
     }
 
-    /// Joins many sets in pairs, which keeps the operands small.
+    /// The worlds that lie in all the sets. Neighbours are joined in pairs for as long as that adds no nodes. The rest
+    /// are joined from the first variable on, so that each meets all the constraints that can keep it small.
     pub fn all_of(mut sets: Vec<Self>) -> Result<Self> {
-        while sets.len() > 1 {
-            sets = sets.chunks(2).map(|pair| pair[0].and(&pair[pair.len() - 1])).collect::<Result<_>>()?;
+        sets.sort_by_cached_key(Self::last_variable);
+        while sets.len() > 2 {
+            check_limits()?;
+            let mut joined = Vec::new();
+            for pair in sets.chunks(2) {
+                match pair {
+                    [Self::Some(left), Self::Some(right)] => {
+                        match Bdd::binary_op_with_limit(left.size() + right.size(), left, right, op_function::and) {
+                            Some(both) => joined.push(both.into()),
+                            None => joined.extend_from_slice(pair),
+                        }
+                    }
+                    [left, right] => joined.push(left.and(right)?),
+                    _ => joined.extend_from_slice(pair),
+                }
+            }
+            if std::mem::replace(&mut sets, joined).len() == sets.len() {
+                break;
+            }
         }
-        Ok(sets.pop().unwrap_or(Self::All))
+        sets.iter().try_fold(Self::All, |all, set| all.and(set))
     }
 
-    /// The lowest variable that matters.
-    pub fn first_variable(&self) -> usize {
-        if let Self::Some(diagram) = self { diagram.var_of(diagram.root_pointer()).to_index() } else { 0 }
+    /// The highest variable that matters.
+    pub fn last_variable(&self) -> Option<usize> {
+        let Self::Some(diagram) = self else { return None };
+        diagram.pointers().skip(2).map(|node| diagram.var_of(node).to_index()).max()
     }
 
     /// Forgets the values of some variables.
