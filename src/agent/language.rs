@@ -23,6 +23,11 @@ pub(crate) trait Language: std::any::Any + Send + Sync {
         false
     }
 
+    /// False if a capital starts an atom, in its properties too.
+    fn has_variables(&self) -> bool {
+        true
+    }
+
     /// Sets the watches that raise its events, and gives the errors and warnings that loading should report.
     fn prepare(&self, world: &mut World) -> Vec<Diagnostic>;
 

@@ -13,7 +13,8 @@ use crate::theory::{self, AnyTheory, Theory};
 type Parse = fn(&Source) -> Result<Box<dyn Language>>;
 
 /// Each language's name, extension and parser. The first row with an extension is what it means by default.
-const LANGUAGES: &[(&str, &str, Parse)] = &[("agentspeak-l", "asl", agentspeak::load), ("alp", "alp", alp::load)];
+const LANGUAGES: &[(&str, &str, Parse)] =
+    &[("agentspeak-l", "asl", agentspeak::load), ("can", "can", super::can::load), ("alp", "alp", alp::load)];
 
 /// Gathers a program, its theory and its semantics, and joins them into an [`Agent`].
 ///

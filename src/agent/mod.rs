@@ -2,6 +2,7 @@
 
 mod agentspeak;
 mod alp;
+pub(crate) mod can;
 mod checks;
 mod language;
 mod load;

@@ -1,6 +1,7 @@
 //! Programs to Agent Logic Program clauses, and the time expansion.
 
 pub(crate) mod agentspeak;
+pub(crate) mod can;
 pub(crate) mod expand;
 pub(crate) mod goals;
 pub(crate) mod listing;

@@ -13,7 +13,7 @@ macro_rules! built_in {
     ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../prelude/", $name, ".pl")))),*] };
 }
 
-const BUILT_IN: &[(&str, &str)] = built_in!["agentspeak", "agentspeak_in_turn", "library",];
+const BUILT_IN: &[(&str, &str)] = built_in!["agentspeak", "agentspeak_in_turn", "can", "library",];
 
 /// Clauses written as such, with what their directives declare.
 #[derive(Clone, Default)]

@@ -7,8 +7,9 @@
 use std::collections::VecDeque;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::native::stack::Stack;
 use crate::base::budget::{Budget, Limit};
 use crate::base::error::Result;
 use crate::term::{Bindings, Renaming, Term, sym};
@@ -23,7 +24,7 @@ const MAX_REMEMBERED: usize = 200_000;
 /// One turn in this many goes to the oldest item, so that an endless descent hides no solution.
 const BREADTH_TURN: usize = 16;
 
-/// A task in a situation.
+/// A list of tasks in a situation; within a search, a single task.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Problem(Term, Situation);
 
@@ -49,6 +50,8 @@ pub(crate) struct Lookahead {
     solved: FxHashMap<Problem, bool>,
     /// Every result of each problem that a failed search went through, as the task's instance and the situation.
     exhausted: FxHashMap<Problem, Vec<(Term, Situation)>>,
+    /// The tasks that are left after the next refinement of the solution that a run keeps to.
+    routes: FxHashMap<Problem, Term>,
 }
 
 /// A task that is partly done: `subtasks` are left.
@@ -74,8 +77,6 @@ struct Chart {
     problems: IndexSet<(Term, u32), FxBuildHasher>,
     calls: Vec<Call>,
     items: IndexSet<Item, FxBuildHasher>,
-    /// For each item, the waiting item and the result that it came from, unless it is a refinement.
-    origins: Vec<Option<(u32, u32)>>,
     open: VecDeque<u32>,
 }
 
@@ -90,7 +91,7 @@ impl Lookahead {
             return Ok(known);
         }
         if self.solved.len() + self.exhausted.len() > MAX_REMEMBERED {
-            *self = Self::default();
+            (self.solved, self.exhausted) = Default::default();
         }
         let mut chart = Chart::default();
         let situation = chart.situations.insert_full(problem.1.clone()).0 as u32;
@@ -109,13 +110,84 @@ impl Lookahead {
             }
             self.advance(&mut chart, id, refine)?;
         }
-        let found = chart.calls[0].results.first().copied();
-        match found {
-            Some(result) => self.remember_solution(&chart, result),
-            None => self.remember_failure(chart),
+        let is_solved = !chart.calls[0].results.is_empty();
+        if !is_solved {
+            self.remember_failure(chart);
         }
-        self.solved.insert(problem, found.is_some());
-        Ok(found.is_some())
+        self.solved.insert(problem, is_solved);
+        Ok(is_solved)
+    }
+
+    /// What [`Self::route`] would give, if it has been worked out.
+    pub fn recall_route(&self, problem: &Problem) -> Option<Vec<Term>> {
+        match self.routes.get(problem) {
+            Some(next) => Some(vec![problem.0.clone(), next.clone()]),
+            None if problem.0 == Term::NIL => Some(vec![Term::NIL]),
+            None => (self.recall(problem) == Some(false)).then(Vec::new),
+        }
+    }
+
+    /// The lists of tasks that one step may leave, for a run that keeps to one solution: the first, in the
+    /// order of the refinements, among those that meet a task again within itself, in the same situation, least often.
+    pub fn route(&mut self, problem: Problem, budget: &Budget, refine: Refine) -> Result<Vec<Term>> {
+        let mut repeats = 1;
+        loop {
+            if let Some(route) = self.recall_route(&problem) {
+                return Ok(route);
+            }
+            if self.solve(problem.clone(), budget, refine)? {
+                self.find_route(problem.clone(), repeats, budget, refine)?;
+                repeats *= 2;
+            }
+        }
+    }
+
+    /// Depth first, through the refinements that can still finish.
+    fn find_route(&mut self, start: Problem, repeats: usize, budget: &Budget, refine: Refine) -> Result<()> {
+        let mut path: Vec<Problem> = Vec::new();
+        // Each entry: how long the path before it is, whether it had rivals, and the tasks that it lies within,
+        // each with the number of tasks after it.
+        let mut open = vec![(start, 0, false, Stack::<(Problem, usize)>::default())];
+        while let Some((problem, depth, has_rivals, mut within)) = open.pop() {
+            budget.check()?;
+            if has_rivals && !self.solve(problem.clone(), budget, refine)? {
+                continue;
+            }
+            path.truncate(depth);
+            path.push(problem.clone());
+            let (sym::CONS, [task, rest]) = problem.0.view() else {
+                if self.routes.len() > MAX_REMEMBERED {
+                    self.routes.clear();
+                }
+                self.solved.extend(path.iter().map(|problem| (problem.clone(), true)));
+                self.routes.extend(path.windows(2).map(|pair| (pair[0].clone(), pair[1].0.clone())));
+                return Ok(());
+            };
+            let after = rest.items().count();
+            while let Some((_, outer)) = within.popped().filter(|((_, later), _)| *later > after) {
+                within = outer.clone();
+            }
+            let here = Problem::new(task, &problem.1);
+            if within.frames().filter(|(outer, _)| *outer == here).count() >= repeats {
+                continue;
+            }
+            let refinements = refine(&here.0, &here.1)?;
+            let (within, has_rivals) = (within.pushed((here, after)), refinements.len() > 1);
+            for (done, subtasks, situation) in refinements.into_iter().rev() {
+                let mut bindings = Bindings::for_term(&problem.0);
+                let offset = bindings.fresh(done.var_bound().max(subtasks.var_bound()));
+                bindings.unify(task, &done.shifted(offset));
+                let tasks =
+                    Term::list_onto(subtasks.shifted(offset).items().cloned().collect::<Vec<_>>(), rest.clone());
+                open.push((
+                    Problem::new(&bindings.resolve(&tasks), &situation),
+                    path.len(),
+                    has_rivals,
+                    within.clone(),
+                ));
+            }
+        }
+        Ok(())
     }
 
     fn advance(&self, chart: &mut Chart, id: u32, refine: Refine) -> Result<()> {
@@ -140,26 +212,17 @@ impl Lookahead {
             let problem = Problem(task, chart.situations[situation as usize].clone());
             let refinements = match self.exhausted.get(&problem) {
                 Some(results) => results.iter().map(|(task, after)| (task.clone(), Term::NIL, after.clone())).collect(),
+                None if matches!(problem.0.view().0, sym::CONS | sym::NIL) => {
+                    vec![(problem.0.clone(), problem.0, problem.1)]
+                }
                 None => refine(&problem.0, &problem.1)?,
             };
             for (task, subtasks, after) in refinements.into_iter().rev() {
                 let situation = chart.situations.insert_full(without_events(after)).0 as u32;
-                chart.add(call as u32, &task, &subtasks, situation, None);
+                chart.add(call as u32, &task, &subtasks, situation);
             }
         }
         Ok(call)
-    }
-
-    /// Each call on the way to `result` can be finished.
-    fn remember_solution(&mut self, chart: &Chart, result: u32) {
-        let (mut seen, mut open) = (FxHashSet::default(), vec![result]);
-        while let Some(id) = open.pop() {
-            let (task, situation) = &chart.problems[chart.items[id as usize].call as usize];
-            self.solved.insert(Problem(task.clone(), chart.situations[*situation as usize].clone()), true);
-            open.extend(
-                chart.origins[id as usize].into_iter().flat_map(<[u32; 2]>::from).filter(|&id| seen.insert(id)),
-            );
-        }
     }
 
     /// A search that failed ran to its end, so it knows every result of every call.
@@ -176,7 +239,7 @@ impl Lookahead {
 }
 
 impl Chart {
-    fn add(&mut self, call: u32, task: &Term, subtasks: &Term, situation: u32, origin: Option<(u32, u32)>) {
+    fn add(&mut self, call: u32, task: &Term, subtasks: &Term, situation: u32) {
         let mut renaming = Renaming::default();
         let (id, is_new) = self.items.insert_full(Item {
             call,
@@ -185,7 +248,6 @@ impl Chart {
             situation,
         });
         if is_new {
-            self.origins.push(origin);
             self.open.push_back(id as u32);
         }
     }
@@ -198,7 +260,7 @@ impl Chart {
         let instance = bindings.import(&done.task);
         if bindings.unify(subtask, &instance) {
             let (task, rest) = (bindings.resolve(&item.task), bindings.resolve(rest));
-            self.add(item.call, &task, &rest, done.situation, Some((waiting, result)));
+            self.add(item.call, &task, &rest, done.situation);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod alp;
 pub(crate) mod asl;
+pub(crate) mod can_verify;
 pub(crate) mod lexer;
 pub(crate) mod mas2j;
 pub(crate) mod parser;

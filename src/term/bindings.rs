@@ -147,6 +147,18 @@ impl Bindings {
     }
 }
 
+impl Term {
+    /// True if `other` is an instance of this term. Their variables are taken to be distinct.
+    pub(crate) fn subsumes(&self, other: &Self) -> bool {
+        if self.is_ground() {
+            return self == other;
+        }
+        let mut bindings = Bindings::for_term(other);
+        let general = bindings.import(self);
+        bindings.unify(&general, other) && bindings.resolve(other) == *other
+    }
+}
+
 /// Gives variables new numbers from 0, in the order met, across as many terms as it is applied to.
 #[derive(Default)]
 pub(crate) struct Renaming {

@@ -34,6 +34,8 @@ symbols! {
     ACHIEVE "!" SPAWN "!!" TEST "?" WAIT "??" REPLACE "-+" PARALLEL "||" ANNOTATED "$annotated"
     COMMA "," SEMICOLON ";" ARROW "->" NECK ":-" NAF "\\+" COLON ":" CURLY "{}" STRING "$string"
     DO "do" KNOWS "knows" SENSE_ACT "sense_act" GOALS "goals" PRINT ".print" GOAL "$goal" PLAN "$plan"
+    CAN_NIL "nil" CAN_ACT "act" CAN_TEST "test" CAN_WAIT "wait" CAN_EVENT "event" CAN_SEQ "seq" CAN_PAR "par"
+    CAN_GOAL "goal" CAN_PLAN "plan" CAN_OPTIONS "options" CAN_TRY "try" CAN_PURSUE "pursue"
     NAMESPACE "::" BODY "$body" STEPS "$steps" TRIGGER "$trigger" PROCEDURE "$procedure" OBJECT "$object" AT "$at"
     META "^" ADD_APART "++" ADD_LAST "+>" REMOVE_APART "--" IF ".if_then_else" FOR ".foreach" WHILE ".loop" FORK ".fork"
     SOURCE "source" SELF "self" DEFAULT "default" TELL "tell" ACHIEVE_FORCE "achieve" SIGNAL "signal"

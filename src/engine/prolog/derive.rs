@@ -3,11 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::PrologEngine;
-use super::hooks::{Pin, Reached, WorldHooks};
+use super::hooks::{Pin, Reached, Unsolved, WorldHooks};
 use super::translate::direct;
 use crate::base::budget::Limit;
 use crate::base::error::{Error, Result};
-use crate::engine::lookahead::Problem;
+use crate::engine::Select;
 use crate::scryer::{Machine, Wanted};
 use crate::term::Term;
 use crate::theory::world::Situation;
@@ -59,7 +59,7 @@ impl PrologEngine {
     ) -> Result<(Vec<Term>, Vec<Reached>)> {
         loop {
             match self.try_job(template, goal, situation, pins, wanted)? {
-                (_, Some((relation, problem))) => self.look_ahead(&relation, problem)?,
+                (_, Some(unsolved)) => self.look_ahead(unsolved)?,
                 (result, None) => return result,
             }
         }
@@ -73,7 +73,7 @@ impl PrologEngine {
         situation: &Situation,
         pins: &[Pin],
         wanted: Wanted,
-    ) -> Result<(Result<(Vec<Term>, Vec<Reached>)>, Option<(Term, Problem)>)> {
+    ) -> Result<(Result<(Vec<Term>, Vec<Reached>)>, Option<Unsolved>)> {
         self.setup.world.budget.check()?;
         self.machines.with(
             || self.build_machine(),
@@ -93,6 +93,7 @@ impl PrologEngine {
             pins: Vec::new(),
             lookahead: self.lookahead.clone(),
             unsolved: None,
+            keeps_to_route: self.setup.select == Select::Jason,
         };
         let mut machine = Machine::new(&self.text, hooks);
         match machine.take_printed().lines().find(|line| line.contains("error(")) {
@@ -105,9 +106,9 @@ impl PrologEngine {
     }
 
     /// Decides `completes(Relation, Task)`, where `Relation(Task, Subtasks)` runs on Scryer.
-    fn look_ahead(&self, relation: &Term, problem: Problem) -> Result<()> {
+    fn look_ahead(&self, Unsolved { relation, problem, wants_route }: Unsolved) -> Result<()> {
         let mut lookahead = std::mem::take(&mut *self.lookahead.lock());
-        let solved = lookahead.solve(problem, &self.setup.world.budget, &mut |task, situation| {
+        let refine = &mut |task: &Term, situation: &Situation| {
             let (subtasks, to) = (Term::Var(task.var_bound()), Term::Var(task.var_bound() + 1));
             let goal = direct(
                 &Term::compound(relation.view().0, [task.clone(), subtasks.clone()]),
@@ -122,9 +123,15 @@ impl PrologEngine {
                 (task.clone(), subtasks.clone(), reached[number(to)].situation.clone())
             };
             Ok(solutions.iter().map(refinement).collect())
-        });
+        };
+        let budget = &self.setup.world.budget;
+        let solved = if wants_route {
+            lookahead.route(problem, budget, refine).map(drop)
+        } else {
+            lookahead.solve(problem, budget, refine).map(drop)
+        };
         *self.lookahead.lock() = lookahead;
-        solved.map(drop)
+        solved
     }
 
     /// The derivations to the next pause that is not `again`, depth first, and each repeat once.

@@ -31,8 +31,24 @@ pub(super) struct WorldHooks {
     pub reached: Vec<Reached>,
     pub pins: Vec<Pin>,
     pub lookahead: Arc<Mutex<Lookahead>>,
-    /// A question of `completes/2` that the job must wait for: the relation, and the problem.
-    pub unsolved: Option<(Term, Problem)>,
+    pub unsolved: Option<Unsolved>,
+    /// True if `route/3` gives one solution to keep to.
+    pub keeps_to_route: bool,
+}
+
+/// A question of `completes/2` or `route/3` that the job must wait for.
+pub(super) struct Unsolved {
+    pub relation: Term,
+    pub problem: Problem,
+    pub wants_route: bool,
+}
+
+impl Unsolved {
+    /// Notes the question, and gives the error that stops the job.
+    fn ask(self, slot: &mut Option<Self>) -> Result<Term> {
+        *slot = Some(self);
+        Err(Error::fault("a lookahead cannot be started from within a lookahead"))
+    }
 }
 
 /// The values of a question's variables.
@@ -93,12 +109,22 @@ impl WorldHooks {
                 Some(true) => return Ok(Term::TRUE),
                 Some(false) => {}
                 None => {
-                    self.unsolved = Some((relation.clone(), problem));
-                    return Err(Error::fault("`completes/2` cannot be called from within a lookahead"));
+                    return Unsolved { relation: relation.clone(), problem, wants_route: false }.ask(&mut self.unsolved);
                 }
             }
         }
         Ok(Term::FALSE)
+    }
+
+    fn route(&mut self, relation: &Term, tasks: &Term, at: usize) -> Result<Term> {
+        if !self.keeps_to_route {
+            return Ok(Term::atom("any"));
+        }
+        let problem = Problem::new(tasks, &self.reached[at].situation);
+        match self.lookahead.lock().recall_route(&problem) {
+            Some(route) => Ok(list_apart(&route)),
+            None => Unsolved { relation: relation.clone(), problem, wants_route: true }.ask(&mut self.unsolved),
+        }
     }
 }
 
@@ -115,6 +141,7 @@ impl Hooks for WorldHooks {
             ("knows", [formula, Term::Int(at)]) => self.knows(formula, *at as usize),
             ("poss", [action, Term::Int(at)]) => self.poss(action, *at as usize),
             ("value", [term]) => Ok(Term::compound("v", [values(term, &Bindings::for_term(term)), term.evaluated()?])),
+            ("route", [relation, tasks, Term::Int(at)]) => self.route(relation, tasks, *at as usize),
             ("completes", [relation, task, Term::Int(at)]) => self.completes(relation, task, *at as usize),
             _ => Err(Error::Internal(format!("the engine has no hook for `{question}`"))),
         }

@@ -43,8 +43,8 @@ pub(crate) trait Narrator: Send + Sync {
         parts.into_iter().map(|part| Level { text: part.to_string(), place: None }).collect()
     }
 
-    /// The place that `rule(Name-Subject)` speaks of.
-    fn place(&self, _subject: &Term) -> Option<Span> {
+    /// The place that `rule(Name-Subject)` speaks of, in a step of `intention`.
+    fn place(&self, _intention: &Term, _subject: &Term) -> Option<Span> {
         None
     }
 }
@@ -174,10 +174,12 @@ impl PrologEngine {
         script.reverse();
         let (mut step, next) =
             self.play(Mind { pending, delivered, script, after_script, is_stuck: kind == "stuck" }, &from.situation);
+        let mut mover = &Term::NIL;
         for note in &notes {
             match note.named() {
                 ("dropped", [intention]) => step.notes().warnings.push(self.narrator.dropped(intention)),
                 ("moved", [task]) => {
+                    mover = task;
                     // An intention that this very cycle made was not waiting for its turn.
                     if detail.movers && self.was_waiting(from, task) {
                         step.movers.push(Opaque::new(task.clone()));
@@ -193,7 +195,7 @@ impl PrologEngine {
                         (rule, None)
                     };
                     step.notes().rules.push(name.name().map_or_else(|| name.plain_text(), String::from));
-                    step.notes().places.extend(subject.and_then(|subject| self.narrator.place(subject)));
+                    step.notes().places.extend(subject.and_then(|subject| self.narrator.place(mover, subject)));
                 }
                 ("place", [Term::Int(index)]) if detail.notes => {
                     step.notes().places.push(self.places[*index as usize].clone())

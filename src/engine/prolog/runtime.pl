@@ -35,6 +35,10 @@
     S = s(Id,_,_,_),
     '$ask'(completes(Relation, Task, Id), true).
 
+'$route'(Relation, Tasks, Route, S, S) :-
+    S = s(Id,_,_,_),
+    '$ask'(route(Relation, Tasks, Id), Route).
+
 '$rule'(Name, S0, S) :- '$detail'(rule(Name), S0, S).
 
 '$dropped'(Intention, s(Id,Events,Detail,Notes), s(Id,Events,Detail,[dropped(Intention)|Notes])).

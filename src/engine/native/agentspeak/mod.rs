@@ -4,10 +4,8 @@ pub(crate) mod rules;
 pub(crate) mod stack;
 
 use std::collections::VecDeque;
-use std::hash::{BuildHasher, Hash};
 
-use rustc_hash::FxBuildHasher;
-
+use super::stack::sort_by_hash;
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
 use crate::engine::turns::posts;
@@ -52,11 +50,8 @@ impl Mind {
     }
 
     fn sort(&mut self) {
-        fn by_hash<T: Hash>(queue: &mut VecDeque<T>) {
-            queue.make_contiguous().sort_by_cached_key(|task| FxBuildHasher.hash_one(task));
-        }
-        by_hash(&mut self.desires);
-        by_hash(&mut self.intentions);
+        sort_by_hash(&mut self.desires);
+        sort_by_hash(&mut self.intentions);
     }
 }
 

@@ -1,9 +1,5 @@
 //! Desires and intentions. Each level of a stack has variables of its own, so a step costs the same at any depth.
 
-use std::hash::{BuildHasher, Hash, Hasher};
-use std::sync::Arc;
-
-use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use crate::term::{Bindings, Renaming, Term};
@@ -77,61 +73,8 @@ impl Frame {
     }
 }
 
-/// The frames that wait for a subgoal. Stacks share their lower parts.
-#[derive(Clone, Default)]
-pub(crate) struct Stack(Option<Arc<Link>>);
-
-struct Link {
-    hash: u64,
-    frame: Frame,
-    below: Stack,
-}
-
-impl Stack {
-    pub fn pushed(&self, frame: Frame) -> Self {
-        Self(Some(Arc::new(Link { hash: FxBuildHasher.hash_one((&frame, self)), frame, below: self.clone() })))
-    }
-
-    pub fn popped(&self) -> Option<(&Frame, &Self)> {
-        self.0.as_ref().map(|link| (&link.frame, &link.below))
-    }
-
-    /// From the top.
-    pub fn frames(&self) -> impl Iterator<Item = &Frame> {
-        std::iter::successors(self.popped(), |(_, below)| below.popped()).map(|(frame, _)| frame)
-    }
-}
-
-impl PartialEq for Stack {
-    fn eq(&self, other: &Self) -> bool {
-        let (mut this, mut that) = (self, other);
-        loop {
-            match (&this.0, &that.0) {
-                (Some(a), Some(b)) if Arc::ptr_eq(a, b) => return true,
-                (Some(a), Some(b)) if a.hash == b.hash && a.frame == b.frame => (this, that) = (&a.below, &b.below),
-                (a, b) => return a.is_none() && b.is_none(),
-            }
-        }
-    }
-}
-
-impl Eq for Stack {}
-
-impl Hash for Stack {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        hasher.write_u64(self.0.as_ref().map_or(0, |link| link.hash));
-    }
-}
-
-impl Drop for Stack {
-    /// In a loop, since recursion would overflow on a deep stack.
-    fn drop(&mut self) {
-        let mut next = self.0.take();
-        while let Some(mut link) = next.and_then(Arc::into_inner) {
-            next = link.below.0.take();
-        }
-    }
-}
+/// The frames that wait for a subgoal.
+pub(crate) type Stack = crate::engine::native::stack::Stack<Frame>;
 
 /// `⟨e; i⟩`. The event and the duty share their variables, numbered in order.
 #[derive(Clone, PartialEq, Eq, Hash)]
