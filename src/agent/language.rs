@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::jason::Surroundings;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
@@ -11,6 +12,7 @@ use crate::engine::prolog::{Narrator, Plain};
 use crate::engine::{Select, Setup, Stepper};
 use crate::syntax::Scope;
 use crate::syntax::asl::Program;
+use crate::theory::AnyTheory;
 use crate::theory::world::World;
 
 /// A parsed program. A new language implements this, and adds a row to the table in `load.rs`.
@@ -26,6 +28,11 @@ pub(crate) trait Language: std::any::Any + Send + Sync {
     /// False if a capital starts an atom, in its properties too.
     fn has_variables(&self) -> bool {
         true
+    }
+
+    /// Reads any files that it names, and makes its world. With `own_prelude`, any belief may change.
+    fn link(&mut self, theory: Option<AnyTheory>, _: Surroundings, own_prelude: bool) -> Result<World> {
+        World::new(self.program(), theory, self.updates_any_belief() || own_prelude)
     }
 
     /// Sets the watches that raise its events, and gives the errors and warnings that loading should report.

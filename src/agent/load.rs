@@ -2,19 +2,25 @@
 
 use std::path::{Path, PathBuf};
 
+use super::jason::{self, Surroundings};
 use super::{Agent, Language, agentspeak, alp};
 use crate::base::diagnostic::{Diagnostic, near_miss};
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span};
 use crate::syntax::asl::declared_semantics;
-use crate::theory::world::World;
+use crate::term::{Symbol, Term};
 use crate::theory::{self, AnyTheory, Theory};
 
 type Parse = fn(&Source) -> Result<Box<dyn Language>>;
 
 /// Each language's name, extension and parser. The first row with an extension is what it means by default.
-const LANGUAGES: &[(&str, &str, Parse)] =
-    &[("agentspeak-l", "asl", agentspeak::load), ("can", "can", super::can::load), ("alp", "alp", alp::load)];
+const LANGUAGES: &[(&str, &str, Parse)] = &[
+    ("jason", "asl", jason::load),
+    ("jason", "mas2j", jason::load),
+    ("agentspeak-l", "asl", agentspeak::load),
+    ("can", "can", super::can::load),
+    ("alp", "alp", alp::load),
+];
 
 /// Gathers a program, its theory and its semantics, and joins them into an [`Agent`].
 ///
@@ -37,12 +43,21 @@ pub struct Loader {
     beside: Option<PathBuf>,
     semantics: Option<String>,
     prelude: Option<Source>,
+    pub(super) surroundings: Surroundings,
 }
 
 impl Loader {
     /// Starts from a program's text.
     pub fn new(program: Source) -> Self {
-        Self { program, theory_sources: Vec::new(), theory: None, beside: None, semantics: None, prelude: None }
+        Self {
+            program,
+            theory_sources: Vec::new(),
+            theory: None,
+            beside: None,
+            semantics: None,
+            prelude: None,
+            surroundings: Surroundings::default(),
+        }
     }
 
     /// Starts from a program's file. Unless a theory is given, `X.sit` beside the program `X.*` is taken.
@@ -82,9 +97,42 @@ impl Loader {
         Self { prelude: Some(prelude), ..self }
     }
 
+    /// Adds a folder in which a Jason program's `include` and `.create_agent` look for files.
+    pub fn include_path(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.surroundings.search_path.push(folder.into());
+        self
+    }
+
+    /// Gives Jason programs an internal action. Its name has a dot, as in `maths.divisor` or `.shout`.
+    ///
+    /// `action` gets the arguments of a call, and gives those of each answer; with none, the call fails. An error
+    /// fails it too, with its message in `error_msg`. A search repeats calls, so the same call must get the same answers.
+    ///
+    /// ```
+    /// use agentlp::{Error, Loader, Options, Source, Term};
+    ///
+    /// let text = "!go. +!go <- .findall(D, maths.divisor(6, D), All); .print(All).";
+    /// let agent = Loader::new(Source::new("bob.asl", text))
+    ///     .internal_action("maths.divisor", |args| match *args {
+    ///         [Term::Int(n), _] => Ok((1..=n).filter(|d| n % d == 0).map(|d| vec![Term::Int(n), Term::Int(d)]).collect()),
+    ///         _ => Err(Error::fault("expected a whole number and a divisor")),
+    ///     })
+    ///     .load()?;
+    /// assert_eq!(agent.run(&Options::default())?.output, ["[bob] [1,2,3,6]"]);
+    /// # Ok::<(), agentlp::Error>(())
+    /// ```
+    pub fn internal_action(
+        mut self,
+        name: &str,
+        action: impl Fn(&[Term]) -> Result<Vec<Vec<Term>>> + Send + Sync + 'static,
+    ) -> Self {
+        self.surroundings.settings.internal_actions.push((Symbol::new(name), std::sync::Arc::new(action)));
+        self
+    }
+
     /// Parses and checks everything.
     pub fn load(mut self) -> Result<Agent> {
-        let language = self.parse()?;
+        let mut language = self.parse()?;
         if let Some(path) = self.beside.filter(|_| self.theory.is_none() && self.theory_sources.is_empty()) {
             self.theory_sources.push(Source::read(path)?);
         }
@@ -99,8 +147,7 @@ impl Loader {
                 .into());
             }
         };
-        let mut world =
-            World::new(language.program(), theory, language.updates_any_belief() || self.prelude.is_some())?;
+        let mut world = language.link(theory, self.surroundings, self.prelude.is_some())?;
         let (warnings, errors) =
             language.prepare(&mut world).into_iter().partition(|found| found.warning_name().is_some());
         Error::unless_empty(errors)?;
@@ -115,7 +162,8 @@ impl Loader {
         let implied = (extension == "asl" && self.prelude.is_some()).then_some("agentspeak-l");
         let row = match self.semantics.as_deref().or(declared.as_ref().map(Span::text)).or(implied) {
             Some(name) => LANGUAGES.iter().find(|row| row.0.eq_ignore_ascii_case(name)).ok_or_else(|| {
-                let names: Vec<_> = LANGUAGES.iter().map(|row| row.0).collect();
+                let mut names: Vec<_> = LANGUAGES.iter().map(|row| row.0).collect();
+                names.dedup();
                 let help = near_miss(name, &names).map_or_else(
                     || format!("there are {}", names.join(", ")),
                     |near| format!("did you mean `{near}`?"),
@@ -125,6 +173,7 @@ impl Loader {
             }),
             None => LANGUAGES.iter().find(|row| row.1 == extension).ok_or_else(|| {
                 let mut extensions: Vec<_> = LANGUAGES.iter().map(|row| format!(".{}", row.1)).collect();
+                extensions.sort();
                 extensions.dedup();
                 Diagnostic::error(format!("cannot tell the language of {} from its name", self.program.name()))
                     .help(format!("a program's name ends in one of {}", extensions.join(", ")))

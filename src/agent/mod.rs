@@ -4,10 +4,12 @@ mod agentspeak;
 mod alp;
 pub(crate) mod can;
 mod checks;
+mod jason;
 mod language;
 mod load;
 mod options;
 mod results;
+mod testing;
 
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -167,7 +169,13 @@ impl Agent {
     pub(crate) fn setup(&self, options: &Options, usual: Select) -> Setup {
         let mut world = self.world.clone();
         world.budget = Arc::new(options.budget());
-        Setup { world, name: self.source.stem(), select: options.select.unwrap_or(usual), watched: Vec::new() }
+        Setup {
+            world,
+            name: self.source.stem(),
+            select: options.select.unwrap_or(usual),
+            watched: Vec::new(),
+            seed: options.seed,
+        }
     }
 
     /// An engine whose runs are those of `agent_speak`.

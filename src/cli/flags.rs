@@ -18,6 +18,9 @@ pub(super) struct Flags {
     /// A built-in semantics, such as agentspeak-l, or a prelude of your own
     #[arg(long, value_name = "NAME|FILE.pl")]
     pub semantics: Option<String>,
+    /// A folder in which Jason's `include` looks for files; repeat it for several
+    #[arg(long, short = 'I', value_name = "FOLDER")]
+    include_path: Vec<PathBuf>,
     /// What carries out the semantics; a query always runs on Prolog
     #[arg(long, value_enum, default_value = "auto")]
     engine: EngineName,
@@ -89,7 +92,7 @@ fn size(text: &str) -> Result<u64, String> {
 
 impl Flags {
     pub fn loader(&self, file: &Path) -> Result<Loader> {
-        let mut loader = Loader::file(file)?;
+        let mut loader = self.include_path.iter().fold(Loader::file(file)?, Loader::include_path);
         for theory in &self.theory {
             loader = match theory.to_str().and_then(|text| text.strip_prefix("exec:")) {
                 Some(_) if self.theory.len() > 1 => {

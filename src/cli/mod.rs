@@ -5,6 +5,7 @@ mod console;
 mod flags;
 mod list;
 mod run;
+mod test;
 
 use std::process::ExitCode;
 
@@ -35,6 +36,7 @@ enum Command {
     Query(list::Query),
     Traces(list::Traces),
     Compile(compile::Compile),
+    Test(test::Test),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +55,7 @@ impl Command {
             Self::Query(command) => command.execute(),
             Self::Traces(command) => command.execute(),
             Self::Compile(command) => command.execute(),
+            Self::Test(command) => command.execute(),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Engines: from a configuration, the labelled next configurations.
 
+pub(crate) mod jason;
 pub(crate) mod lookahead;
 pub(crate) mod native;
 pub(crate) mod prolog;
@@ -125,6 +126,8 @@ pub(crate) struct Setup {
     pub select: Select,
     /// The goals that `intends` will be asked about. An engine may forget the others.
     pub watched: Vec<Term>,
+    /// Of a program's own random numbers.
+    pub seed: u64,
 }
 
 /// Makes the seeded choices of a run.

@@ -1,4 +1,5 @@
 //! Results as text for people, and as JSON for programs.
 
 pub(crate) mod json;
+pub(crate) mod suites;
 pub(crate) mod text;

@@ -76,7 +76,7 @@ impl Symbol {
         self.0
     }
 
-    pub(super) fn is_arithmetic(self) -> bool {
+    pub(crate) fn is_arithmetic(self) -> bool {
         (sym::PLUS.0..=sym::POWER.0).contains(&self.0)
     }
 }

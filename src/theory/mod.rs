@@ -5,7 +5,7 @@ pub(crate) mod conformance;
 mod erased;
 pub(crate) mod facts;
 mod files;
-mod limits;
+pub(crate) mod limits;
 mod live;
 pub(crate) mod logic;
 mod process;

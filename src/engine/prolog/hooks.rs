@@ -109,7 +109,8 @@ impl WorldHooks {
                 Some(true) => return Ok(Term::TRUE),
                 Some(false) => {}
                 None => {
-                    return Unsolved { relation: relation.clone(), problem, wants_route: false }.ask(&mut self.unsolved);
+                    return Unsolved { relation: relation.clone(), problem, wants_route: false }
+                        .ask(&mut self.unsolved);
                 }
             }
         }

@@ -67,7 +67,12 @@ pub(crate) struct Trigger {
 impl Trigger {
     pub fn new(kind: Kind, literal: &Term) -> Self {
         let (literal, notes) = split(literal);
-        Self { kind, literal: literal.clone(), notes: Some(notes).filter(|notes| **notes != *FROM_SELF).cloned() }
+        Self::with(kind, literal.clone(), notes)
+    }
+
+    /// Of a literal without annotations, and their sorted list.
+    pub fn with(kind: Kind, literal: Term, notes: &Term) -> Self {
+        Self { kind, literal, notes: Some(notes).filter(|notes| **notes != *FROM_SELF).cloned() }
     }
 
     /// The agent itself is the source, unless the literal names one.
@@ -99,6 +104,12 @@ impl Trigger {
     #[inline]
     pub fn notes(&self) -> &Term {
         self.notes.as_ref().unwrap_or_else(|| &FROM_SELF)
+    }
+
+    /// The annotations, unless they are just `[source(self)]`.
+    #[inline]
+    pub fn unusual_notes(&self) -> Option<&Term> {
+        self.notes.as_ref()
     }
 
     /// The literal with its annotations.

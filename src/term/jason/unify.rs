@@ -162,6 +162,15 @@ impl Bindings {
         normal(term.view().0, if depth % 32 == 31 { with_stack(args) } else { args() })
     }
 
+    /// [`Self::substitute`] for a term whose variables are numbered from `offset` here.
+    #[inline]
+    pub fn instantiate(&self, term: &Term, offset: u32) -> Term {
+        if term.is_decorated() {
+            return self.substitute(&term.shifted(offset));
+        }
+        term.map_vars(&mut |var| self.substitute(&Term::Var(var + offset)))
+    }
+
     /// Forgets the variables made since `mark`, if the older ones can do without them.
     #[inline]
     pub fn tidy(&mut self, mark: Mark) {

@@ -4,7 +4,7 @@ use super::{Item, Plan, unplaced};
 use crate::syntax::asl::body::is_condition;
 use crate::syntax::asl::{self, Program, Rule};
 use crate::syntax::{Scope, Sentence};
-use crate::term::jason::{NONE, steps_of};
+use crate::term::jason::{NONE, bare, steps_of};
 use crate::term::{Term, sym};
 
 /// Statements are flattened, with their conditions as tests, so the outline cannot be run.
@@ -37,7 +37,7 @@ fn add_plan(plan: &Plan, scope: &Scope, program: &mut Program) {
             (sym::REMOVE_APART, [belief]) => body.push(Term::compound(sym::MINUS, [belief.clone()])),
             _ if is_condition(step) => body.push(Term::compound(sym::TEST, [step.clone()])),
             (sym::TRUE, []) => {}
-            _ => body.push(step.clone()),
+            _ => body.push(bare(step).clone()),
         }
     }
     let label = Some(plan.label.clone()).filter(|label| *label != NONE);

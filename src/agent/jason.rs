@@ -1,0 +1,76 @@
+//! Jason's dialect: one agent's file, or a `.mas2j` project.
+
+use std::path::PathBuf;
+
+use super::checks;
+use super::language::Language;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+use crate::base::source::Source;
+use crate::compile::Logic;
+use crate::compile::jason::project::{Project, Root};
+use crate::engine::jason::checks::unknown_calls;
+use crate::engine::jason::{Settings, native};
+use crate::engine::{Select, Setup, Stepper};
+use crate::syntax::asl::Program;
+use crate::term::sym;
+use crate::theory::AnyTheory;
+use crate::theory::world::World;
+
+/// What a Jason program may need besides its own file.
+#[derive(Clone, Default)]
+pub(crate) struct Surroundings {
+    pub search_path: Vec<PathBuf>,
+    pub settings: Settings,
+}
+
+pub(super) struct Jason {
+    /// The file as it was parsed, until it is linked.
+    root: Option<Root>,
+    project: Project,
+    outline: Program,
+    settings: Settings,
+}
+
+pub(super) fn load(source: &Source) -> Result<Box<dyn Language>> {
+    let root = Some(Root::parse(source)?);
+    Ok(Box::new(Jason {
+        root,
+        project: Project::default(),
+        outline: Program::default(),
+        settings: Settings::default(),
+    }))
+}
+
+impl Language for Jason {
+    fn program(&self) -> &Program {
+        &self.outline
+    }
+
+    /// Each agent keeps its own beliefs and goals, so the world has only the theory and the names of the actions.
+    fn link(&mut self, theory: Option<AnyTheory>, surroundings: Surroundings, _: bool) -> Result<World> {
+        if let Some(root) = self.root.take() {
+            (self.project, self.outline) = root.link(&surroundings.search_path, theory.is_some())?;
+        }
+        self.settings = surroundings.settings;
+        if self.settings.is_testing() {
+            self.project.add_tester()?;
+        }
+        let actions = self.outline.actions.iter().filter(|action| action.head.view().0 != sym::SENSE_ACT);
+        World::new(&Program { actions: actions.cloned().collect(), ..Program::default() }, theory, false)
+    }
+
+    fn prepare(&self, world: &mut World) -> Vec<Diagnostic> {
+        let mut found = checks::against_world(&self.outline, world);
+        found.extend(unknown_calls(&self.project.loader, &self.settings, &self.outline));
+        found
+    }
+
+    fn logic(&self, _: Option<&Source>, _: Select) -> Result<Logic> {
+        Err(Error::from(Diagnostic::error("the Prolog engine cannot run Jason's dialect")))
+    }
+
+    fn native(&self, setup: Setup) -> Result<Option<Box<dyn Stepper>>> {
+        native::engine(&self.project, &self.settings, setup).map(Some)
+    }
+}

@@ -1,0 +1,176 @@
+//! The door between a reasoning cycle and the internal actions: what they may see of the intentions,
+//! and what they may ask to have done.
+
+use crate::compile::jason::plans::{Plan, PlanId};
+use crate::term::jason::{NONE, Trigger, normalized};
+use crate::term::{Bindings, Symbol, Term};
+
+/// The number of an intention. An event from outside is an intention with no plan yet.
+pub(super) type Id = u32;
+
+/// What an intention waits for. Its variables are those of the plan that waits.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Awaited {
+    Time,
+    Event(Trigger),
+    Formula(Term),
+    /// The reply to a question, to be unified with the term.
+    Answer(Term),
+    /// The goal condition of a plan whose body has ended.
+    Goal,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Wait {
+    pub on: Awaited,
+    /// The timeout in milliseconds; negative if there is none.
+    pub limit: i64,
+    /// Where the time waited goes. With one, a timeout is no failure.
+    pub elapsed: Option<Term>,
+}
+
+impl Wait {
+    pub fn on(on: Awaited) -> Self {
+        Self { on, limit: -1, elapsed: None }
+    }
+
+    /// `waiting(On, Limit, Elapsed)`, as the prelude has it.
+    pub fn to_term(&self) -> Term {
+        let on = match &self.on {
+            Awaited::Time => Term::atom("time"),
+            Awaited::Goal => Term::atom("goal"),
+            Awaited::Event(trigger) => Term::compound("event", [trigger.to_term()]),
+            Awaited::Formula(formula) => Term::compound("formula", [formula.clone()]),
+            Awaited::Answer(pattern) => Term::compound("answer", [pattern.clone()]),
+        };
+        Term::compound("waiting", [on, Term::Int(self.limit), Term::list(self.elapsed.clone())])
+    }
+
+    pub fn from_term(term: &Term) -> Option<Self> {
+        let ("waiting", [on, Term::Int(limit), elapsed]) = term.named() else { return None };
+        let on = match on.named() {
+            ("time", []) => Awaited::Time,
+            ("event", [trigger]) => Awaited::Event(Trigger::from_term(trigger)?),
+            ("formula", [formula]) => Awaited::Formula(formula.clone()),
+            ("answer", [pattern]) => Awaited::Answer(pattern.clone()),
+            _ => Awaited::Goal,
+        };
+        Some(Self { on, limit: *limit, elapsed: elapsed.items().next().cloned() })
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum State {
+    /// It waits for a plan for this event.
+    Posted(Trigger),
+    Ready,
+    /// It waits to hear how its action went.
+    Acted,
+    Waiting(Wait),
+}
+
+/// An intention, as an internal action sees it.
+#[derive(Clone)]
+pub(super) struct Task {
+    pub id: Id,
+    pub state: State,
+    pub is_suspended: bool,
+    /// For a subplan that reacts to a belief: the intention that holds its goal, and the goal's depth.
+    pub owner: Option<(Id, u32)>,
+    /// The plans under way, outermost first.
+    pub levels: Vec<Level>,
+}
+
+#[derive(Clone)]
+pub(super) struct Level {
+    pub plan: PlanId,
+    pub trigger: Trigger,
+    /// The number of the instruction in hand.
+    pub step: u32,
+    /// Those of the plan's variables, if details were asked for.
+    pub values: Vec<Term>,
+}
+
+impl Level {
+    /// The steps that are left, with the values.
+    pub fn steps(&self, plan: &Plan) -> impl Iterator<Item = Term> {
+        let value = |var: u32| self.values.get(var as usize).cloned().unwrap_or(Term::Var(var));
+        plan.code.onward(self.step).map(move |instruction| normalized(&instruction.step().map_vars(&mut &value)))
+    }
+}
+
+/// The names of the variables that stand among `values`, which are those of variables named `names`.
+pub(super) fn names_among(values: &[Term], names: &[Symbol]) -> Vec<Symbol> {
+    let unnamed = Symbol::new("_");
+    let mut found = vec![unnamed; values.iter().map(Term::var_bound).max().unwrap_or(0) as usize];
+    for (value, name) in values.iter().zip(names).rev() {
+        if let Term::Var(var) = value {
+            found[*var as usize] = *name;
+        }
+    }
+    found
+}
+
+/// With `details`, the bindings of the plan that is running, each [`Level`] has its values.
+pub(super) trait Agenda {
+    /// The intention that is running, or whose event is being handled.
+    fn current(&self, details: Option<&Bindings>) -> Option<Task>;
+
+    /// The intention that is doing a step, with its plan and its instruction.
+    fn running(&self) -> Option<(Id, PlanId, u32)> {
+        None
+    }
+
+    /// The others: those with events in their order, then those that wait, then those that are ready.
+    fn others(&self, details: bool) -> Vec<Task>;
+}
+
+/// No intentions.
+impl Agenda for () {
+    fn current(&self, _: Option<&Bindings>) -> Option<Task> {
+        None
+    }
+
+    fn others(&self, _: bool) -> Vec<Task> {
+        Vec::new()
+    }
+}
+
+/// What an internal action asks of the reasoning cycle. A depth counts the plans below a goal.
+pub(super) enum Effect {
+    /// An event for a new intention.
+    Raise(Trigger),
+    /// The running intention waits, and its step ends when the wait does.
+    Wait(Wait),
+    Drop(Id),
+    Suspend(Id),
+    Resume(Id),
+    Succeed(Id, u32),
+    /// With the annotations for the event `-!g`.
+    Fail(Id, u32, Term),
+}
+
+impl Effect {
+    pub fn to_term(&self) -> Term {
+        let int = |number: &u32| Term::Int((*number).into());
+        match self {
+            Self::Raise(trigger) => Term::compound("raise", [trigger.to_term()]),
+            Self::Wait(wait) => wait.to_term(),
+            Self::Drop(id) => Term::compound("drop", [int(id)]),
+            Self::Suspend(id) => Term::compound("suspend", [int(id)]),
+            Self::Resume(id) => Term::compound("resume", [int(id)]),
+            Self::Succeed(id, depth) => Term::compound("succeed", [int(id), int(depth)]),
+            Self::Fail(id, depth, notes) => Term::compound("fail", [int(id), int(depth), notes.clone()]),
+        }
+    }
+}
+
+/// `^!g[state(State)[reason(Reason)]]`
+pub(super) fn meta_event(goal: &Trigger, state: &str, reason: &Term) -> Trigger {
+    use crate::term::jason::{annotate, with_notes};
+    let subject = goal.subject().canonical();
+    let reason = if *reason == NONE { Term::string("") } else { reason.canonical().shifted(subject.var_bound()) };
+    let state =
+        with_notes(Term::compound("state", [Term::atom(state)]), Term::list([Term::compound("reason", [reason])]));
+    Trigger::new(goal.kind.with(crate::term::sym::META), &annotate(&subject, &Term::list([state])))
+}

@@ -1,0 +1,120 @@
+//! The values of terms, and comparisons.
+
+use super::solve::Solver;
+use crate::base::with_stack;
+use crate::term::jason::{
+    annotate, calculate, compare, core, is_list, is_literal, map_core, normal, split, split_namespace,
+};
+use crate::term::{Args, Term, sym};
+
+impl Solver<'_, '_> {
+    /// The term with the bindings applied, and its sums and functions worked out where their operands allow.
+    #[inline]
+    pub fn evaluate(&mut self, term: &Term) -> Term {
+        self.evaluate_at(term, 0)
+    }
+
+    #[inline]
+    fn evaluate_at(&mut self, term: &Term, depth: u32) -> Term {
+        let value = self.bindings.walk(term);
+        if !matches!(value, Term::Compound(_)) || value.is_ground() && !value.has_arithmetic() {
+            value.clone()
+        } else if matches!(term, Term::Var(_)) {
+            self.evaluate_compound(&value.clone(), depth)
+        } else {
+            self.evaluate_compound(term, depth)
+        }
+    }
+
+    fn evaluate_compound(&mut self, term: &Term, depth: u32) -> Term {
+        if depth % 32 == 31 {
+            return with_stack(|| self.evaluate_compound(term, depth + 1));
+        }
+        let (functor, args) = term.view();
+        match (functor, args) {
+            (sym::FUNCTION, [call]) => self.function(call).unwrap_or_else(|| self.bindings.substitute(term)),
+            // Code is worked out when it runs.
+            (sym::BODY | sym::STEPS | sym::PROCEDURE | sym::NECK, _) => self.bindings.substitute(term),
+            (_, [left, right]) if functor.is_arithmetic() => {
+                let operands = [self.evaluate_at(left, depth + 1), self.evaluate_at(right, depth + 1)];
+                calculate(functor, &operands).unwrap_or_else(|| Term::compound(functor, operands))
+            }
+            _ => {
+                let mut values = Args::with_capacity(args.len());
+                for arg in args {
+                    values.push(self.evaluate_at(arg, depth + 1));
+                }
+                let sum = if functor.is_arithmetic() { calculate(functor, &values) } else { None };
+                sum.unwrap_or_else(|| normal(functor, values))
+            }
+        }
+    }
+
+    /// Whether a comparison holds; `None` if the term is not one. A false one may leave bindings behind.
+    #[inline]
+    pub fn compare(&mut self, formula: &Term) -> Option<bool> {
+        let (
+            operator @ (sym::UNIFY
+            | sym::NOT_UNIFY
+            | sym::SAME
+            | sym::NOT_SAME
+            | sym::UNIV
+            | sym::LESS
+            | sym::AT_MOST
+            | sym::GREATER
+            | sym::AT_LEAST),
+            [left, right],
+        ) = formula.view()
+        else {
+            return None;
+        };
+        let (left, right) = (self.evaluate(left), self.evaluate(right));
+        Some(match operator {
+            sym::UNIFY => self.bindings.matches(&left, &right),
+            sym::NOT_UNIFY => !self.holds(&Term::compound(sym::UNIFY, [left, right])),
+            sym::SAME => left == right,
+            sym::NOT_SAME => left != right,
+            sym::LESS => compare(&left, &right).is_lt(),
+            sym::AT_MOST => compare(&left, &right).is_le(),
+            sym::GREATER => compare(&left, &right).is_gt(),
+            sym::AT_LEAST => compare(&left, &right).is_ge(),
+            _ => self.take_apart(&left, &right),
+        })
+    }
+
+    /// `Literal =.. [Namespace, Name, Arguments, Annotations]`; the namespace may be left out.
+    fn take_apart(&mut self, whole: &Term, parts: &Term) -> bool {
+        if matches!(core(whole), Term::Var(_)) {
+            return put_together(parts).is_some_and(|built| self.bindings.matches(whole, &built));
+        }
+        if let (sym::PROCEDURE, own) = whole.view() {
+            return self.bindings.matches(&Term::list(own.iter().cloned()), parts);
+        }
+        let (literal, notes) = split(whole);
+        let (space, rest) = split_namespace(literal);
+        let name = map_core(rest, |core| Term::Atom(core.view().0));
+        let own = [space.clone(), name, Term::list(core(rest).args().iter().cloned()), notes.clone()];
+        is_literal(whole)
+            && self.bindings.matches(&Term::list(own.into_iter().skip(usize::from(parts.items().count() == 3))), parts)
+    }
+}
+
+fn put_together(parts: &Term) -> Option<Term> {
+    let (default, parts) = (Term::Atom(sym::DEFAULT), parts.items().collect::<Vec<_>>());
+    let (space, name, args, notes) = match parts[..] {
+        [_, _, _, body] if crate::term::jason::steps_of(body).is_some() => {
+            return Some(Term::compound(sym::PROCEDURE, parts.into_iter().cloned()));
+        }
+        [space, name, args, notes] => (space, name, args, notes),
+        [name, args, notes] => (&default, name, args, notes),
+        [name, args] => (&default, name, args, &Term::NIL),
+        [name] => (&default, name, &Term::NIL, &Term::NIL),
+        _ => return None,
+    };
+    let name = if let Term::Str(text) = name { Term::atom(text) } else { name.clone() };
+    if !is_literal(&name) || !is_list(args) || !is_list(notes) {
+        return None;
+    }
+    let literal = map_core(split(&name).0, |core| Term::compound(core.view().0, args.items().cloned()));
+    Some(annotate(&normal(sym::NAMESPACE, [space.clone(), literal].into_iter().collect()), notes))
+}

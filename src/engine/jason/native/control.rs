@@ -1,0 +1,242 @@
+//! Waiting, and what internal actions do to intentions.
+
+use super::super::agenda::{Awaited, Effect, Id, Wait};
+use super::super::failure::failure;
+use super::super::host::Host;
+use super::super::solve::Solver;
+use super::intention::{Intention, Status};
+use super::queues::Queues;
+use crate::term::jason::{NONE, Trigger};
+use crate::term::{Bindings, Term};
+
+impl Queues {
+    /// The events that the step in hand has raised come before whatever else it does.
+    #[inline]
+    pub(super) fn raise_events(&mut self, host: &mut Host) {
+        if !host.scratch.effects.is_empty() {
+            let mut effects = std::mem::take(&mut host.scratch.effects);
+            for effect in effects.extract_if(.., |effect| matches!(effect, Effect::Raise(_))) {
+                self.apply(effect, host);
+            }
+            host.scratch.effects = effects;
+        }
+    }
+
+    #[inline]
+    pub(super) fn apply_effects(&mut self, host: &mut Host) {
+        if !host.scratch.effects.is_empty() {
+            std::mem::take(&mut host.scratch.effects).into_iter().for_each(|effect| _ = self.apply(effect, host));
+        }
+    }
+
+    fn apply(&mut self, effect: Effect, host: &mut Host) -> Option<()> {
+        match effect {
+            Effect::Raise(event) => self.raise(event, host),
+            Effect::Wait(_) => {}
+            Effect::Drop(id) => {
+                for frame in self.interrupt(id, host)?.frames().filter(|frame| frame.goal.trigger.kind.is_goal()) {
+                    self.finished(&frame.goal.trigger, "dropped", host);
+                }
+            }
+            Effect::Suspend(id) | Effect::Resume(id) => {
+                let mut intention = self.take(id)?;
+                intention.is_suspended = matches!(effect, Effect::Suspend(_));
+                let (state, reason) =
+                    if intention.is_suspended { ("suspended", "suspend_ia") } else { ("resumed", "resume_ia") };
+                self.tell_of(&intention, state, || Term::atom(reason), host);
+                self.place(intention, host);
+            }
+            Effect::Succeed(id, depth) => {
+                let mut intention = self.cut_back(id, depth, host)?;
+                self.finished(intention.latest()?, "achieved", host);
+                intention.advance(host);
+                self.clear(&mut intention, host);
+                self.place(intention, host);
+            }
+            Effect::Fail(id, depth, failure) => {
+                let intention = self.cut_back(id, depth, host)?;
+                self.fail(intention, &failure, host);
+            }
+        }
+        Some(())
+    }
+
+    /// Takes an intention, and ends any wait of its.
+    pub(super) fn interrupt(&mut self, id: Id, host: &mut Host) -> Option<Box<Intention>> {
+        self.take(id).inspect(|intention| {
+            if let Status::Waiting(_) = intention.status {
+                host.end_wait(id);
+            }
+        })
+    }
+
+    /// Takes an intention as it was when the goal at `depth` was posted.
+    fn cut_back(&mut self, id: Id, depth: u32, host: &mut Host) -> Option<Box<Intention>> {
+        let has_goal =
+            |intention: &Intention| depth < intention.depth + u32::from(matches!(intention.status, Status::Posted(_)));
+        self.iter().find(|intention| intention.id == id).filter(|intention| has_goal(intention))?;
+        let mut intention = self.interrupt(id, host)?;
+        intention.is_suspended = false;
+        if depth < intention.depth {
+            intention.unwind(depth + 1);
+            let mut goal = intention.top.as_ref()?.goal.clone();
+            intention.unwind(goal.floor.take().unwrap_or(depth));
+            intention.status = Status::Posted(goal);
+        }
+        while let Some(fork) = intention.forks.pop_if(|fork| fork.depth > intention.depth) {
+            self.drop_branches(fork, host);
+        }
+        Some(intention)
+    }
+
+    /// ClrInt for an intention that has been placed already. If it has ended plans, it goes to the back.
+    pub(super) fn clear_in_place(&mut self, id: Id, host: &mut Host) {
+        let has_ended = |intention: &Intention| {
+            matches!(intention.status, Status::Ready)
+                && !intention.is_suspended
+                && intention.top.as_ref().is_some_and(|top| top.instruction(host).is_none())
+        };
+        if self.iter().any(|intention| intention.id == id && has_ended(intention))
+            && let Some(mut intention) = self.take(id)
+        {
+            self.clear(&mut intention, host);
+            self.place(intention, host);
+        }
+    }
+
+    /// A meta-event about the intention's latest goal.
+    #[inline]
+    pub(super) fn tell_of(
+        &mut self,
+        intention: &Intention,
+        state: &str,
+        reason: impl FnOnce() -> Term,
+        host: &mut Host,
+    ) {
+        if let Some(goal) = intention.latest().filter(|goal| host.mind.library.has_meta_plans && goal.kind.is_goal()) {
+            self.meta(goal, state, &reason(), host);
+        }
+    }
+
+    pub(super) fn wait(&mut self, intention: &mut Intention, wait: Wait, host: &mut Host) {
+        self.tell_of(intention, "waiting", || wait.reason(intention.id), host);
+        intention.status = Status::Waiting(Box::new(wait));
+    }
+
+    /// Ends the step that waited.
+    fn wake(&mut self, mut intention: Box<Intention>, left: i64, host: &mut Host) {
+        if let Status::Waiting(wait) = &intention.status
+            && let Some(elapsed) = &wait.elapsed
+        {
+            intention.bindings.tries(elapsed, &Term::Int((wait.limit - left).max(0)));
+        }
+        intention.advance(host);
+        if !intention.is_suspended {
+            self.tell_of(&intention, "executing", || NONE, host);
+        }
+        self.place(intention, host);
+    }
+
+    /// Fails the step that waited.
+    fn disappoint(&mut self, mut intention: Box<Intention>, kind: &str, message: String, host: &mut Host) {
+        let step =
+            intention.top.as_ref().and_then(|top| host.plan(top.plan).code.instructions.get(top.step() as usize));
+        let step = step.map_or(&NONE, |instruction| &instruction.operand);
+        let failure = self.solving(&mut intention, host, |solver| solver.blamed(&failure(kind, message), step));
+        self.fail(intention, &failure, host);
+    }
+
+    pub(super) fn time_out(&mut self, id: Id, host: &mut Host) {
+        let Some(intention) = self.take(id) else { return };
+        match &intention.status {
+            Status::Waiting(wait) if wait.on != Awaited::Time && wait.elapsed.is_none() => {
+                self.disappoint(intention, "wait_timeout", "timeout in .wait".into(), host);
+            }
+            _ => self.wake(intention, 0, host),
+        }
+    }
+
+    pub(super) fn answer(&mut self, id: Id, answer: &Term, host: &mut Host) {
+        let Some(mut intention) = self.take(id) else { return };
+        let Status::Waiting(wait) = &intention.status else { return self.place(intention, host) };
+        let Awaited::Answer(pattern) = &wait.on else { return self.place(intention, host) };
+        let imported = intention.bindings.import(answer);
+        if intention.bindings.tries(pattern, &imported) {
+            self.wake(intention, 0, host);
+        } else {
+            self.disappoint(
+                intention,
+                "ask_failed",
+                "the reply does not unify with the fourth argument of .send".into(),
+                host,
+            );
+        }
+    }
+
+    /// Those that wait for this event take its values, and then wait for `true`.
+    pub(super) fn overhear(&mut self, event: &Trigger) {
+        for id in self.watchers.clone() {
+            if let Some(Intention { status: Status::Waiting(wait), bindings, .. }) = self.parked(id)
+                && let Awaited::Event(wanted) = &wait.on
+                && wanted.kind == event.kind
+                && bindings.could_match(&wanted.subject(), &event.subject())
+            {
+                let heard = bindings.import(&event.subject());
+                bindings.matches(&wanted.subject(), &heard);
+                wait.on = Awaited::Formula(Term::TRUE);
+            }
+        }
+    }
+
+    /// Wakes those whose formula holds.
+    #[inline]
+    pub(super) fn look(&mut self, host: &mut Host) {
+        if !self.watchers.is_empty() {
+            self.watchers.clone().into_iter().for_each(|id| self.look_for(id, host));
+            self.apply_effects(host);
+        }
+    }
+
+    fn look_for(&mut self, id: Id, host: &mut Host) {
+        let Some(Intention { status: Status::Waiting(wait), .. }) = self.parked(id) else { return };
+        let Awaited::Formula(formula) = wait.on.clone() else { return };
+        let Some(mut intention) = self.take(id) else { return };
+        if self.solving(&mut intention, host, |solver| solver.solve(&formula)) {
+            self.wake(intention, host.end_wait(id), host);
+        } else {
+            self.place(intention, host);
+        }
+    }
+
+    /// Each intention's outermost goal whose condition holds has been achieved.
+    pub(super) fn check_goal_conditions(&mut self, host: &mut Host) {
+        let mut conditions = Vec::new();
+        for intention in self.iter() {
+            let frames = intention.frames().zip((0..intention.depth).rev());
+            let frames = frames
+                .filter(|(frame, _)| host.plan(frame.plan).until.as_ref().is_some_and(|until| *until != Term::FALSE));
+            conditions
+                .extend(frames.map(|(frame, depth)| (intention.id, depth, host.plan(frame.plan), frame.scope.clone())));
+        }
+        conditions.sort_by_key(|(id, depth, ..)| (*id, *depth));
+        let mut achieved: Vec<(Id, u32)> = Vec::new();
+        for (id, depth, plan, scope) in conditions {
+            let mut bindings = Bindings::new(plan.var_count);
+            let values = scope
+                .items()
+                .next()
+                .and_then(|entry| entry.items().nth(1))
+                .map_or(Term::NIL, |values| bindings.import(values));
+            bindings.unify(&plan.shared, &values);
+            let mut solver =
+                Solver { host, agenda: self, bindings: &mut bindings, plan: Some(plan), names: &plan.names };
+            if achieved.last().is_none_or(|(last, _)| *last != id)
+                && plan.until.as_ref().is_some_and(|until| solver.solve(until))
+            {
+                achieved.push((id, depth));
+            }
+        }
+        host.scratch.effects.extend(achieved.into_iter().map(|(id, depth)| Effect::Succeed(id, depth)));
+        self.apply_effects(host);
+    }
+}

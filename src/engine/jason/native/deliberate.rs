@@ -1,0 +1,311 @@
+//! From an event to a plan: SelEv, RelPl, ApplPl, SelAppl and AddIM.
+
+use rustc_hash::FxHashSet;
+
+use super::super::agenda::meta_event;
+use super::super::host::Host;
+use super::super::plainly_differ;
+use super::super::solve::Solver;
+use super::intention::{Frame, Goal, Intention, Status};
+use super::queues::{InHand, Queues};
+use crate::compile::jason::plans::{Plan, PlanId};
+use crate::engine::Select;
+use crate::term::jason::{Kind, NONE, Predicate, Trigger, core};
+use crate::term::{Bindings, Renaming, Term, sym};
+
+/// How far below the top a plan is looked for that a loop of tail calls has come back to.
+const LOOP_REACH: usize = 8;
+
+/// An applicable plan. The event's variables follow the plan's own in its bindings.
+struct Applicable {
+    plan: PlanId,
+    scope: Term,
+    bindings: Bindings,
+}
+
+impl Queues {
+    /// An event for a new intention.
+    #[inline]
+    pub(super) fn raise(&mut self, event: Trigger, host: &mut Host) {
+        self.announce(&event, host);
+        if !host.ignores(&event) {
+            self.place(Intention::new(host.fresh_id(), Status::Posted(Goal::of(event))), host);
+        }
+    }
+
+    /// Lets those that wait for an event, or that watch goals, hear of it.
+    #[inline]
+    pub(super) fn announce(&mut self, event: &Trigger, host: &mut Host) {
+        if !self.watchers.is_empty() {
+            self.overhear(event);
+        }
+        if event.kind.is_goal() {
+            self.meta(event, "pending", &NONE, host);
+            host.watch_deadline(event);
+        }
+    }
+
+    #[inline]
+    pub(super) fn meta(&mut self, goal: &Trigger, state: &str, reason: &Term, host: &mut Host) {
+        if host.mind.library.has_meta_plans && goal.kind.goal != sym::NONE && goal.kind.change != sym::META {
+            let event = meta_event(goal, state, reason);
+            if host.has_plan_for(&event, &Term::NIL) {
+                self.place_first(Intention::new(host.fresh_id(), Status::Posted(Goal::of(event))), host);
+            }
+        }
+    }
+
+    /// Handles one event. Those from outside that have no plan are passed over, and do not count.
+    #[inline]
+    pub(super) fn deliberate(&mut self, host: &mut Host) {
+        while let Some(mut intention) = self.next_event(host) {
+            host.moved(intention.id);
+            let Status::Posted(goal) = &intention.status else { return };
+            let kind = goal.trigger.kind;
+            if host.mind.library.has_scopes && intention.depth == 0 && kind.goal == sym::NONE {
+                self.react_within_goals(&intention, goal, host);
+            }
+            let is_passed_over = match self.choose_plan(&intention, goal, intention.scope(), true, host) {
+                Some(chosen) => {
+                    self.adopt(&mut intention, chosen, host);
+                    self.place(intention, host);
+                    false
+                }
+                None if kind.goal == sym::NONE || kind.change == sym::META => {
+                    let is_external = intention.depth == 0;
+                    intention.advance(host);
+                    self.place(intention, host);
+                    is_external
+                }
+                None => {
+                    self.lack_plan(intention, host);
+                    false
+                }
+            };
+            self.apply_effects(host);
+            if !is_passed_over {
+                return;
+            }
+        }
+    }
+
+    /// Among the subplans in `scope`, and then `with_library` the agent's own.
+    #[inline]
+    fn choose_plan(
+        &self,
+        intention: &Intention,
+        goal: &Goal,
+        scope: &Term,
+        with_library: bool,
+        host: &mut Host,
+    ) -> Option<Applicable> {
+        let agenda = InHand { queues: self, current: intention.view(), bindings: Some(&intention.bindings) };
+        if host.select() == Select::Any || *scope != Term::NIL || host.mind.beliefs.selects_options {
+            return choose_among_all(goal, scope, with_library, &agenda, host);
+        }
+        // A context may change the library, so it is read afresh for each plan.
+        let mut tried = 0;
+        loop {
+            let candidates = host.mind.library.candidates(&goal.trigger).range(tried..).zip(tried..);
+            let (id, position) = candidates
+                .map(|(id, position)| (*id, position))
+                .find(|(id, _)| may_be_relevant(host.plan(*id), &goal.trigger))?;
+            let plan = host.plan(id);
+            let mut bindings = Bindings::new(plan.var_count + goal.var_bound());
+            if is_relevant(plan, &goal.trigger, &mut bindings)
+                && (Solver { host, agenda: &agenda, bindings: &mut bindings, plan: Some(plan), names: &plan.names })
+                    .solve(&plan.context)
+            {
+                return Some(Applicable { plan: id, scope: Term::NIL, bindings });
+            }
+            tried = (position + 1).min(host.mind.library.candidates(&goal.trigger).len());
+        }
+    }
+
+    /// A change of belief also starts a subplan in each intention that has one for it.
+    fn react_within_goals(&mut self, event: &Intention, goal: &Goal, host: &mut Host) {
+        let owners = self.iter().filter(|intention| intention.owner.is_none());
+        let mut scoped: Vec<_> = owners
+            .filter_map(|owner| {
+                let (frame, depth) =
+                    owner.frames().zip((0..owner.depth).rev()).find(|(frame, _)| host.plan(frame.plan).is_scoped())?;
+                Some((owner.id, depth, frame.scope.clone()))
+            })
+            .collect();
+        scoped.sort_by_key(|(id, ..)| *id);
+        for (owner, depth, scope) in scoped {
+            if let Some(chosen) = self.choose_plan(event, goal, &scope, false, host) {
+                let mut reaction = Intention::new(host.fresh_id(), Status::Posted(goal.clone()));
+                reaction.owner = Some((owner, depth));
+                self.adopt(&mut reaction, chosen, host);
+                self.place(reaction, host);
+            }
+        }
+    }
+
+    /// AddIM
+    #[inline]
+    fn adopt(&mut self, intention: &mut Intention, chosen: Applicable, host: &mut Host) {
+        let Status::Posted(mut goal) = std::mem::replace(&mut intention.status, Status::Ready) else { return };
+        let Applicable { plan: id, mut scope, mut bindings } = chosen;
+        let plan = host.plan(id);
+        if host.detail.notes {
+            host.note("AddIM", id, crate::compile::jason::code::END);
+        }
+        if goal.trigger.kind == Kind::ACHIEVE {
+            self.meta(&goal.trigger, "executing", &NONE, host);
+        }
+        if goal.var_bound() > 0 {
+            goal = goal.map(|term| bindings.instantiate(term, plan.var_count));
+        }
+        if plan.is_scoped() {
+            scope = Term::list_onto(
+                [Term::list([Term::Int(id.0.into()), bindings.substitute(&plan.shared).canonical()])],
+                scope,
+            );
+        }
+        if goal.trigger.kind.is_goal() && intention.top.as_ref().is_some_and(|top| top.is_at_last_step(host)) {
+            self.make_tail_call(intention, &mut goal, &mut bindings, host);
+        }
+        let (at, is_atomic) = (plan.code.start, plan.is_atomic || intention.is_atomic());
+        intention.push(
+            Frame { at, plan: id, code: id, origin: at, goal, scope, controls: Vec::new(), is_atomic },
+            bindings,
+            host,
+        );
+    }
+
+    /// A plan whose last step posts its own goal again makes way for the new one.
+    #[inline]
+    fn make_tail_call(&mut self, intention: &mut Intention, goal: &mut Goal, bindings: &mut Bindings, host: &mut Host) {
+        let Some(top) = &intention.top else { return };
+        let own = &top.goal.trigger;
+        if own.kind.goal == sym::NONE
+            || own.kind.change == sym::META
+            || Predicate::of(&own.literal) != Predicate::of(&goal.trigger.literal)
+        {
+            return close_loop(intention, host);
+        }
+        // Work on a result that grows with each call would be quadratic.
+        let values = top.goal.links.iter().map(|(var, term)| (*var, intention.bindings.substitute(term)));
+        let mut links: smallvec::SmallVec<[_; 1]> = values.collect();
+        let is_simple = links.iter().all(|(_, value)| value.is_ground() || matches!(value, Term::Var(_)));
+        if !is_simple || host.plan(top.plan).is_scoped() || top.goal.floor.is_some() && top.is_atomic {
+            return;
+        }
+        for (_, value) in &mut links {
+            if let Term::Var(var) = *value {
+                if goal.links.iter().all(|(other, _)| *other != var) {
+                    goal.links.push((var, Term::Var(bindings.fresh(1))));
+                }
+                *value = goal.links.iter().find(|(other, _)| *other == var).map_or(NONE, |(_, term)| term.clone());
+            }
+        }
+        goal.links = links;
+        if host.mind.library.has_meta_plans {
+            self.finished(&own.clone(), "achieved", host);
+        }
+        intention.unwind(top.goal.floor.unwrap_or(intention.depth - 1));
+    }
+
+    pub(super) fn finished(&mut self, goal: &Trigger, how: &str, host: &mut Host) {
+        self.meta(goal, how, &NONE, host);
+        self.meta(goal, "finished", &NONE, host);
+    }
+}
+
+/// Where tail calls have come back to the top plan, drops its earlier copy, so that a loop has finitely many states.
+fn close_loop(intention: &mut Intention, host: &Host) {
+    let Some(top) = intention.top.as_ref().filter(|_| !host.mind.library.has_meta_plans) else { return };
+    let is_idle = |frame: &&Frame| {
+        let trigger = &frame.goal.trigger;
+        trigger.kind == Kind::ACHIEVE
+            && frame.is_at_last_step(host)
+            && frame.goal.links.is_empty()
+            && frame.scope == Term::NIL
+            && !host.has_plan_for(&Trigger::own(trigger.kind.with(sym::MINUS), trigger.literal.clone()), &Term::NIL)
+    };
+    let is_copy = |frame: &Frame| {
+        frame.plan == top.plan && frame.goal.trigger == top.goal.trigger && top.goal.trigger.var_bound() == 0
+    };
+    let Some(above) = intention.frames().skip(1).take(LOOP_REACH).position(is_copy) else { return };
+    if !intention.frames().take(above + 2).all(|frame| is_idle(&frame)) {
+        return;
+    }
+    let mut kept = Vec::new();
+    for _ in 0..=above {
+        kept.extend(intention.top.clone().map(|frame| (frame, intention.bindings.clone())));
+        intention.pop();
+    }
+    intention.pop();
+    kept.into_iter().rev().for_each(|(frame, bindings)| intention.push(frame, bindings, host));
+}
+
+#[inline]
+fn may_be_relevant(plan: &Plan, event: &Trigger) -> bool {
+    plan.trigger.kind == event.kind && !plainly_differ(&plan.trigger.literal, &event.literal)
+}
+
+/// RelPl
+#[inline]
+fn is_relevant(plan: &Plan, event: &Trigger, bindings: &mut Bindings) -> bool {
+    let (head, offset) = (&plan.trigger, plan.var_count);
+    if head.literal.key() != event.literal.key() || matches!(core(&head.literal), Term::Var(_)) {
+        return bindings.matches(&head.subject(), &event.subject().shifted(offset));
+    }
+    let mut args = head.literal.args().iter().zip(event.literal.args());
+    args.all(|(own, given)| {
+        if given.is_ground() { bindings.matches(own, given) } else { bindings.matches(own, &given.shifted(offset)) }
+    }) && (*head.notes() == Term::NIL || bindings.match_notes(head.notes(), &event.notes().shifted(offset)))
+}
+
+/// The way that takes scopes, `select__option` rules and every applicable plan into account.
+fn choose_among_all(
+    goal: &Goal,
+    scope: &Term,
+    with_library: bool,
+    agenda: &InHand,
+    host: &mut Host,
+) -> Option<Applicable> {
+    let mut candidates = host.subplans(&goal.trigger, scope);
+    candidates
+        .extend(host.mind.library.candidates(&goal.trigger).iter().filter(|_| with_library).map(|id| (*id, Term::NIL)));
+    let mut options = Vec::new();
+    for (id, scope) in candidates {
+        let plan = host.plan(id);
+        let mut bindings = Bindings::new(plan.var_count + goal.var_bound());
+        let shared = scope
+            .items()
+            .next()
+            .and_then(|entry| entry.items().nth(1))
+            .map_or(Term::NIL, |values| bindings.import(values));
+        let is_needless = plan.is_built_in && !options.is_empty();
+        if is_needless
+            || !may_be_relevant(plan, &goal.trigger)
+            || !bindings.unify(&plan.inherited, &shared)
+            || !is_relevant(plan, &goal.trigger, &mut bindings)
+        {
+            continue;
+        }
+        let (mark, mut seen) = (bindings.mark(), FxHashSet::default());
+        let mut keep = |solver: &mut Solver| {
+            let (mut renaming, mut bindings) = (Renaming::default(), solver.bindings.clone());
+            let values: Vec<_> =
+                (0..mark.count()).map(|var| renaming.apply(&bindings.substitute(&Term::Var(var)))).collect();
+            bindings.tidy(mark);
+            if solver.prefers(&goal.trigger.map(|term| term.shifted(plan.var_count))) && seen.insert(values) {
+                options.push(Applicable { plan: id, scope: scope.clone(), bindings });
+            }
+        };
+        let wants_all = host.weighs_all_plans() && !plan.is_built_in;
+        let mut solver = Solver { host, agenda, bindings: &mut bindings, plan: Some(plan), names: &plan.names };
+        if wants_all {
+            solver.each(&plan.context, keep);
+        } else if solver.solve(&plan.context) {
+            keep(&mut solver);
+            break;
+        }
+    }
+    let chosen = if host.select() == Select::Any { host.choose(options.len()) } else { 0 };
+    options.into_iter().nth(chosen)
+}

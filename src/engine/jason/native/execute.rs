@@ -1,0 +1,287 @@
+//! One step of an intention: ExecInt and ClrInt.
+
+use smallvec::SmallVec;
+
+use super::super::agenda::{Awaited, Effect, Wait};
+use super::super::failure::Failure;
+use super::super::host::Host;
+use super::super::solve::Solver;
+use super::intention::{Control, Fork, Goal, Intention, Status};
+use super::queues::{InHand, Queues};
+use crate::compile::jason::code::{END, Instruction, Op};
+use crate::term::jason::{Kind, Trigger, is_literal, steps_of};
+use crate::term::{Renaming, Term, sym};
+
+/// What is to become of the intention after a step.
+enum Next {
+    Advance,
+    Jump(u32),
+    Post(Goal),
+    Acted(Term, Option<Failure>),
+    Fail(Failure),
+}
+
+impl Queues {
+    /// Lends a solver that works on the bindings of the intention's top plan.
+    #[inline]
+    pub(super) fn solving<T>(
+        &self,
+        intention: &mut Intention,
+        host: &mut Host,
+        work: impl FnOnce(&mut Solver) -> T,
+    ) -> T {
+        let (current, bindings) = intention.split();
+        let plan = current.top.map(|top| host.plan(top.plan));
+        let agenda = InHand { queues: self, current, bindings: None };
+        work(&mut Solver { host, agenda: &agenda, bindings, plan, names: plan.map_or(&[], |plan| &plan.names) })
+    }
+
+    #[inline]
+    pub(super) fn execute(&mut self, mut intention: Box<Intention>, host: &mut Host) {
+        host.moved(intention.id);
+        host.scratch.steps = 1;
+        let next = loop {
+            let Some(top) = &mut intention.top else { return };
+            let Some(instruction) = top.instruction(host) else { break Next::Advance };
+            if host.detail.notes {
+                host.note("ExecInt", top.plan, top.step());
+            }
+            let (op, operand) = (&instruction.op, &instruction.operand);
+            break match *op {
+                Op::If { then, otherwise } => {
+                    Next::Jump(if self.solving(&mut intention, host, |solver| solver.solve(operand)) {
+                        then
+                    } else {
+                        otherwise
+                    })
+                }
+                Op::While { body } => self.go_round(&mut intention, instruction, body, host),
+                Op::For { body } => self.go_round(&mut intention, instruction, body, host),
+                Op::Fork { all, ref branches } => return self.fork(intention, all, branches, host),
+                Op::Join => match self.join(&mut intention, host) {
+                    true => Next::Advance,
+                    false => return,
+                },
+                Op::Variable => {
+                    let step = intention.bindings.substitute(operand);
+                    if steps_of(&step).is_some() {
+                        enter(&mut intention, &step, instruction.next, host);
+                        continue;
+                    }
+                    let (op, operand) = Op::of(&step);
+                    self.solving(&mut intention, host, |solver| simple_step(&op, operand, solver, &Term::NIL))
+                }
+                Op::Test => {
+                    let scope = top.scope.clone();
+                    self.solving(&mut intention, host, |solver| simple_step(op, operand, solver, &scope))
+                }
+                _ => self.solving(&mut intention, host, |solver| simple_step(op, operand, solver, &Term::NIL)),
+            };
+        };
+        let waits = host.scratch.effects.pop_if(|effect| matches!(effect, Effect::Wait(_)));
+        self.raise_events(host);
+        match (next, waits) {
+            (_, Some(Effect::Wait(wait))) => self.wait(&mut intention, wait, host),
+            (Next::Advance, _) => intention.advance(host),
+            (Next::Jump(to), _) => intention.top.iter_mut().for_each(|top| top.jump(to)),
+            (Next::Post(goal), _) => {
+                self.announce(&goal.trigger, host);
+                intention.status = Status::Posted(goal);
+            }
+            (Next::Acted(action, failure), _) => {
+                intention.status = Status::Acted(action.clone(), failure);
+                self.tell_of(&intention, "waiting", || Term::compound("action", [action]), host);
+            }
+            (Next::Fail(failure), _) => {
+                self.fail(intention, &failure, host);
+                return self.apply_effects(host);
+            }
+        }
+        // An internal action may bear on this very intention, so its finished plans stay until then.
+        if !host.scratch.effects.is_empty() {
+            let id = intention.id;
+            self.place(intention, host);
+            self.apply_effects(host);
+            return self.clear_in_place(id, host);
+        }
+        self.clear(&mut intention, host);
+        self.place(intention, host);
+    }
+
+    /// Starts the next round of a loop from the bindings that the loop began with, or leaves it.
+    fn go_round(&mut self, intention: &mut Intention, instruction: &Instruction, body: u32, host: &mut Host) -> Next {
+        let Some(top) = &mut intention.top else { return Next::Advance };
+        let here = top.at;
+        let (mark, mut open, start) =
+            match top.controls.pop_if(|control| matches!(control, Control::Loop { at, .. } if *at == here)) {
+                Some(Control::Loop { mark, open, .. }) => (mark, open, None),
+                _ => (intention.bindings.mark(), Vec::new(), Some(&instruction.operand)),
+            };
+        let goes_on = self.solving(intention, host, |solver| match instruction.op {
+            Op::For { .. } => solver.resume(start, &mut open),
+            _ => {
+                solver.bindings.undo(mark);
+                solver.solve(&instruction.operand)
+            }
+        });
+        if !goes_on {
+            intention.bindings.undo(mark);
+            return Next::Advance;
+        }
+        if let Some(top) = &mut intention.top {
+            top.controls.push(Control::Loop { at: here, mark, open });
+        }
+        Next::Jump(body)
+    }
+
+    /// Each branch is an intention of its own, with a copy of the stack.
+    fn fork(&mut self, mut intention: Box<Intention>, all: bool, branches: &[u32], host: &mut Host) {
+        intention.forks.push(Fork { id: intention.id, all, depth: intention.depth });
+        for &start in branches {
+            let mut branch = intention.clone();
+            branch.id = host.fresh_id();
+            branch.top.iter_mut().for_each(|top| top.jump(start));
+            self.place(branch, host);
+        }
+    }
+
+    /// True if this branch is the one that goes on: the last of all, or the first of any.
+    fn join(&mut self, intention: &mut Intention, host: &mut Host) -> bool {
+        let Some(fork) = intention.forks.pop() else { return true };
+        if !fork.all {
+            self.drop_branches(fork, host);
+        }
+        self.branches(fork).is_empty()
+    }
+
+    /// ProcAct
+    pub(super) fn hear_of_action(&mut self, mut intention: Box<Intention>, host: &mut Host) {
+        host.moved(intention.id);
+        match std::mem::replace(&mut intention.status, Status::Ready) {
+            Status::Acted(_, Some(failure)) => return self.fail(intention, &failure, host),
+            Status::Acted(action, None) => {
+                self.tell_of(&intention, "executing", || Term::compound("action_executed", [action]), host);
+            }
+            _ => {}
+        }
+        intention.advance(host);
+        self.clear(&mut intention, host);
+        self.place(intention, host);
+    }
+
+    /// ClrInt: takes off the plans that have ended, and hands their results down.
+    #[inline]
+    pub(super) fn clear(&mut self, intention: &mut Intention, host: &mut Host) {
+        while let Some(top) =
+            intention.top.as_ref().filter(|top| top.at == END && matches!(intention.status, Status::Ready))
+        {
+            if host.mind.library.has_scopes && host.plan(top.plan).until.is_some() {
+                return self.wait(intention, Wait::on(Awaited::Goal), host);
+            }
+            if host.mind.library.has_meta_plans {
+                self.finished(&top.goal.trigger.clone(), "achieved", host);
+            }
+            let results = top.goal.links.iter().map(|(var, term)| (*var, intention.bindings.substitute(term)));
+            let mut results: SmallVec<[_; 2]> = results.collect();
+            intention.unwind(top.goal.floor.unwrap_or(intention.depth - 1));
+            if results.iter().any(|(_, value)| !value.is_ground()) {
+                let mut renaming = Renaming::default();
+                results.iter_mut().for_each(|(_, value)| *value = renaming.apply(value));
+                let offset =
+                    intention.bindings.fresh(results.iter().map(|(_, value)| value.var_bound()).max().unwrap_or(0));
+                results.iter_mut().for_each(|(_, value)| *value = value.shifted(offset));
+            }
+            for (var, value) in results {
+                intention.bindings.unify(&Term::Var(var), &value);
+            }
+            intention.advance(host);
+        }
+    }
+}
+
+/// Goes into a body that was the value of a variable.
+fn enter(intention: &mut Intention, body: &Term, after: u32, host: &Host) {
+    let (code, Some(top)) = (host.runtime.loader.plans.of_body(body), &mut intention.top) else { return };
+    top.origin = top.step();
+    if after != END {
+        top.controls.push(Control::Return { code: top.code, at: after });
+    }
+    top.code = code;
+    top.jump(host.plan(code).code.start);
+}
+
+/// The goal with its variables numbered from 0, each linked to the caller's.
+#[inline]
+fn subgoal(kind: Kind, literal: Term) -> Goal {
+    let mut goal = Goal::of(Trigger::own(kind, literal));
+    if goal.trigger.var_bound() > 0 {
+        let (links, mut numbers) = (&mut goal.links, rustc_hash::FxHashMap::default());
+        let mut rename = |var| {
+            let known = if links.len() < 8 {
+                links.iter().position(|(other, _)| *other == var)
+            } else {
+                numbers.get(&var).copied()
+            };
+            let number = known.unwrap_or_else(|| {
+                links.push((var, Term::Var(links.len() as u32)));
+                if links.len() >= 8 {
+                    numbers.extend(links.iter().map(|(var, _)| *var).zip(0..).skip(numbers.len()));
+                }
+                links.len() - 1
+            });
+            Term::Var(number as u32)
+        };
+        goal.trigger = goal.trigger.map(|term| term.map_vars(&mut rename));
+    }
+    goal
+}
+
+/// A step that holds no other. Events for new intentions are left among the effects.
+#[inline]
+fn simple_step(op: &Op, operand: &Term, solver: &mut Solver, scope: &Term) -> Next {
+    let done = match op {
+        Op::Achieve | Op::Spawn => match solver.evaluate(operand) {
+            goal if !is_literal(&goal) => Err(solver.not_a("goal", &goal)),
+            goal if matches!(op, Op::Achieve) => return Next::Post(subgoal(Kind::ACHIEVE, goal)),
+            goal => {
+                solver.host.scratch.effects.push(Effect::Raise(subgoal(Kind::ACHIEVE, goal).trigger));
+                Ok(())
+            }
+        },
+        Op::Test | Op::Constraint if solver.solve(operand) => Ok(()),
+        Op::Test => {
+            let goal = subgoal(Kind::TEST, solver.evaluate(operand));
+            if matches!(Op::of(&goal.trigger.literal).0, Op::Act) && solver.host.has_plan_for(&goal.trigger, scope) {
+                return Next::Post(goal);
+            }
+            Err(solver.untrue(operand, true))
+        }
+        Op::Constraint => Err(solver.untrue(operand, false)),
+        Op::Update(sign) => {
+            let belief = solver.evaluate(operand);
+            match solver.update(*sign, &belief) {
+                Ok([replaced, own]) => {
+                    let is_apart = matches!(*sign, sym::ADD_APART | sym::REMOVE_APART);
+                    let (apart, own) = if is_apart { (own, None) } else { (replaced, own) };
+                    solver.host.scratch.effects.extend(apart.map(Effect::Raise));
+                    return own.map_or(Next::Advance, |event| Next::Post(Goal::of(event)));
+                }
+                Err(failure) => Err(failure),
+            }
+        }
+        Op::Internal => solver.call(operand),
+        Op::Act => {
+            let action = solver.evaluate(operand);
+            let failure = match solver.act(&action) {
+                Ok(events) => {
+                    solver.host.scratch.effects.extend(events.into_iter().map(Effect::Raise));
+                    None
+                }
+                Err(failure) => Some(solver.blamed(&failure, operand)),
+            };
+            return Next::Acted(action.canonical(), failure);
+        }
+        _ => Err(solver.not_a("step", &solver.bindings.substitute(operand))),
+    };
+    done.map_or_else(|failure| Next::Fail(solver.blamed(&failure, operand)), |()| Next::Advance)
+}

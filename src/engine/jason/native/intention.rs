@@ -1,0 +1,316 @@
+//! An intention: a stack of plans under way. The plans below the top are shared between copies.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::super::agenda::{Id, Level, State, Task, Wait};
+use super::super::failure::Failure;
+use super::super::host::Host;
+use super::super::solve::Choice;
+use crate::compile::jason::code::{END, Instruction};
+use crate::compile::jason::plans::PlanId;
+use crate::term::jason::Trigger;
+use crate::term::{Bindings, Mark, Term};
+
+/// An event, with what its plan must hand back.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Goal {
+    pub trigger: Trigger,
+    /// Each variable of the caller's that the goal left open, and the term that stands for it here.
+    pub links: SmallVec<[(u32, Term); 1]>,
+    /// For `-!g`: how many plans lie below the failed one, and so are left when this one ends.
+    pub floor: Option<u32>,
+}
+
+impl Goal {
+    #[inline]
+    pub fn of(trigger: Trigger) -> Self {
+        Self { trigger, links: SmallVec::new(), floor: None }
+    }
+
+    #[inline]
+    pub fn var_bound(&self) -> u32 {
+        self.links.iter().fold(self.trigger.var_bound(), |bound, (_, term)| bound.max(term.var_bound()))
+    }
+
+    #[inline]
+    pub fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Self {
+        let links = self.links.iter().map(|(var, term)| (*var, change(term))).collect();
+        Self { trigger: self.trigger.map(change), links, floor: self.floor }
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Control {
+    /// A loop at this instruction, whose every round starts from these bindings.
+    Loop { at: u32, mark: Mark, open: Vec<Choice> },
+    /// Where to go on when the body in a variable has ended.
+    Return { code: PlanId, at: u32 },
+}
+
+/// A plan under way.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Frame {
+    pub at: u32,
+    pub plan: PlanId,
+    /// The plan itself, or the holder of a body in a variable that stands at `origin`.
+    pub code: PlanId,
+    pub origin: u32,
+    /// As it was when the plan was chosen.
+    pub goal: Goal,
+    pub scope: Term,
+    pub controls: Vec<Control>,
+    /// True if it, or a plan below, is atomic.
+    pub is_atomic: bool,
+}
+
+impl Frame {
+    #[inline]
+    pub fn instruction<'h>(&self, host: &Host<'h>) -> Option<&'h Instruction> {
+        host.plan(self.code).code.instructions.get(self.at as usize)
+    }
+
+    #[inline]
+    pub fn jump(&mut self, to: u32) {
+        self.at = to;
+        while self.at == END
+            && let Some(Control::Return { code, at }) = self.controls.pop()
+        {
+            (self.code, self.at) = (code, at);
+        }
+    }
+
+    #[inline]
+    pub fn advance(&mut self, host: &Host) {
+        self.jump(self.instruction(host).map_or(END, |instruction| instruction.next));
+    }
+
+    #[inline]
+    pub fn is_at_last_step(&self, host: &Host) -> bool {
+        self.controls.is_empty() && self.instruction(host).is_some_and(|instruction| instruction.next == END)
+    }
+
+    /// The plan's own instruction that is in hand.
+    pub fn step(&self) -> u32 {
+        if self.code == self.plan || self.at == END { self.at } else { self.origin }
+    }
+}
+
+#[derive(Clone)]
+struct Saved {
+    frame: Frame,
+    bindings: Bindings,
+    below: Stack,
+    /// Of all this, in a search.
+    hash: u64,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Stack(Option<Arc<Saved>>);
+
+impl Stack {
+    fn iter(&self) -> impl Iterator<Item = &Arc<Saved>> {
+        std::iter::successors(self.0.as_ref(), |saved| saved.below.0.as_ref())
+    }
+}
+
+impl PartialEq for Stack {
+    fn eq(&self, other: &Self) -> bool {
+        let mut unshared = self.iter().zip(other.iter()).take_while(|(a, b)| !Arc::ptr_eq(a, b));
+        // Intentions compare their depths too.
+        unshared.all(|(a, b)| a.frame == b.frame && a.bindings == b.bindings)
+    }
+}
+
+impl Eq for Stack {}
+
+impl Hash for Stack {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.0.as_ref().map(|saved| saved.hash).hash(hasher);
+    }
+}
+
+impl Drop for Stack {
+    /// In a loop, since a stack may be millions deep.
+    #[inline]
+    fn drop(&mut self) {
+        while let Some(mut saved) = self.0.take().and_then(Arc::into_inner) {
+            self.0 = saved.below.0.take();
+        }
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Status {
+    Posted(Goal),
+    Ready,
+    Acted(Term, Option<Failure>),
+    Waiting(Box<Wait>),
+}
+
+/// A fork that an intention is a branch of.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Fork {
+    pub id: Id,
+    pub all: bool,
+    pub depth: u32,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Intention {
+    pub id: Id,
+    pub depth: u32,
+    pub status: Status,
+    pub top: Option<Frame>,
+    /// Of the top plan.
+    pub bindings: Bindings,
+    pub below: Stack,
+    pub is_suspended: bool,
+    pub owner: Option<(Id, u32)>,
+    pub forks: Vec<Fork>,
+}
+
+impl Intention {
+    #[inline]
+    pub fn new(id: Id, status: Status) -> Box<Self> {
+        let (bindings, below) = Default::default();
+        Box::new(Self {
+            id,
+            depth: 0,
+            status,
+            top: None,
+            bindings,
+            below,
+            is_suspended: false,
+            owner: None,
+            forks: Vec::new(),
+        })
+    }
+
+    #[inline]
+    pub fn is_atomic(&self) -> bool {
+        self.top.as_ref().is_some_and(|top| top.is_atomic)
+    }
+
+    #[inline]
+    pub fn scope(&self) -> &Term {
+        self.top.as_ref().map_or(const { &Term::NIL }, |top| &top.scope)
+    }
+
+    /// Innermost first.
+    pub fn frames(&self) -> impl Iterator<Item = &Frame> {
+        self.top.iter().chain(self.below.iter().map(|saved| &saved.frame))
+    }
+
+    /// The event that waits for a plan, or else that of the top plan.
+    pub fn latest(&self) -> Option<&Trigger> {
+        if let Status::Posted(goal) = &self.status {
+            Some(&goal.trigger)
+        } else {
+            self.top.as_ref().map(|top| &top.goal.trigger)
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, frame: Frame, bindings: Bindings, host: &Host) {
+        let bindings = std::mem::replace(&mut self.bindings, bindings);
+        if let Some(frame) = self.top.replace(frame) {
+            let below = std::mem::take(&mut self.below);
+            let hash =
+                if host.is_searching() { rustc_hash::FxBuildHasher.hash_one((&frame, &bindings, &below)) } else { 0 };
+            self.below = Stack(Some(Arc::new(Saved { frame, bindings, below, hash })));
+        }
+        self.depth += 1;
+    }
+
+    #[inline]
+    pub fn pop(&mut self) {
+        match self.below.0.take().map(Arc::unwrap_or_clone) {
+            Some(Saved { frame, bindings, below, .. }) => {
+                (self.top, self.bindings, self.below) = (Some(frame), bindings, below)
+            }
+            None => (self.top, self.bindings) = Default::default(),
+        }
+        self.depth = self.depth.saturating_sub(1);
+    }
+
+    #[inline]
+    pub fn unwind(&mut self, depth: u32) {
+        while self.depth > depth {
+            self.pop();
+        }
+    }
+
+    /// Ends the step in hand, and makes the intention ready for the next.
+    #[inline]
+    pub fn advance(&mut self, host: &Host) {
+        self.status = Status::Ready;
+        if let Some(top) = &mut self.top {
+            top.advance(host);
+        }
+    }
+
+    pub fn view(&self) -> View<'_> {
+        View {
+            id: self.id,
+            status: &self.status,
+            top: self.top.as_ref(),
+            below: &self.below,
+            is_suspended: self.is_suspended,
+            owner: self.owner,
+        }
+    }
+
+    /// The view, and beside it the bindings of the top plan, which a step changes.
+    #[inline]
+    pub fn split(&mut self) -> (View<'_>, &mut Bindings) {
+        let view = View {
+            id: self.id,
+            status: &self.status,
+            top: self.top.as_ref(),
+            below: &self.below,
+            is_suspended: self.is_suspended,
+            owner: self.owner,
+        };
+        (view, &mut self.bindings)
+    }
+}
+
+/// An intention without the bindings of its top plan.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    pub id: Id,
+    pub status: &'a Status,
+    pub top: Option<&'a Frame>,
+    below: &'a Stack,
+    is_suspended: bool,
+    owner: Option<(Id, u32)>,
+}
+
+impl View<'_> {
+    pub fn task(self, details: Option<&Bindings>) -> Task {
+        let level = |frame: &Frame, bindings: Option<&Bindings>| {
+            let values = bindings
+                .into_iter()
+                .flat_map(|bindings| (0..bindings.count()).map(|var| bindings.substitute(&Term::Var(var))));
+            Level {
+                plan: frame.plan,
+                trigger: frame.goal.trigger.clone(),
+                step: frame.step(),
+                values: values.collect(),
+            }
+        };
+        let below = self.below.iter().map(|saved| level(&saved.frame, details.and(Some(&saved.bindings))));
+        let mut levels: Vec<_> = self.top.map(|top| level(top, details)).into_iter().chain(below).collect();
+        levels.reverse();
+        let state = match self.status {
+            Status::Posted(goal) => State::Posted(goal.trigger.clone()),
+            Status::Ready => State::Ready,
+            Status::Acted(..) => State::Acted,
+            Status::Waiting(wait) => State::Waiting(Wait::clone(wait)),
+        };
+        Task { id: self.id, state, is_suspended: self.is_suspended, owner: self.owner, levels }
+    }
+}

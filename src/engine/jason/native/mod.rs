@@ -1,0 +1,79 @@
+//! Jason's reasoning cycle in Rust. The rules are named as in `prelude/jason.pl`.
+
+mod control;
+mod deliberate;
+mod execute;
+mod intention;
+mod queues;
+mod recover;
+
+use std::sync::Arc;
+
+use super::host::Host;
+use super::messages::Arrival;
+use super::runtime::{Runtime, Settings};
+use super::system::{Reasoner, System};
+use crate::base::error::Result;
+use crate::compile::jason::project::Project;
+use crate::engine::{Setup, Stepper};
+use crate::term::jason::{Kind, Trigger, annotate, told_by};
+use crate::term::{Term, sym};
+use queues::Queues;
+
+pub(crate) fn engine(project: &Project, settings: &Settings, setup: Setup) -> Result<Box<dyn Stepper>> {
+    Ok(Box::new(System::new(Native, project, settings, setup)?))
+}
+
+struct Native;
+
+impl Reasoner for Native {
+    type Circumstance = Queues;
+    const IS_QUICK: bool = true;
+
+    #[inline]
+    fn cycle(&self, queues: &mut Queues, host: &mut Host, _: &Arc<Runtime>) {
+        if host.has_arrivals() {
+            while let Some(arrival) = host.next_alarm() {
+                queues.take_in(arrival, host);
+            }
+            if let Some(arrival) = host.next_message() {
+                queues.take_in(arrival, host);
+            }
+            queues.look(host);
+        }
+        queues.deliberate(host);
+        if host.mind.library.has_scopes {
+            queues.check_goal_conditions(host);
+        }
+        if let Some(intention) = queues.next_acted() {
+            queues.hear_of_action(intention, host);
+        }
+        if let Some(intention) = queues.next_ready(host) {
+            queues.execute(intention, host);
+        }
+        queues.look(host);
+    }
+}
+
+impl Queues {
+    /// ProcMsg
+    fn take_in(&mut self, arrival: Arrival, host: &mut Host) {
+        let event = match arrival {
+            Arrival::Timeout(id) => return self.time_out(id, host),
+            Arrival::Answer(id, answer) => return self.answer(id, &answer, host),
+            Arrival::Event(event) => Some(event),
+            Arrival::Message(message) if !host.is_direct(&message) => Some(host.kqml_event(message)),
+            Arrival::Message(message) => match message.force {
+                sym::TELL => host.believe(&told_by(&message.content, &Term::Atom(message.sender)), false),
+                sym::SIGNAL => {
+                    let signal = annotate(&message.told(Kind::ADDED).subject(), &Term::list([Term::Atom(sym::SIGNAL)]));
+                    Some(Trigger::new(Kind::ADDED, &signal))
+                }
+                _ => Some(message.told(Kind::ACHIEVE)),
+            },
+        };
+        if let Some(event) = event {
+            self.raise(event, host);
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! Where an agent's intentions wait their turn. An event is an intention that waits for a plan.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use super::super::agenda::{Agenda, Awaited, Id, Task};
+use super::super::host::Host;
+use super::super::system::Circumstance;
+use super::intention::{Intention, Status, View};
+use crate::compile::jason::plans::PlanId;
+use crate::engine::Select;
+use crate::term::{Bindings, sym};
+
+type Queue = VecDeque<Box<Intention>>;
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Queues {
+    ready: Queue,
+    events: Queue,
+    acted: Queue,
+    /// Those that wait, or are suspended.
+    parked: BTreeMap<Id, Box<Intention>>,
+    /// Those of them that wait for an event or a formula.
+    pub(super) watchers: BTreeSet<Id>,
+    /// How many are atomic. While any is, the others stand still.
+    atomics: u32,
+}
+
+impl Queues {
+    /// Puts an intention where its status says; one that has ended is gone.
+    #[inline]
+    pub(super) fn place(&mut self, intention: Box<Intention>, host: &Host) {
+        self.atomics += u32::from(intention.is_atomic());
+        let queue = match &intention.status {
+            Status::Ready if intention.top.is_none() => return,
+            Status::Posted(_) if !intention.is_suspended => &mut self.events,
+            Status::Ready if !intention.is_suspended => &mut self.ready,
+            Status::Acted(..) if !intention.is_suspended => &mut self.acted,
+            _ => return self.park(intention),
+        };
+        // Where any may be chosen, the order says nothing and would only tell equal states apart.
+        if host.select() == Select::Jason {
+            queue.push_back(intention);
+        } else {
+            queue.insert(queue.partition_point(|other| other.id < intention.id), intention);
+        }
+    }
+
+    fn park(&mut self, intention: Box<Intention>) {
+        if matches!(&intention.status, Status::Waiting(wait) if matches!(wait.on, Awaited::Event(_) | Awaited::Formula(_)))
+        {
+            self.watchers.insert(intention.id);
+        }
+        self.parked.insert(intention.id, intention);
+    }
+
+    /// A meta-event goes before all the other kinds.
+    pub(super) fn place_first(&mut self, event: Box<Intention>, host: &Host) {
+        if host.select() != Select::Jason {
+            return self.place(event, host);
+        }
+        let is_meta = |other: &&Box<Intention>| other.latest().is_some_and(|trigger| trigger.kind.change == sym::META);
+        self.events.insert(self.events.iter().take_while(is_meta).count(), event);
+    }
+
+    pub(super) fn take(&mut self, id: Id) -> Option<Box<Intention>> {
+        self.watchers.remove(&id);
+        let mut queues = [&mut self.ready, &mut self.events, &mut self.acted].into_iter();
+        let taken = self
+            .parked
+            .remove(&id)
+            .or_else(|| queues.find_map(|queue| queue.remove(queue.iter().position(|other| other.id == id)?)))?;
+        self.atomics -= u32::from(taken.is_atomic());
+        Some(taken)
+    }
+
+    /// SelEv and SelInt: the first of a queue, or any; but only an atomic one if there are such.
+    #[inline]
+    fn next(queue: &mut Queue, atomics: &mut u32, host: &mut Host) -> Option<Box<Intention>> {
+        let is_in_turn = host.select() == Select::Jason;
+        if *atomics == 0 {
+            return if is_in_turn { queue.pop_front() } else { queue.remove(host.choose(queue.len())) };
+        }
+        // One that has just been placed is at the back.
+        let atomic = (0..queue.len()).rev().filter(|&position| queue[position].is_atomic());
+        let atomic: smallvec::SmallVec<[_; 2]> = atomic.take(*atomics as usize).collect();
+        let position = *atomic.iter().rev().nth(if is_in_turn { 0 } else { host.choose(atomic.len()) })?;
+        *atomics -= 1;
+        queue.remove(position)
+    }
+
+    #[inline]
+    pub(super) fn next_event(&mut self, host: &mut Host) -> Option<Box<Intention>> {
+        Self::next(&mut self.events, &mut self.atomics, host)
+    }
+
+    #[inline]
+    pub(super) fn next_ready(&mut self, host: &mut Host) -> Option<Box<Intention>> {
+        Self::next(&mut self.ready, &mut self.atomics, host)
+    }
+
+    #[inline]
+    pub(super) fn next_acted(&mut self) -> Option<Box<Intention>> {
+        self.acted.pop_front().inspect(|intention| self.atomics -= u32::from(intention.is_atomic()))
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Intention> {
+        self.events
+            .iter()
+            .chain(&self.acted)
+            .chain(self.parked.values())
+            .chain(&self.ready)
+            .map(|intention| &**intention)
+    }
+
+    /// The numbers of the intentions that `wanted` accepts, from the lowest.
+    pub(super) fn ids_where(&self, wanted: impl Fn(&Intention) -> bool) -> Vec<Id> {
+        let mut ids: Vec<_> = self.iter().filter(|intention| wanted(intention)).map(|intention| intention.id).collect();
+        ids.sort_unstable();
+        ids
+    }
+
+    pub(super) fn parked(&mut self, id: Id) -> Option<&mut Intention> {
+        self.parked.get_mut(&id).map(|intention| &mut **intention)
+    }
+}
+
+impl Circumstance for Queues {
+    #[inline]
+    fn can_move(&self) -> bool {
+        if self.atomics == 0 {
+            return !self.events.is_empty() || !self.ready.is_empty() || !self.acted.is_empty();
+        }
+        let last_first = self.ready.back().into_iter().chain(self.events.iter().rev()).chain(self.ready.iter().rev());
+        !self.acted.is_empty() || last_first.into_iter().any(|intention| intention.is_atomic())
+    }
+
+    fn ids(&self) -> Vec<Id> {
+        self.iter().flat_map(|intention| intention.forks.iter().map(|fork| fork.id).chain([intention.id])).collect()
+    }
+}
+
+impl Agenda for Queues {
+    fn current(&self, _: Option<&Bindings>) -> Option<Task> {
+        None
+    }
+
+    fn others(&self, details: bool) -> Vec<Task> {
+        self.iter().map(|intention| intention.view().task(details.then_some(&intention.bindings))).collect()
+    }
+}
+
+/// The queues, and the intention that has been taken from them.
+pub(super) struct InHand<'a> {
+    pub queues: &'a Queues,
+    pub current: View<'a>,
+    /// Those of the top plan, if they are not the ones being worked with.
+    pub bindings: Option<&'a Bindings>,
+}
+
+impl Agenda for InHand<'_> {
+    fn current(&self, details: Option<&Bindings>) -> Option<Task> {
+        Some(self.current.task(details.map(|working| self.bindings.unwrap_or(working))))
+    }
+
+    fn running(&self) -> Option<(Id, PlanId, u32)> {
+        let top = self.current.top.filter(|_| self.bindings.is_none())?;
+        Some((self.current.id, top.plan, top.step()))
+    }
+
+    fn others(&self, details: bool) -> Vec<Task> {
+        self.queues.others(details)
+    }
+}

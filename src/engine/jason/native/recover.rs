@@ -1,0 +1,96 @@
+//! Failure: the search down the stack for a plan `-!g`.
+
+use super::super::agenda::Id;
+use super::super::failure::Failure;
+use super::super::host::Host;
+use super::intention::{Fork, Goal, Intention, Status};
+use super::queues::Queues;
+use crate::compile::jason::code::END;
+use crate::term::jason::{NONE, Trigger, annotate};
+use crate::term::{Renaming, Term, sym};
+
+impl Queues {
+    /// The intention's event has no applicable plan.
+    pub(super) fn lack_plan(&mut self, intention: Box<Intention>, host: &mut Host) {
+        let Status::Posted(Goal { trigger, .. }) = &intention.status else { return };
+        if trigger.kind.change == sym::MINUS {
+            let failure = trigger.notes().clone();
+            return self.abandon(intention, &failure, host);
+        }
+        let at = intention.top.as_ref().map(|top| (top.plan, top.step()));
+        let failure = host.blame(&host.no_plan(trigger, intention.scope()), &trigger.subject(), at);
+        self.fail(intention, &failure, host);
+    }
+
+    /// The event that it waits on has failed, or else its top plan.
+    pub(super) fn fail(&mut self, mut intention: Box<Intention>, failure: &Failure, host: &mut Host) {
+        let Some((goal, floor)) = handled_goal(&intention, host) else { return self.abandon(intention, failure, host) };
+        while let Some(&fork) = intention.forks.last().filter(|fork| fork.depth > floor) {
+            if !fork.all {
+                return self.abandon(intention, failure, host);
+            }
+            intention.forks.pop();
+            self.drop_branches(fork, host);
+        }
+        if let Some(latest) = intention.latest().cloned() {
+            self.meta(&latest, "failed", &NONE, host);
+            self.meta(&latest, "executing", &Term::atom("has_failure_plan"), host);
+        }
+        let mut renaming = Renaming::default();
+        let mut goal = goal.map(|term| renaming.apply(term));
+        let subject = annotate(&goal.trigger.subject(), &failure.shifted(goal.var_bound()));
+        (goal.trigger, goal.floor) = (Trigger::new(goal.trigger.kind.with(sym::MINUS), &subject), Some(floor));
+        self.announce(&goal.trigger, host);
+        intention.status = Status::Posted(goal);
+        self.place(intention, host);
+    }
+
+    /// No plan handles the failure. A branch of `|||` just ends, unless it is the last.
+    fn abandon(&mut self, intention: Box<Intention>, failure: &Failure, host: &mut Host) {
+        for &fork in intention.forks.iter().rev() {
+            if !fork.all && !self.branches(fork).is_empty() {
+                return;
+            }
+            self.drop_branches(fork, host);
+        }
+        let posted = if let Status::Posted(goal) = &intention.status { Some(goal) } else { None };
+        for goal in posted
+            .into_iter()
+            .chain(intention.frames().map(|frame| &frame.goal))
+            .filter(|goal| goal.trigger.kind.is_goal())
+        {
+            self.finished(&goal.trigger, "failed", host);
+        }
+        host.give_up(&intention.view().task(Some(&intention.bindings)), failure);
+    }
+
+    pub(super) fn branches(&self, fork: Fork) -> Vec<Id> {
+        self.ids_where(|intention| intention.forks.contains(&fork))
+    }
+
+    pub(super) fn drop_branches(&mut self, fork: Fork, host: &mut Host) {
+        self.branches(fork).into_iter().for_each(|id| drop(self.interrupt(id, host)));
+    }
+}
+
+/// The innermost goal that has a plan for its failure, and how many plans lie below it.
+fn handled_goal(intention: &Intention, host: &Host) -> Option<(Goal, u32)> {
+    let posted = if let Status::Posted(goal) = &intention.status { Some((goal, intention.depth)) } else { None };
+    let frames = intention.frames().map(|frame| &frame.goal).zip((0..intention.depth).rev());
+    let mut ceiling = END;
+    for (goal, depth) in posted.into_iter().chain(frames) {
+        match goal.floor {
+            _ if depth >= ceiling => {}
+            // A failure plan that fails hands the failure to the goal below its own.
+            Some(floor) => ceiling = floor,
+            None => {
+                let undoing = Trigger::own(goal.trigger.kind.with(sym::MINUS), goal.trigger.literal.clone());
+                if host.has_plan_for(&undoing, intention.scope()) {
+                    // In Jason, a plan for `-b` ends the search at a plan for `+b`.
+                    return goal.trigger.kind.is_goal().then(|| (goal.clone(), depth));
+                }
+            }
+        }
+    }
+    None
+}

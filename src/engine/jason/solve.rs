@@ -1,0 +1,303 @@
+//! Formulas, solved depth first in Jason's order.
+//!
+//! The open alternatives are data, so that a `for` loop can keep them between cycles.
+
+use super::agenda::Agenda;
+use super::host::Host;
+use super::stdlib::Answers;
+use super::table::{Belief, Cursor};
+use crate::base::budget::Limit;
+use crate::base::with_stack;
+use crate::compile::jason::plans::Plan;
+use crate::term::jason::{Predicate, is_internal, is_literal, split, with_notes};
+use crate::term::{Bindings, Mark, Symbol, Term, sym};
+
+/// The most rules that one answer may rest on; it stops a rule that calls itself for ever.
+const MAX_DEPTH: u32 = 5_000_000;
+
+pub(super) struct Solver<'s, 'h> {
+    pub host: &'s mut Host<'h>,
+    pub agenda: &'s dyn Agenda,
+    pub bindings: &'s mut Bindings,
+    /// The plan that asks, and the names of the variables.
+    pub plan: Option<&'s Plan>,
+    pub names: &'s [Symbol],
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Choice {
+    mark: Mark,
+    /// What is left to prove after each alternative.
+    rest: Term,
+    depth: u32,
+    options: Options,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Options {
+    Else(Term),
+    Answers(Answers),
+    /// The goal, with its annotations, against the rows of a table.
+    Rows(Term, Cursor),
+    /// The goal against a list of beliefs; with `true`, against those of them that are still held.
+    Listed(Term, Term, bool),
+}
+
+/// The formula that is left to prove, and how many rules led to it.
+struct Goals {
+    formula: Term,
+    depth: u32,
+}
+
+fn both(first: Term, rest: &Term) -> Term {
+    if *rest == Term::TRUE { first } else { Term::compound(sym::AND, [first, rest.clone()]) }
+}
+
+impl Host<'_> {
+    /// Makes the open alternatives independent of the tables, which are about to change.
+    pub fn freeze_choices(&mut self) {
+        for choice in &mut self.scratch.choices {
+            if let Options::Rows(goal, cursor) = &choice.options
+                && let Some(table) = self.mind.beliefs.table(Predicate::of(split(goal).0))
+            {
+                let rows = Term::list(table.rows_from(*cursor).map(|row| table.get(row).to_term()));
+                choice.options = Options::Listed(goal.clone(), rows, true);
+            }
+        }
+    }
+}
+
+impl Solver<'_, '_> {
+    /// Binds the variables to the first answer, if there is one.
+    #[inline]
+    pub fn solve(&mut self, formula: &Term) -> bool {
+        *formula == Term::TRUE || self.solve_hard(formula)
+    }
+
+    fn solve_hard(&mut self, formula: &Term) -> bool {
+        let (mark, base) = (self.bindings.mark(), self.host.scratch.choices.len());
+        let found = self.compare(formula).unwrap_or_else(|| self.search(base, Some(formula.clone())));
+        self.host.scratch.choices.truncate(base);
+        if found {
+            self.bindings.tidy(mark)
+        } else {
+            self.bindings.undo(mark)
+        }
+        found
+    }
+
+    pub fn holds(&mut self, formula: &Term) -> bool {
+        let mark = self.bindings.mark();
+        let found = with_stack(|| self.solve(formula));
+        self.bindings.undo(mark);
+        found
+    }
+
+    /// Calls `visit` under each answer, and leaves the bindings as they were.
+    pub fn each(&mut self, formula: &Term, mut visit: impl FnMut(&mut Self)) {
+        let (mark, base) = (self.bindings.mark(), self.host.scratch.choices.len());
+        let mut start = Some(formula.clone());
+        while with_stack(|| self.search(base, start.take())) {
+            visit(self);
+        }
+        self.host.scratch.choices.truncate(base);
+        self.bindings.undo(mark);
+    }
+
+    /// Finds the first answer to `start`, or else the next that `open` holds, and leaves the rest in `open`.
+    pub fn resume(&mut self, start: Option<&Term>, open: &mut Vec<Choice>) -> bool {
+        std::mem::swap(open, &mut self.host.scratch.choices);
+        let found = self.search(0, start.cloned());
+        self.host.freeze_choices();
+        std::mem::swap(open, &mut self.host.scratch.choices);
+        found
+    }
+
+    /// Takes the first of an internal action's answers.
+    pub fn first(&mut self, answers: Answers) -> bool {
+        let base = self.host.scratch.choices.len();
+        let found = self.offer(answers, &Goals { formula: Term::TRUE, depth: 0 }) || self.search(base, None);
+        self.host.scratch.choices.truncate(base);
+        found
+    }
+
+    fn search(&mut self, base: usize, start: Option<Term>) -> bool {
+        let mut next = start.map(|formula| Goals { formula, depth: 0 });
+        loop {
+            if !self.may_go_on(next.as_ref().map_or(0, |goals| goals.depth)) {
+                return false;
+            }
+            next = match next {
+                Some(Goals { formula: Term::Atom(sym::TRUE), .. }) => return true,
+                Some(goals) => self.reduce(goals),
+                None if self.host.scratch.choices.len() <= base => return false,
+                None => self.host.scratch.choices.pop().and_then(|choice| self.retry(choice)),
+            };
+        }
+    }
+
+    #[inline]
+    fn may_go_on(&mut self, depth: u32) -> bool {
+        let scratch = &mut *self.host.scratch;
+        scratch.inferences = scratch.inferences.wrapping_add(1);
+        if scratch.inferences.is_multiple_of(4096) {
+            let place = self.plan.and_then(|plan| plan.span.as_ref()).map(|span| format!(" for the plan at {span}"));
+            let too_deep =
+                || format!("rules called rules {MAX_DEPTH} deep{}; is one left-recursive?", place.unwrap_or_default());
+            let checked = if depth > MAX_DEPTH {
+                Err(Limit::Step(too_deep().into()))
+            } else {
+                self.host.runtime.setup.world.budget.check()
+            };
+            checked.unwrap_or_else(|limit| self.host.abort(limit));
+        }
+        self.host.scratch.fatal.is_none()
+    }
+
+    fn push(&mut self, options: Options, rest: &Goals) {
+        let choice = Choice { mark: self.bindings.mark(), rest: rest.formula.clone(), depth: rest.depth, options };
+        self.host.scratch.choices.push(choice);
+    }
+
+    /// True if there is just one answer, which is in the bindings. Otherwise they wait to be tried.
+    fn offer(&mut self, answers: Answers, rest: &Goals) -> bool {
+        match answers {
+            Answers::Yes => return true,
+            Answers::No => {}
+            several => self.push(Options::Answers(several), rest),
+        }
+        false
+    }
+
+    /// Works on the first conjunct. `None` says to try the newest alternative.
+    fn reduce(&mut self, Goals { formula, depth }: Goals) -> Option<Goals> {
+        let (goal, rest) = match formula.view() {
+            (sym::AND, [first, rest]) => (first, rest.clone()),
+            _ => (&formula, Term::TRUE),
+        };
+        let rest = Goals { formula: rest, depth };
+        let instead = |formula: Term| Some(Goals { formula: both(formula, &rest.formula), depth });
+        let holds = match goal.view() {
+            (sym::TRUE, []) => true,
+            (sym::FALSE, []) => false,
+            (sym::AND, [a, b]) => {
+                return Some(Goals { formula: both(a.clone(), &both(b.clone(), &rest.formula)), depth });
+            }
+            (sym::OR, [a, b]) => {
+                self.push(Options::Else(b.clone()), &rest);
+                return instead(a.clone());
+            }
+            (sym::NOT, [inner]) => !self.holds(inner),
+            (sym::NONE, _) if self.bindings.walk(goal) != goal => return instead(self.bindings.walk(goal).clone()),
+            _ if let Some(holds) = self.compare(goal) => holds,
+            (name, _)
+                if self.host.mind.beliefs.table(Predicate::of(goal)).is_none()
+                    && (is_internal(goal) || name == sym::FUNCTION) =>
+            {
+                let answers = self.call_in_formula(goal);
+                self.offer(answers, &rest)
+            }
+            _ => {
+                let goal = self.evaluate(goal);
+                self.look_up(goal, &rest);
+                false
+            }
+        };
+        holds.then_some(rest)
+    }
+
+    fn look_up(&mut self, goal: Term, rest: &Goals) {
+        let literal = split(&goal).0;
+        let predicate = Predicate::of(literal);
+        if !is_literal(literal) && !matches!(crate::term::jason::core(literal), Term::Var(_)) {
+            return;
+        }
+        let percepts = self.host.percepts(literal);
+        let beliefs = &self.host.mind.beliefs;
+        if predicate.is_open() {
+            self.push(Options::Listed(goal.clone(), Term::list(beliefs.all().map(Belief::to_term)), true), rest);
+        } else if let Some(table) = beliefs.table(predicate) {
+            self.push(Options::Rows(goal.clone(), table.candidates(literal)), rest);
+        }
+        if percepts != Term::NIL {
+            self.push(Options::Listed(goal, percepts, false), rest);
+        }
+    }
+
+    /// Tries one alternative of a choice, and keeps the others.
+    fn retry(&mut self, Choice { mark, rest, depth, options }: Choice) -> Option<Goals> {
+        self.bindings.undo(mark);
+        let rest = Goals { formula: rest, depth };
+        let (goal, belief) = match options {
+            Options::Else(formula) => return Some(Goals { formula: both(formula, &rest.formula), depth }),
+            Options::Answers(answers) => {
+                let (pattern, value, others) = answers.split_first(self.host)?;
+                self.offer(others, &rest);
+                return self.bindings.matches(&pattern, &value).then_some(rest);
+            }
+            Options::Rows(goal, mut cursor) => {
+                let literal = split(&goal).0;
+                let table = self.host.mind.beliefs.table(Predicate::of(literal))?;
+                let belief = std::iter::from_fn(|| table.next(&mut cursor))
+                    .map(|row| table.get(row))
+                    .find(|belief| !super::plainly_differ(literal, &belief.literal))?
+                    .clone();
+                if !cursor.is_done() {
+                    self.push(Options::Rows(goal.clone(), cursor), &rest);
+                }
+                (goal, belief)
+            }
+            Options::Listed(goal, beliefs, must_be_held) => {
+                let [belief, others] = beliefs.args() else { return None };
+                self.push(Options::Listed(goal.clone(), others.clone(), must_be_held), &rest);
+                let belief = Belief::from_term(belief);
+                (goal, Some(belief).filter(|belief| !must_be_held || self.host.mind.beliefs.contains(belief))?)
+            }
+        };
+        self.apply(&goal, &belief, rest)
+    }
+
+    fn apply(&mut self, goal: &Term, belief: &Belief, rest: Goals) -> Option<Goals> {
+        let (literal, wanted) = split(goal);
+        let offset = self.bindings.fresh(belief.var_bound());
+        if !self.bindings.matches(literal, &belief.literal.shifted(offset)) {
+            return None;
+        }
+        let rest = match &belief.body {
+            Some(body) => Goals { formula: both(body.shifted(offset), &rest.formula), depth: rest.depth + 1 },
+            None => rest,
+        };
+        if *wanted == Term::NIL {
+            return Some(rest);
+        }
+        let given = belief.notes.shifted(offset);
+        let mut notes = wanted.items();
+        let count = notes.by_ref().count();
+        if wanted.is_ground() || *notes.rest != Term::NIL {
+            return self.bindings.match_notes(wanted, &given).then_some(rest);
+        }
+        // Each set of annotations that fits is an answer.
+        let answers = if count == 1 {
+            Answers::Each(wanted.args()[0].clone(), given)
+        } else {
+            let mut fitting = |note: &&Term| wanted.items().any(|pattern| self.bindings.could_match(pattern, note));
+            let given: Vec<_> = given.items().filter(&mut fitting).cloned().collect();
+            let carrier = |notes| with_notes(Term::TRUE, notes);
+            Answers::Each(carrier(wanted.clone()), Term::list(subsets(&given, count).into_iter().map(carrier)))
+        };
+        self.offer(answers, &rest);
+        None
+    }
+}
+
+/// The lists of `size` of the items, in order.
+fn subsets(items: &[Term], size: usize) -> Vec<Term> {
+    if size == 0 {
+        return vec![Term::NIL];
+    }
+    let starting_at = |at: usize| {
+        let tails = with_stack(|| subsets(&items[at + 1..], size - 1));
+        tails.into_iter().map(move |tail| Term::list_onto([items[at].clone()], tail))
+    };
+    (0..(items.len() + 1).saturating_sub(size)).flat_map(starting_at).collect()
+}
