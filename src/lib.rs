@@ -15,12 +15,13 @@ mod syntax;
 mod term;
 mod theory;
 
-pub use agent::{Agent, Answer, Answers, Engine, Loader, Options, Run, Trace, Traces};
+pub use agent::{Agent, Answer, Answers, Engine, Loader, Options, Run, Trace, Traces, Translation};
 pub use base::budget::Limit;
 pub use base::diagnostic::Diagnostic;
 pub use base::error::{Error, Result};
 pub use base::source::{Source, Span};
 pub use engine::{Outcome, Select};
+pub use search::compare::{Comparison, Difference, Side};
 pub use search::moment::Moment;
 pub use search::run::{Ending, Event};
 pub use term::{Compound, Float, Symbol, Term, Text};

@@ -20,6 +20,10 @@ const LANGUAGES: &[(&str, &str, Parse)] = &[
     ("agentspeak-l", "asl", agentspeak::load),
     ("can", "can", super::can::load),
     ("alp", "alp", alp::load),
+    ("prs", "prs", super::prs::load),
+    ("3apl", "3apl", super::triple_apl::load),
+    ("3apl-general", "3apl", super::triple_apl::load_general),
+    ("subgoal", "sub", super::subgoal::load),
 ];
 
 /// Gathers a program, its theory and its semantics, and joins them into an [`Agent`].

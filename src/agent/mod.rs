@@ -4,12 +4,17 @@ mod agentspeak;
 mod alp;
 pub(crate) mod can;
 mod checks;
+mod compare;
 mod jason;
 mod language;
 mod load;
 mod options;
+mod prs;
 mod results;
+mod subgoal;
 mod testing;
+mod translate;
+mod triple_apl;
 
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -31,6 +36,7 @@ pub(crate) use language::Language;
 pub use load::Loader;
 pub use options::{Engine, Options};
 pub use results::{Answer, Answers, Run, Trace, Traces};
+pub use translate::Translation;
 
 /// How many of infinitely many answers or traces are listed, unless the options say.
 const DEFAULT_LIMIT: usize = 10;
@@ -207,14 +213,18 @@ impl Agent {
 
     /// Does work on an engine, and finds the place of a fault that came without one.
     pub(crate) fn explaining<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
-        with_room(work).map_err(|error| match error {
+        with_room(work).map_err(|error| self.explain(error))
+    }
+
+    fn explain(&self, error: Error) -> Error {
+        match error {
             Error::Fault { diagnostic, culprit: Some(culprit) } if diagnostic.places().is_empty() => {
                 let scopes = self.language.scopes();
                 let places = scopes.iter().flat_map(|scope| scope.origins(&culprit)).take(3);
                 Error::Fault { diagnostic: places.fold(diagnostic, Diagnostic::at), culprit: Some(culprit) }
             }
             other => other,
-        })
+        }
     }
 }
 

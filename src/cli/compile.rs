@@ -6,15 +6,20 @@ use super::flags::Flags;
 use super::{Status, console};
 use crate::base::error::Result;
 
-/// Print the Agent Logic Program
+/// Print the Agent Logic Program, or the program in another agent language
 #[derive(Args)]
-#[command(after_help = "Examples:\n  agentlp compile miner.asl\n  agentlp compile miner.asl --expand")]
+#[command(
+    after_help = "Examples:\n  agentlp compile miner.asl\n  agentlp compile miner.asl --expand\n  agentlp compile trip.can --to prs"
+)]
 pub(super) struct Compile {
     /// The program
     file: PathBuf,
     /// Add the situation arguments, and the theory's axioms
     #[arg(long)]
     expand: bool,
+    /// Translate a .can file into prs, or a .sub file into 3apl
+    #[arg(long, value_name = "LANGUAGE", conflicts_with = "expand")]
+    to: Option<String>,
     #[command(flatten)]
     flags: Flags,
 }
@@ -22,7 +27,15 @@ pub(super) struct Compile {
 impl Compile {
     pub fn execute(self) -> Result<Status> {
         let agent = self.flags.agent(&self.file)?;
-        let text = if self.expand { agent.expanded_clauses()? } else { agent.clauses()? };
+        let text = match &self.to {
+            Some(language) => {
+                let translation = agent.translate(language)?;
+                translation.warnings.iter().for_each(console::diagnostic);
+                translation.text
+            }
+            None if self.expand => agent.expanded_clauses()?,
+            None => agent.clauses()?,
+        };
         if self.flags.json {
             console::line(serde_json::json!({ "program": text }));
         } else {

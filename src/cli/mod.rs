@@ -1,5 +1,6 @@
 //! The `agentlp` command: arguments in, text and an exit status out.
 
+mod compare;
 mod compile;
 mod console;
 mod flags;
@@ -35,6 +36,7 @@ enum Command {
     Run(run::Run),
     Query(list::Query),
     Traces(list::Traces),
+    Compare(compare::Compare),
     Compile(compile::Compile),
     Test(test::Test),
 }
@@ -54,6 +56,7 @@ impl Command {
             Self::Run(command) => command.execute(),
             Self::Query(command) => command.execute(),
             Self::Traces(command) => command.execute(),
+            Self::Compare(command) => command.execute(),
             Self::Compile(command) => command.execute(),
             Self::Test(command) => command.execute(),
         }

@@ -7,6 +7,10 @@ pub(crate) mod goals;
 pub(crate) mod jason;
 pub(crate) mod listing;
 pub(crate) mod prelude;
+pub(crate) mod prs;
+pub(crate) mod subgoal;
+pub(crate) mod translate;
+pub(crate) mod triple_apl;
 
 use crate::syntax::alp::Clause;
 use crate::term::Key;

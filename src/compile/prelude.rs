@@ -13,7 +13,17 @@ macro_rules! built_in {
     ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../prelude/", $name, ".pl")))),*] };
 }
 
-const BUILT_IN: &[(&str, &str)] = built_in!["agentspeak", "agentspeak_in_turn", "can", "library",];
+const BUILT_IN: &[(&str, &str)] = built_in![
+    "agentspeak",
+    "agentspeak_in_turn",
+    "can",
+    "library",
+    "prs",
+    "3apl",
+    "3apl_general",
+    "belief_queries",
+    "subgoal"
+];
 
 /// Clauses written as such, with what their directives declare.
 #[derive(Clone, Default)]

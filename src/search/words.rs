@@ -86,7 +86,7 @@ pub(crate) fn words<T: Clone + Ord>(
     }
 }
 
-struct Automaton<'a, T> {
+pub(super) struct Automaton<'a, T> {
     graph: &'a Graph<'a>,
     endings: &'a FxHashMap<u32, T>,
     /// By node, the fewest actions to an ending.
@@ -94,7 +94,7 @@ struct Automaton<'a, T> {
 }
 
 impl<'a, T: Clone + Ord> Automaton<'a, T> {
-    fn new(graph: &'a Graph, endings: &'a FxHashMap<u32, T>) -> Self {
+    pub fn new(graph: &'a Graph, endings: &'a FxHashMap<u32, T>) -> Self {
         let mut sources = vec![Vec::new(); graph.edges.len()];
         for node in 0..graph.edges.len() as u32 {
             graph
@@ -166,7 +166,7 @@ impl<'a, T: Clone + Ord> Automaton<'a, T> {
     }
 
     /// The endings that silent steps from `nodes` reach, and the nodes that each action then leads to.
-    fn close(&self, mut open: Vec<u32>) -> (BTreeSet<&T>, BTreeMap<&Term, Vec<u32>>) {
+    pub fn close(&self, mut open: Vec<u32>) -> (BTreeSet<&T>, BTreeMap<&Term, Vec<u32>>) {
         let (mut seen, mut ends, mut onward) = (FxHashSet::default(), BTreeSet::new(), BTreeMap::<_, Vec<_>>::new());
         while let Some(node) = open.pop() {
             if !seen.insert(node) {

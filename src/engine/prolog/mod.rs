@@ -5,6 +5,7 @@
 
 mod derive;
 mod hooks;
+pub(crate) mod narrators;
 mod predicates;
 mod translate;
 
@@ -67,7 +68,9 @@ pub(crate) struct PrologEngine {
     /// Those of `translate::QUESTIONS` that the prelude defines.
     questions: Vec<Key>,
     senses: bool,
-    has_choice: bool,
+    /// The predicates that `:- cycle` and `:- choice` declare.
+    cycle: Vec<Key>,
+    choice: Vec<Key>,
     has_selection: bool,
     has_repeats: bool,
     sorts: bool,
@@ -122,7 +125,8 @@ impl PrologEngine {
                 .filter(|&key| predicates.is_defined(key))
                 .collect(),
             senses: translate::cycle_senses(logic, &predicates),
-            has_choice: !logic.prelude.choice.is_empty(),
+            cycle: logic.prelude.cycle.clone(),
+            choice: logic.prelude.choice.clone(),
             has_selection: !logic.prelude.selection.is_empty(),
             has_repeats: !predicates.revisited.is_empty(),
             sorts: logic.prelude.unordered && setup.select != Select::Jason,
@@ -212,6 +216,19 @@ impl PrologEngine {
         mind.tasks().any(|waiting| waiting.canonical() == *task) || mind.delivered.items().any(is_new_desire)
     }
 
+    /// An agent that waited for the world is still at its choice. It goes back to the cycle with the same arguments,
+    /// to take in what happened. False if the prelude has no such cycle.
+    fn leave_choice(&self, mind: &mut Mind) -> bool {
+        let (sym::CONS, [paused, rest]) = mind.goals().view() else { return true };
+        if !self.choice.contains(&paused.key()) {
+            return true;
+        }
+        let Some(cycle) = self.cycle.iter().find(|cycle| cycle.arity == paused.key().arity) else { return false };
+        let goals = Term::list_onto([Term::compound(cycle.name, paused.args().iter().cloned())], rest.clone());
+        mind.pending = Term::compound("m", [mind.pending.args()[0].clone(), goals]);
+        true
+    }
+
     /// Does the next action of the script, if there is one.
     fn play(&self, mut mind: Mind, situation: &Situation) -> (Step, Config) {
         let (step, situation) = match mind.script.pop() {
@@ -293,7 +310,7 @@ impl Stepper for PrologEngine {
             events.splice(..0, delivered.items().cloned());
             *delivered = list_apart(&events);
         }
-        if !self.has_choice {
+        if self.choice.is_empty() || !self.leave_choice(config.mind.get_mut()) {
             return Ok(Edges::new());
         }
         let mut edges = self.edges(config, Detail { movers: false, ..detail })?;

@@ -76,6 +76,10 @@ impl Parser<'_> {
             self.declarative_goal(start)?
         } else if dialect == Dialect::Can && self.eat_call("plan") {
             self.lookahead(start)?
+        } else if dialect == Dialect::Prs
+            && let Some(step) = self.prs_step()?
+        {
+            step
         } else if self.token.kind == Kind::Sign && !self.at("(") && !self.at("~") && !self.at("[") {
             return Err(self.expected("a step"));
         } else {
@@ -92,7 +96,7 @@ impl Parser<'_> {
         Ok(self.mention(step, start))
     }
 
-    fn eat_call(&mut self, name: &str) -> bool {
+    pub fn eat_call(&mut self, name: &str) -> bool {
         self.at(name) && self.text_of(&self.after(&self.token)) == "(" && self.eat(name) && self.eat("(")
     }
 

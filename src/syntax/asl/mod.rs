@@ -17,6 +17,7 @@ pub(crate) enum Dialect {
     AgentSpeakL,
     Jason,
     Can,
+    Prs,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -1,0 +1,193 @@
+% PRS: Lavindra de Silva, Felipe Meneguzzi and Brian Logan, "An Operational Semantics for a Fragment
+% of PRS" (2018), section 3. A clause for each rule.
+%
+%   nil  act(A)  test(F)  wait(F)
+%   post(Ev)               !ev, where Ev is event(E) or condition(F)
+%   options(Ev, Tried)     ev : (Δ), where Δ is the relevant plan-rules, less those in Tried
+%   try(G, P)              G ▷ P
+%   waiting(F)             an adopted wait
+%   preserve(X, P, F)      PRx(P, F), where X is passive or active
+%   suspended(R, P)        R ⇝ P
+%   graph(Id, Vs, Ns, R)   the body of plan-rule Id. Vs are its variables, and R hands its bindings back.
+%                          Ns are its current nodes: a state's number, or on(T, P) for transition T.
+%
+% The program gives plan_rule(E, Id, Vs, GoalCondition), applicable(Id, Vs, InitialState, Instance),
+% input(S, T), and transition(T, Vs0, Before, Program, After, Vs), where Vs is Vs0 as T leaves it.
+
+:- cycle(sense/2).
+:- choice(select/2).
+:- selection(member/3).
+
+%% agent_speak: True iff the agent can run to its end without dropping an intention.
+
+agent_speak :- sense([], success).
+
+%% sense(Is, Outcome): True iff it can do so from the intentions Is, just after an INT step.
+
+% A_prs: EVENT, COND to the end, and then the next INT step.
+sense(Is0, O) :-
+    do(sense_act), knows(goals(Es)),
+    adopted(Es, New), append(Is0, New, Is1), stable(Is1, Is),
+    rule('A_prs'), select(Is, O).
+
+%% select(Is, Outcome): True iff it can do so from a sound configuration.
+
+select([], success).
+select(Is0, O0) :- int(Is0, O0, Is, O), sense(Is, O).
+% A cycle spent on rule W moves no intention. If there is no other, the agent is stuck until the world acts.
+select(Is, O)   :- once(( member(P, Is), step(P, wait, _) )), \+ \+ int(Is, O, _, _), sense(Is, O).
+
+%% int(Is0, Outcome0, Is, Outcome): True iff one intention of Is0 has its turn, and leaves Is.
+
+int(Is0, O0, Is, O) :- member(P, Is0, Is1), turn(P, O0, Left, O), append(Is1, Left, Is).
+
+turn(P0, O, [P], O) :- rule('A_int'), step(P0, work, P).
+turn(P, O0, [], O)  :- blocked(P), rule('A_rem'), ( P == nil -> O = O0 ; dropped(P), O = failed ).
+
+%% adopted(Events, Is): True iff Is has an intention for each event-goal among Events.
+
+adopted([], []).
+adopted([E|Es], Is) :- ( E = +(!(G)) -> rule('A_ev'), Is = [post(event(G))|Js] ; Is = Js ), adopted(Es, Js).
+
+%% stable(Is0, Is): True iff Is is Is0 after every step P → P' with P' ≺ P.
+% Their order does not matter. An ending wait may bind variables, so each of its answers is taken.
+
+stable([], []).
+stable([P0|Ps0], Ps) :-
+    (   step(P0, notice(F), P)
+    ->  rule('A_cond'), choose(knows(F)), stable([P|Ps0], Ps)
+    ;   Ps = [P0|Ps1], stable(Ps0, Ps1)
+    ).
+
+%% step(P0, Kind, P): True iff program P0 can do one step and leave P.
+% Kind is notice(F) if P ≺ P0, where F is what was waited for; wait for rule W; and else work.
+
+% Section 3.1. The theory does add and del as silent actions.
+step(act(+(B)), work, nil) :- ground(B), rule(add), do(+(B)).
+step(act(-(B)), work, nil) :- ground(B), rule(del), do(-(B)).
+step(act(A), work, nil)    :- ground(A), A \= +(_), A \= -(_), rule('A'), do(A).
+
+step(post(event(E0)), work, options(event(E), [])) :-
+    value(E0, E), \+ \+ relevant(event(E), _, _, _), rule('Ev1').
+step(post(condition(F0)), work, options(condition(F), [])) :-
+    value(F0, F), \+ \+ relevant(condition(F), _, _, _), rule('Ev2').
+
+% The graph works on a copy of the goal, and hands its bindings back only when it ends.
+step(options(Ev, Tried0), work, try(graph(Id, Vs, [S], R), options(Ev, Tried))) :-
+    copy_term(Ev, Local), choose(untried(Local, Tried0, Id, Vs, S, Key)),
+    rule('Sel'), sort([Key|Tried0], Tried),
+    ( ground(Ev) -> R = true ; R = (Ev = Local) ).
+
+step(try(G0, P), K, try(G, P)) :- rule('▷stp'), step(G0, K, G).
+step(try(nil, _), work, nil)   :- rule('▷end').
+step(try(G, P0), work, P)      :- G \== nil, rule('▷f'), step(P0, work, P), blocked(G).
+
+% Section 3.2. fire/6 has the three rules for a transition node.
+step(graph(Id, Vs0, Ns0, R), K, graph(Id, Vs, Ns, R)) :-
+    focus(Ns0, K, Node, Others), fire(Node, Others, K, Vs0, Vs, Ns1), sort(Ns1, Ns).
+step(graph(_, _, Ns, R), work, nil) :- fin(Ns), rule('G_end'), ( R == true -> true ; knows(R) ).
+
+% Section 3.3
+step(wait(F), work, waiting(F))    :- rule('W_adopt').
+step(waiting(F), wait, waiting(F)) :- \+ knows(F), rule('W').
+step(waiting(F), notice(F), nil)   :- known(F), rule('W_end').
+
+step(preserve(X, post(Ev), F), work, preserve(X, P, F))  :- rule('Pr_adopt'), step(post(Ev), work, P).
+step(preserve(X, P0, F), K, preserve(X, P, F))           :- P0 \= post(_), known(F), rule('Pr_stp'), step(P0, K, P).
+step(preserve(_, nil, _), notice(true), nil)             :- rule('Pr_succ').
+step(preserve(passive, P, F), notice(true), test(false)) :- under_way(P), ( known(F) -> blocked(P) ; true ), rule('Pr_fail').
+step(preserve(active, P, F), notice(true), test(false))  :- under_way(P), known(F), blocked(P), rule('APr_fail').
+step(preserve(active, P, F), notice(true), suspended(post(condition(G)), preserve(active, P, F))) :-
+    under_way(P), \+ knows(F), rule('APr_sus'), copy_term(F, G).
+
+step(suspended(R, _), notice(true), test(false)) :- R \== nil, blocked(R), rule('APr_sus^fail').
+step(suspended(nil, P), notice(true), P)         :- rule('APr_unsus').
+step(suspended(R0, P), K, suspended(R, P))       :- rule('APr_sus^stp1'), step(R0, K, R).
+step(suspended(R, preserve(active, P0, F)), notice(G), suspended(R, preserve(active, P, F))) :-
+    rule('APr_sus^stp2'), step(P0, notice(G), P).
+
+%% fire(Node, Ns0, Kind, Vs0, Vs, Ns): True iff Node, beside the current nodes Ns0, can do a step and leave Ns.
+
+fire(ready(T), Ns, work, Vs, Vs, [on(T, P)|Ns]) :-
+    \+ memberchk(on(T, _), Ns), transition(T, Vs, _, P, _, _), P \= test(_), rule('G_start^P').
+fire(ready(T), Ns0, work, Vs0, Vs, Ns) :-
+    transition(T, Vs0, _, test(F), After, Vs), rule('G_stp^?'), ( F == true -> true ; knows(F) ), append(After, Ns0, Ns).
+fire(on(T, P0), Ns, K, Vs, Vs, [on(T, P)|Ns]) :- rule('G_stp^P'-T), step(P0, K, P).
+fire(on(T, nil), Ns0, work, Vs0, Vs, Ns) :-
+    transition(T, Vs0, _, _, After, Vs), rule('G_end^P'), append(After, Ns0, Ns).
+
+%% focus(Ns0, Kind, Node, Ns): True iff Node is active, or is ready(T) with bef(T) ⊆ Ns0; Ns is Ns0 without those nodes.
+
+focus(Ns0, work, ready(T), Ns) :-
+    select(S, Ns0, Ns1), integer(S), input(S, T), transition(T, _, [S|Before], _, _, _), without(Before, Ns1, Ns).
+focus(Ns0, _, on(T, P), Ns) :- select(on(T, P), Ns0, Ns).
+
+without([], Ns, Ns).
+without([S|Ss], Ns0, Ns) :- select(S, Ns0, Ns1), without(Ss, Ns1, Ns).
+
+fin(Ns)      :- \+ ( member(N, Ns), ( N = on(_, _) ; input(N, _) ) ).
+blocked(P)   :- \+ step(P, _, _).
+under_way(P) :- P \== nil, P \= post(_).
+known(F)     :- \+ \+ knows(F).
+
+%% untried(Ev, Tried, Id, Vs, S, Key): True iff Key is an applicable option for Ev that has not been tried.
+
+untried(Ev, Tried, Id, Vs, S, Key) :-
+    relevant(Ev, Id, Vs, Theta), applicable(Id, Vs, S, Instance),
+    \+ ( member(Earlier, Tried), subsumes_term(Earlier, Id-Theta-Instance) ),
+    copy_term(Id-Theta-Instance, Key).
+
+%% relevant(Ev, Id, Vs, Theta): True iff plan-rule Id is in Δ. One rule may serve a goal-condition in several ways, Theta.
+
+relevant(event(E), Id, Vs, [])        :- plan_rule(E, Id, Vs, _).
+relevant(condition(F), Id, Vs, Theta) :- plan_rule(_, Id, Vs, C), closes([rule-C, goal-not(F)], []), copy_term(C, Theta).
+
+%% closes(Formulas, Literals): True iff each branch of the tableau holds a contradiction, so that Cθ ⊨ F.
+
+closes([Side-F|Fs], Ls) :-
+    nonvar(F), \+ ( F = not(G), var(G) ),
+    (   both(F, A, B)   -> closes([Side-A, Side-B|Fs], Ls)
+    ;   either(F, A, B) -> closes([Side-A|Fs], Ls), closes([Side-B|Fs], Ls)
+    ;   absurd(F)       -> true
+    ;   member(Other-L, Ls), opposite(F, O), ( Other == Side -> O == L ; O = L )
+    ;   closes(Fs, [Side-F|Ls])
+    ).
+
+both(A & B, A, B).
+both(not('|'(A, B)), not(A), not(B)).
+both(not(not(A)), A, true).
+
+either('|'(A, B), A, B).
+either(not(A & B), not(A), not(B)).
+
+absurd(false).
+absurd(not(true)).
+absurd(not(C)) :- ground(C), functor(C, Sign, 2), memberchk(Sign, [<, <=, >, >=, =, ==, \=, \==]), knows(C).
+
+opposite(not(A), A).
+opposite(~(A), A).
+opposite(A, not(A)).
+opposite(A, ~(A)).
+
+%% member(X, Xs, Ys): True iff Ys is Xs without X.
+
+member(X, [X|Xs], Xs).
+member(X, [Y|Xs], [Y|Ys]) :- member(X, Xs, Ys).
+
+%% What a property may ask about the goal at which resolution has paused.
+
+finished(select([], _)).
+
+failed(Paused) :- arg(2, Paused, failed).
+
+desires(Paused, G) :- started(Paused, P), ( P = post(Ev) ; P = options(Ev, _) ), arg(1, Ev, G).
+
+intends(Paused, G) :- started(Paused, try(_, options(Ev, _))), arg(1, Ev, G).
+
+started(Paused, P) :- arg(1, Paused, Is), member(I, Is), within(I, P).
+
+within(P, P).
+within(try(G, _), P)          :- within(G, P).
+within(graph(_, _, Ns, _), P) :- member(on(_, Q), Ns), within(Q, P).
+within(preserve(_, Q, _), P)  :- within(Q, P).
+within(suspended(R, Q), P)    :- ( within(R, P) ; within(Q, P) ).
