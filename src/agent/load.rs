@@ -40,8 +40,8 @@ const LANGUAGES: &[(&str, &str, Parse)] = &[
 /// ```
 #[must_use]
 pub struct Loader {
-    program: Source,
-    theory_sources: Vec<Source>,
+    pub(super) program: Source,
+    pub(super) theory_sources: Vec<Source>,
     theory: Option<AnyTheory>,
     /// The theory to take if none is given.
     beside: Option<PathBuf>,
@@ -137,9 +137,7 @@ impl Loader {
     /// Parses and checks everything.
     pub fn load(mut self) -> Result<Agent> {
         let mut language = self.parse()?;
-        if let Some(path) = self.beside.filter(|_| self.theory.is_none() && self.theory_sources.is_empty()) {
-            self.theory_sources.push(Source::read(path)?);
-        }
+        self.read_theory_beside()?;
         let theory = match (self.theory, &self.theory_sources[..]) {
             (theory, []) => theory,
             (None, sources) => Some(theory::from_sources(sources)?),
@@ -152,10 +150,19 @@ impl Loader {
             }
         };
         let mut world = language.link(theory, self.surroundings, self.prelude.is_some())?;
-        let (warnings, errors) =
+        let (mut warnings, errors): (Vec<_>, _) =
             language.prepare(&mut world).into_iter().partition(|found| found.warning_name().is_some());
         Error::unless_empty(errors)?;
-        Ok(Agent { source: self.program, language, world, prelude: self.prelude, warnings })
+        warnings.retain(|warning| !super::lints::is_allowed_in_source(warning));
+        let theory_sources = self.theory_sources;
+        Ok(Agent { source: self.program, language, world, theory_sources, prelude: self.prelude, warnings })
+    }
+
+    pub(super) fn read_theory_beside(&mut self) -> Result<()> {
+        if let Some(path) = self.beside.take().filter(|_| self.theory.is_none() && self.theory_sources.is_empty()) {
+            self.theory_sources.push(Source::read(path)?);
+        }
+        Ok(())
     }
 
     /// Only parses the program.

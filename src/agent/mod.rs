@@ -7,6 +7,7 @@ mod checks;
 mod compare;
 mod jason;
 mod language;
+pub(crate) mod lints;
 mod load;
 mod options;
 mod prs;
@@ -31,7 +32,7 @@ use crate::search::run::{Ending, Event, Runner};
 use crate::search::words::{Bounds, words};
 use crate::syntax::Sentence;
 use crate::term::Term;
-use crate::theory::world::World;
+use crate::theory::world::{Situation, World};
 pub(crate) use language::Language;
 pub use load::Loader;
 pub use options::{Engine, Options};
@@ -57,6 +58,7 @@ pub struct Agent {
     pub(crate) source: Source,
     pub(crate) language: Box<dyn Language>,
     pub(crate) world: World,
+    theory_sources: Vec<Source>,
     /// The user's own semantics.
     prelude: Option<Source>,
     warnings: Vec<Diagnostic>,
@@ -118,9 +120,16 @@ impl Agent {
     ///
     /// There are at most 10, unless the options limit the answers or the actions.
     pub fn query(&self, goal: &str, options: &Options) -> Result<Answers> {
+        self.query_from(None, goal, options)
+    }
+
+    /// A query that starts in this situation, or else in the initial ones.
+    pub(crate) fn query_from(&self, start: Option<Situation>, goal: &str, options: &Options) -> Result<Answers> {
         let goal = crate::syntax::alp::parse_goal(&Source::new("goal", goal))?;
         self.explaining(|| {
-            let engine = self.prolog(&goal, self.setup(options, Select::Any))?.for_answers();
+            let mut setup = self.setup(options, Select::Any);
+            setup.world.start = start;
+            let engine = self.prolog(&goal, setup)?.for_answers();
             let max_words = options.limit.or(options.max_actions.is_none().then_some(DEFAULT_LIMIT));
             let found =
                 words(&engine, Bounds { max_words, ..bounds(options) }, |config| Ok(PrologEngine::answer(config)))?;

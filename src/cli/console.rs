@@ -4,11 +4,12 @@ use std::fmt::Display;
 use std::io::{BufWriter, ErrorKind, IsTerminal, Stdout, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 use std::time::Duration;
 
 use parking_lot::Mutex;
 
+use crate::agent::lints::is_allowed_in_source;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 
@@ -49,7 +50,23 @@ pub(super) fn note(text: impl Display) {
     let _ = writeln!(std::io::stderr(), "{text}");
 }
 
+static ALLOWED: OnceLock<Vec<String>> = OnceLock::new();
+
+/// Turns these warnings off.
+pub(super) fn allow(names: Vec<String>) {
+    ALLOWED.get_or_init(|| names);
+}
+
+/// False for a warning that a flag or a comment has turned off.
+pub(super) fn is_wanted(diagnostic: &Diagnostic) -> bool {
+    let is_named = |name: &String| diagnostic.warning_name() == Some(name);
+    !ALLOWED.get().into_iter().flatten().any(is_named) && !is_allowed_in_source(diagnostic)
+}
+
 pub(super) fn diagnostic(diagnostic: &Diagnostic) {
+    if !is_wanted(diagnostic) {
+        return;
+    }
     let in_colour =
         std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     if in_colour { note(format_args!("{diagnostic:#}")) } else { note(diagnostic) }

@@ -1,10 +1,15 @@
 //! The `agentlp` command: arguments in, text and an exit status out.
 
+mod check;
 mod compare;
 mod compile;
+mod completions;
 mod console;
 mod flags;
+mod graph;
 mod list;
+mod new;
+mod repl;
 mod run;
 mod test;
 
@@ -20,6 +25,10 @@ use crate::base::error::{Error, Result};
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// Turn a warning off; repeat it, or join names with commas
+    #[arg(long, global = true, value_name = "WARNING", value_delimiter = ',', help_heading = "Common options")]
+    #[arg(value_parser = clap::builder::PossibleValuesParser::new(crate::agent::lints::WARNINGS))]
+    allow: Vec<String>,
 }
 
 const AFTER_HELP: &str = "\
@@ -39,6 +48,11 @@ enum Command {
     Compare(compare::Compare),
     Compile(compile::Compile),
     Test(test::Test),
+    Check(check::Check),
+    Repl(repl::Repl),
+    Graph(graph::Graph),
+    New(new::New),
+    Completions(completions::Completions),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,13 +73,19 @@ impl Command {
             Self::Compare(command) => command.execute(),
             Self::Compile(command) => command.execute(),
             Self::Test(command) => command.execute(),
+            Self::Check(command) => command.execute(),
+            Self::Repl(command) => command.execute(),
+            Self::Graph(command) => command.execute(),
+            Self::New(command) => command.execute(),
+            Self::Completions(command) => Ok(command.execute()),
         }
     }
 }
 
 /// Runs the command that the process's arguments give.
 pub fn main() -> ExitCode {
-    let command = Arguments::parse().command;
+    let Arguments { command, allow } = Arguments::parse();
+    console::allow(allow);
     console::report_panics();
     let status = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
         command.execute().unwrap_or_else(|error| fail(&error))

@@ -6,6 +6,7 @@ use clap::Args;
 use super::flags::Flags;
 use super::{Status, console};
 use crate::base::error::Result;
+use crate::report::html::Recording;
 use crate::report::{json, text};
 use crate::{Ending, Event, Outcome};
 
@@ -20,6 +21,9 @@ pub(super) struct Run {
     /// Tell of every step on standard error, with the rule behind it
     #[arg(long, short)]
     verbose: bool,
+    /// Also write a page that steps through the run
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     #[command(flatten)]
     flags: Flags,
 }
@@ -31,7 +35,8 @@ help: `agentlp query` searches all the choices for a run that ends";
 impl Run {
     pub fn execute(self) -> Result<Status> {
         let agent = self.flags.agent(&self.file)?;
-        let options = self.flags.options().verbose(self.verbose);
+        let options = self.flags.options().verbose(self.verbose || self.html.is_some());
+        let mut page = self.html.as_ref().map(|path| (path, Recording::default()));
         let (mut actions, mut output) = (Vec::new(), Vec::new());
         let ended = agent.run_with(&options, |event| {
             match event {
@@ -40,15 +45,24 @@ impl Run {
                 Event::Action(action) => console::line(action),
                 Event::Output(line) => console::line(line),
                 Event::Warning(warning) => console::diagnostic(warning),
-                Event::Step(moment) => console::note(format_args!("  {}", text::moment(moment))),
+                Event::Step(moment) => {
+                    page.iter_mut().for_each(|(_, recording)| recording.add(moment));
+                    if self.verbose {
+                        console::note(format_args!("  {}", text::moment(moment)));
+                    }
+                }
                 Event::Loop => console::note(LOOP),
             }
-            // JSON is printed at the end, and this run would have none.
-            let is_endless = matches!(event, Event::Loop) && self.flags.json && options.max_actions.is_none();
+            // JSON and the page are written at the end, and this run would have none.
+            let needs_end = self.flags.json || page.is_some();
+            let is_endless = matches!(event, Event::Loop) && needs_end && options.max_actions.is_none();
             if is_endless { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         if self.flags.json {
             console::line(json::run(&actions, &output, ended.as_ref().ok()));
+        }
+        if let Some((path, recording)) = page {
+            console::save(path, &recording.run_page(agent.source.name(), &ended))?;
         }
         Ok(report(&ended?))
     }

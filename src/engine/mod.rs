@@ -117,6 +117,17 @@ pub(crate) struct Level {
     pub place: Option<Span>,
 }
 
+impl Level {
+    /// An event that waits for a plan.
+    pub fn pending(event: &Term) -> Self {
+        Self { text: format!("{} (pending)", event.printed(crate::term::print::Notation::AgentSpeak)), place: None }
+    }
+
+    pub fn is_pending(&self) -> bool {
+        self.text.ends_with("(pending)")
+    }
+}
+
 /// What an engine is built for.
 #[derive(Clone)]
 pub(crate) struct Setup {

@@ -1,6 +1,25 @@
-//! Results as text for people, and as JSON for programs.
+//! Results as text for people, as JSON for programs, and as pictures and pages.
 
 pub(crate) mod comparison;
+pub(crate) mod graph;
+pub(crate) mod html;
 pub(crate) mod json;
 pub(crate) mod suites;
 pub(crate) mod text;
+
+/// Text as the content of an XML or HTML element, or of an attribute in double quotes.
+pub(crate) fn escaped(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            '&' => escaped.push_str("&amp;"),
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '"' => escaped.push_str("&quot;"),
+            // XML has no way to write these.
+            '\0'..='\u{8}' | '\u{b}'..='\u{1f}' | '\u{fffe}' | '\u{ffff}' => escaped.push(char::REPLACEMENT_CHARACTER),
+            _ => escaped.push(c),
+        }
+    }
+    escaped
+}

@@ -5,4 +5,5 @@ pub(crate) mod components;
 pub(crate) mod graph;
 pub(crate) mod moment;
 pub(crate) mod run;
+pub(crate) mod walk;
 pub(crate) mod words;

@@ -11,22 +11,29 @@ use crate::syntax::sit::Domain;
 
 /// The theory that `sources`, of which there is at least one, describe together.
 pub(crate) fn from_sources(sources: &[Source]) -> Result<AnyTheory> {
-    let (mut sit, mut pddl, mut prolog) = (Vec::new(), Vec::new(), Vec::new());
+    let (prolog, others): (Vec<_>, Vec<_>) = sources.iter().partition(|source| source.extension() == "pl");
+    match (prolog.first(), others.first()) {
+        (None, _) => Ok(erase(SituationCalculus::new(domain_of(sources)?)?)),
+        (Some(_), None) => Ok(erase(PrologTheory::new(&prolog)?)),
+        (Some(first), Some(other)) => {
+            let error = Diagnostic::error(format!("{} cannot be joined with {}", first.name(), other.name()));
+            Err(error.help("join .pl files with each other, and .sit files with each other or with PDDL").into())
+        }
+    }
+}
+
+/// The sentences of `.sit` and PDDL files.
+pub(crate) fn domain_of(sources: &[Source]) -> Result<Domain> {
+    let (mut sit, mut pddl) = (Vec::new(), Vec::new());
     for source in sources {
         match &*source.extension() {
             "sit" => sit.push(source),
             "pddl" | "hddl" => pddl.push(source),
-            "pl" => prolog.push(source),
             _ => {
                 let error = Diagnostic::error(format!("{} is not a kind of theory that agentlp reads", source.name()));
                 return Err(error.help("a theory is a .sit, .pddl or .pl file, or `exec:COMMAND`").into());
             }
         }
-    }
-    if let Some(first) = prolog.first() {
-        let Some(other) = sit.first().or(pddl.first()) else { return Ok(erase(PrologTheory::new(&prolog)?)) };
-        let error = Diagnostic::error(format!("{} cannot be joined with {}", first.name(), other.name()));
-        return Err(error.help("join .pl files with each other, and .sit files with each other or with PDDL").into());
     }
     let mut domain = Domain::default();
     if !pddl.is_empty() {
@@ -34,5 +41,5 @@ pub(crate) fn from_sources(sources: &[Source]) -> Result<AnyTheory> {
         definitions.translate(&mut Vocabulary::new(&definitions)?, &mut domain)?;
     }
     sit.into_iter().try_for_each(|source| domain.read(source))?;
-    Ok(erase(SituationCalculus::new(domain)?))
+    Ok(domain)
 }

@@ -21,10 +21,11 @@ use crate::base::error::Result;
 use crate::term::Term;
 pub use conformance::Conformance;
 pub(crate) use erased::{AnyTheory, erase};
-pub(crate) use files::from_sources;
+pub(crate) use files::{domain_of, from_sources};
 pub use limits::check_limits;
 pub(crate) use live::Before;
 pub(crate) use process::Process;
+pub(crate) use sitcalc::{conditions, formula};
 pub(crate) use strips_axioms::strips_axioms;
 pub(crate) use watch::Watch;
 

@@ -22,6 +22,8 @@ pub(crate) struct World {
     pub beliefs: Arc<BeliefBase>,
     pub theory: Option<AnyTheory>,
     pub budget: Arc<Budget>,
+    /// A later situation to start from, in place of the initial ones.
+    pub start: Option<Situation>,
     /// The theory's predicates and actions, where it can list them.
     fluents: Option<FxHashSet<Key>>,
     actions: Option<FxHashSet<Key>>,
@@ -76,6 +78,7 @@ impl World {
             beliefs: Arc::new(BeliefBase::new(program, any_update, replaced)?),
             actions: theory.as_ref().and_then(|theory| theory.actions()).map(keys),
             budget: Arc::default(),
+            start: None,
             fluents,
             theory,
             events,
@@ -98,6 +101,9 @@ impl World {
     }
 
     pub fn initial(&self) -> Result<Vec<Situation>> {
+        if let Some(start) = &self.start {
+            return Ok(vec![start.clone()]);
+        }
         let states = match &self.theory {
             Some(theory) => within(&self.budget, || theory.initial())?.into_iter().map(Some).collect(),
             None => vec![None],

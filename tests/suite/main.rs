@@ -2,3 +2,4 @@
 
 mod support;
 mod theories;
+mod tools;

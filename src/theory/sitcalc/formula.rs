@@ -46,7 +46,7 @@ impl<'a> Shape<'a> {
 }
 
 /// The atoms of a formula, each with whether it stands under an even number of negations.
-pub(super) fn atoms(formula: &Term) -> Vec<(&Term, bool)> {
+pub(crate) fn atoms(formula: &Term) -> Vec<(&Term, bool)> {
     let (mut found, mut open) = (Vec::new(), vec![(formula, true)]);
     while let Some((part, positive)) = open.pop() {
         match Shape::of(part) {
@@ -63,7 +63,7 @@ pub(super) fn atoms(formula: &Term) -> Vec<(&Term, bool)> {
 }
 
 /// A fluent and its value, if the formula is a literal.
-pub(super) fn as_literal(formula: &Term) -> Option<(&Term, bool)> {
+pub(crate) fn as_literal(formula: &Term) -> Option<(&Term, bool)> {
     let (atom, value) = match Shape::of(formula) {
         Shape::Not(inner) | Shape::False(inner) => (inner, false),
         _ => (formula, true),

@@ -21,6 +21,7 @@ mod worlds;
 
 use self::eval::Evaluator;
 use self::knowledge::{Knowledge, narrowed};
+pub(crate) use self::model::conditions;
 use self::model::{Model, OrderedMap, pattern};
 use self::tables::matching;
 use self::worlds::Worlds;

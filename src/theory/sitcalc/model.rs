@@ -218,7 +218,7 @@ impl Model {
 }
 
 /// Every formula of the domain.
-fn conditions(domain: &Domain) -> Vec<(&Term, &Scope)> {
+pub(crate) fn conditions(domain: &Domain) -> Vec<(&Term, &Scope)> {
     let rules = domain.rules.iter().chain(&domain.preconditions).chain(&domain.exogenous);
     let mut found: Vec<_> = rules.map(|rule| (&rule.body, &rule.scope)).collect();
     for causes in &domain.effects {

@@ -12,7 +12,6 @@ use crate::engine::turns::posts;
 use crate::engine::{Attitude, Chooser, Config, Detail, Edges, Level, Select, Setup, Step, Stepper, Turn, choose_move};
 use crate::syntax::asl::Plan;
 use crate::term::Term;
-use crate::term::print::Notation;
 use crate::theory::world::{Situation, Transition};
 use rules::{Act, Rules, collect, first};
 use stack::{Desire, Duty, Frame, Intention, Stack, Task};
@@ -248,10 +247,8 @@ impl Stepper for AgentSpeak {
     }
 
     fn agenda(&self, config: &Config) -> Result<Vec<Vec<Level>>> {
-        let pending =
-            |event: &Term| Level { text: format!("{} (pending)", event.printed(Notation::AgentSpeak)), place: None };
         let levels = |(duty, below, top): (&Duty, &Stack, Result<&Frame, &Term>)| {
-            let top = top.map_or_else(pending, |frame| self.0.level(frame));
+            let top = top.map_or_else(Level::pending, |frame| self.0.level(frame));
             [top].into_iter().chain(self.0.frames_below(duty, below).map(|frame| self.0.level(&frame))).collect()
         };
         Ok(self.stacks(config.mind.get()).map(levels).collect())
