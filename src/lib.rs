@@ -15,7 +15,7 @@ mod syntax;
 mod term;
 mod theory;
 
-pub use agent::{Agent, Answer, Answers, Engine, Loader, Options, Run, Trace, Traces, Translation};
+pub use agent::{Agent, Answer, Answers, Engine, Loader, Options, Proof, Run, Trace, Traces, Translation, Verdict};
 pub use base::budget::Limit;
 pub use base::diagnostic::Diagnostic;
 pub use base::error::{Error, Result};
@@ -23,6 +23,7 @@ pub use base::source::{Source, Span};
 pub use engine::{Outcome, Select};
 pub use search::compare::{Comparison, Difference, Side};
 pub use search::moment::Moment;
+pub use search::prove::witness::Witness;
 pub use search::run::{Ending, Event};
 pub use term::{Compound, Float, Symbol, Term, Text};
 pub use theory::{Conformance, Theory, check_limits};

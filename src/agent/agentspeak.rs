@@ -1,5 +1,7 @@
 //! AgentSpeak(L).
 
+use std::sync::Arc;
+
 use super::checks;
 use super::language::{Language, prelude};
 use crate::base::diagnostic::Diagnostic;
@@ -7,8 +9,11 @@ use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::compile::{self, Logic};
 use crate::engine::native::agentspeak::AgentSpeak;
-use crate::engine::{Select, Setup, Stepper};
+use crate::engine::native::agentspeak::rules::steps_left;
+use crate::engine::prolog::Narrator;
+use crate::engine::{Level, Select, Setup, Stepper};
 use crate::syntax::asl::{self, Dialect, Program, Step};
+use crate::term::{Term, sym};
 use crate::theory::world::World;
 
 struct AgentSpeakL(Program);
@@ -39,7 +44,27 @@ impl Language for AgentSpeakL {
         Ok(compile::agentspeak::logic(&self.0, prelude(own_prelude, name)?))
     }
 
+    fn narrator(&self) -> Arc<dyn Narrator> {
+        Arc::new(Figure2)
+    }
+
     fn native(&self, setup: Setup) -> Result<Option<Box<dyn Stepper>>> {
         Ok(Some(Box::new(AgentSpeak::new(&self.0.plans, setup))))
+    }
+}
+
+/// Reads the prelude's desires `(Event, Stack)` and intentions, which are stacks of bodies.
+struct Figure2;
+
+impl Narrator for Figure2 {
+    fn levels(&self, task: &Term) -> Vec<Level> {
+        let (event, stack) = match task.view() {
+            (sym::COMMA, [event, stack]) => (Some(event), stack),
+            (sym::CONS | sym::NIL, _) => (None, task),
+            _ => (Some(task), &Term::NIL),
+        };
+        let bodies = stack.items().filter(|body| matches!(body.view().0, sym::CONS | sym::NIL));
+        let bodies = bodies.map(|body| Level { text: steps_left(body.items().cloned()), place: None });
+        event.map(Level::pending).into_iter().chain(bodies).collect()
     }
 }

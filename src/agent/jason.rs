@@ -47,6 +47,10 @@ impl Language for Jason {
         &self.outline
     }
 
+    fn has_agents(&self) -> bool {
+        true
+    }
+
     /// Each agent keeps its own beliefs and goals, so the world has only the theory and the names of the actions.
     fn link(&mut self, theory: Option<AnyTheory>, surroundings: Surroundings, _: bool) -> Result<World> {
         if let Some(root) = self.root.take() {

@@ -30,6 +30,11 @@ pub(crate) trait Language: std::any::Any + Send + Sync {
         true
     }
 
+    /// True if a property may name an agent, as in `bob:knows(F)`.
+    fn has_agents(&self) -> bool {
+        false
+    }
+
     /// Reads any files that it names, and makes its world. With `own_prelude`, any belief may change.
     fn link(&mut self, theory: Option<AnyTheory>, _: Surroundings, own_prelude: bool) -> Result<World> {
         World::new(self.program(), theory, self.updates_any_belief() || own_prelude)

@@ -10,12 +10,15 @@ mod language;
 pub(crate) mod lints;
 mod load;
 mod options;
+mod prove;
 mod prs;
+mod replay;
 mod results;
 mod subgoal;
 mod testing;
 mod translate;
 mod triple_apl;
+mod vocabulary;
 
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -36,6 +39,7 @@ use crate::theory::world::{Situation, World};
 pub(crate) use language::Language;
 pub use load::Loader;
 pub use options::{Engine, Options};
+pub use prove::{Proof, Verdict};
 pub use results::{Answer, Answers, Run, Trace, Traces};
 pub use translate::Translation;
 

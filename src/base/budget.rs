@@ -29,6 +29,12 @@ pub enum Limit {
     /// The run is in a loop that nothing can break.
     #[error("the run is in a loop that nothing can break")]
     Loop,
+    /// A saved run has been replayed, and could go on.
+    #[error("the saved run goes no further")]
+    SavedRun,
+    /// A saved run has been replayed as far as the end of its loop, which has this many actions.
+    #[error("the saved run has been round its loop once (actions in the loop: {0})")]
+    SavedLoop(usize),
     /// One step took too much reasoning; the text says of what kind.
     #[error("{0}")]
     Step(Box<str>),

@@ -9,6 +9,7 @@ mod flags;
 mod graph;
 mod list;
 mod new;
+mod prove;
 mod repl;
 mod run;
 mod test;
@@ -45,6 +46,7 @@ enum Command {
     Run(run::Run),
     Query(list::Query),
     Traces(list::Traces),
+    Prove(prove::Prove),
     Compare(compare::Compare),
     Compile(compile::Compile),
     Test(test::Test),
@@ -70,6 +72,7 @@ impl Command {
             Self::Run(command) => command.execute(),
             Self::Query(command) => command.execute(),
             Self::Traces(command) => command.execute(),
+            Self::Prove(command) => command.execute(),
             Self::Compare(command) => command.execute(),
             Self::Compile(command) => command.execute(),
             Self::Test(command) => command.execute(),

@@ -7,8 +7,8 @@ use super::flags::Flags;
 use super::{Status, console};
 use crate::base::error::Result;
 use crate::report::html::Recording;
-use crate::report::{json, text};
-use crate::{Ending, Event, Outcome};
+use crate::report::{json, saved, text};
+use crate::{Ending, Event, Outcome, Source};
 
 /// Make one execution, and print its actions as they happen
 #[derive(Args)]
@@ -24,6 +24,9 @@ pub(super) struct Run {
     /// Also write a page that steps through the run
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// Take the steps of a counterexample that `prove --save` wrote
+    #[arg(long, value_name = "FILE")]
+    replay: Option<PathBuf>,
     #[command(flatten)]
     flags: Flags,
 }
@@ -38,7 +41,7 @@ impl Run {
         let options = self.flags.options().verbose(self.verbose || self.html.is_some());
         let mut page = self.html.as_ref().map(|path| (path, Recording::default()));
         let (mut actions, mut output) = (Vec::new(), Vec::new());
-        let ended = agent.run_with(&options, |event| {
+        let observe = |event: Event| {
             match event {
                 Event::Action(action) if self.flags.json => actions.push(action.clone()),
                 Event::Output(line) if self.flags.json => output.push(line.to_owned()),
@@ -57,7 +60,11 @@ impl Run {
             let needs_end = self.flags.json || page.is_some();
             let is_endless = matches!(event, Event::Loop) && needs_end && options.max_actions.is_none();
             if is_endless { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        });
+        };
+        let ended = match self.replay.as_ref().map(Source::read).transpose()? {
+            Some(file) => agent.replay((file.name(), &saved::read(&file)?), &options, observe),
+            None => agent.run_with(&options, observe),
+        };
         if self.flags.json {
             console::line(json::run(&actions, &output, ended.as_ref().ok()));
         }

@@ -102,7 +102,7 @@ pub(crate) struct Detail {
     pub movers: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Attitude {
     /// The goal is pending.
     Desires,
@@ -169,7 +169,7 @@ impl Chooser {
 pub(crate) type Edges = Vec<(Step, Config)>;
 
 /// The agent's side of the graph of configurations. `turns.rs` adds the world's side, once for all engines.
-pub(crate) trait Stepper: Send + Sync {
+pub(crate) trait Stepper: std::any::Any + Send + Sync {
     fn setup(&self) -> &Setup;
 
     /// The mind before the first sensing.

@@ -4,6 +4,8 @@ pub(crate) mod comparison;
 pub(crate) mod graph;
 pub(crate) mod html;
 pub(crate) mod json;
+pub(crate) mod proof;
+pub(crate) mod saved;
 pub(crate) mod suites;
 pub(crate) mod text;
 

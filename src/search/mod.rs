@@ -4,6 +4,7 @@ pub(crate) mod compare;
 pub(crate) mod components;
 pub(crate) mod graph;
 pub(crate) mod moment;
+pub(crate) mod prove;
 pub(crate) mod run;
 pub(crate) mod walk;
 pub(crate) mod words;

@@ -132,11 +132,11 @@ impl Runner<'_> {
     }
 }
 
-fn tell(event: Event, observe: Observer) -> Result<()> {
+pub(crate) fn tell(event: Event, observe: Observer) -> Result<()> {
     if observe(event).is_break() { Err(Limit::Interrupted.into()) } else { Ok(()) }
 }
 
-fn tell_step(step: &Step, observe: Observer) -> Result<()> {
+pub(crate) fn tell_step(step: &Step, observe: Observer) -> Result<()> {
     step.action.iter().try_for_each(|action| tell(Event::Action(action), observe))?;
     step.output.iter().try_for_each(|line| tell(Event::Output(line), observe))?;
     step.notes.iter().flat_map(|notes| &notes.warnings).try_for_each(|warning| tell(Event::Warning(warning), observe))

@@ -8,6 +8,7 @@ pub(crate) mod lexer;
 pub(crate) mod mas2j;
 pub(crate) mod parser;
 pub(crate) mod pddl;
+pub(crate) mod property;
 pub(crate) mod prs;
 mod scope;
 pub(crate) mod sit;

@@ -200,14 +200,19 @@ impl Rules {
 
     /// The plan's trigger as written, and the steps that are left.
     pub fn level(&self, frame: &Frame) -> Level {
-        const SHOWN: usize = 6;
         let (plan, bindings) = (&self.plans[frame.plan as usize], frame.bindings());
-        let left = &plan.body[frame.done as usize..];
-        let show = |step: &Term| bindings.resolve(step).printed(Notation::AgentSpeak).to_string();
-        let steps: Vec<_> = left.iter().take(SHOWN).map(show).chain((left.len() > SHOWN).then(|| "…".into())).collect();
-        let steps = if steps.is_empty() { "true".into() } else { steps.join("; ") };
+        let steps = steps_left(plan.body[frame.done as usize..].iter().map(|step| bindings.resolve(step)));
         Level { text: format!("{} <- {steps}", plan.scope.show(&plan.trigger)), place: Some(self.place(frame)) }
     }
+}
+
+/// The first few steps of a body, for a person.
+pub(crate) fn steps_left(mut steps: impl Iterator<Item = Term>) -> String {
+    const SHOWN: usize = 6;
+    let mut shown: Vec<_> =
+        steps.by_ref().take(SHOWN).map(|step| step.printed(Notation::AgentSpeak).to_string()).collect();
+    shown.extend(steps.next().map(|_| "…".into()));
+    if shown.is_empty() { "true".into() } else { shown.join("; ") }
 }
 
 /// Collects what a rule finds, or the first of it.

@@ -1,0 +1,157 @@
+//! Proofs: from a property's text to a verdict that has been checked.
+
+use std::any::Any;
+
+use super::{Agent, Engine, Options, vocabulary};
+use crate::base::budget::Limit;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+use crate::base::source::Source;
+use crate::engine::prolog::PrologEngine;
+use crate::engine::{Detail, Select, Setup, Stepper};
+use crate::search::prove::claim::Claim;
+use crate::search::prove::follow::{Followed, follow};
+use crate::search::prove::observer::Observer;
+use crate::search::prove::witness::Witness;
+use crate::search::prove::{Bounds, Prover};
+use crate::syntax::{Scope, Sentence};
+
+/// Whether a property holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It holds of every run or, for `possibly`, of some run.
+    Proved,
+    /// It does not.
+    Refuted,
+    /// A limit came first.
+    Inconclusive,
+}
+
+impl std::fmt::Display for Verdict {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Proved => "proved",
+            Self::Refuted => "refuted",
+            Self::Inconclusive => "inconclusive",
+        })
+    }
+}
+
+/// The result of [`Agent::prove`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Proof {
+    /// In a word.
+    pub verdict: Verdict,
+    /// The counterexample, or the run that `possibly` asks for.
+    pub witness: Option<Witness>,
+    /// How many states the search kept.
+    pub states: usize,
+    /// If it is inconclusive, why.
+    pub limit: Option<Limit>,
+    /// If it is inconclusive, how far the search came: it has seen each state that fewer actions than this reach.
+    pub depth: usize,
+    /// Such as a premise that never holds.
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Agent {
+    /// Proves or refutes a temporal property of every run. docs/proving.md has the language of properties.
+    ///
+    /// ```
+    /// use agentlp::{Agent, Options, Verdict};
+    ///
+    /// let miner = Agent::load("programs/gold_miner.asl")?;
+    /// let safe = miner.prove("always (did(grab(gold)) -> holds(has(agent, gold)))", &Options::default())?;
+    /// assert_eq!(safe.verdict, Verdict::Proved);
+    /// let lazy = miner.prove("eventually done", &Options::default())?;
+    /// assert_eq!(lazy.witness.unwrap().loop_actions()[0].to_string(), "go");
+    /// # Ok::<(), agentlp::Error>(())
+    /// ```
+    pub fn prove(&self, property: &str, options: &Options) -> Result<Proof> {
+        self.prove_parsed(&crate::syntax::property::parse(&Source::new("property", property))?, options)
+    }
+
+    pub(crate) fn prove_parsed(&self, property: &Sentence, options: &Options) -> Result<Proof> {
+        let proof = self.explaining(|| {
+            let setup = self.setup(options, Select::Any);
+            let range = |range: &_, warnings: &mut _| vocabulary::range(self, &setup, range, warnings);
+            let claim = Claim::new(property, self.language.has_variables(), &range)?;
+            self.decide(&claim, &property.scope, Setup { watched: claim.watched(), ..setup.clone() }, options)
+        });
+        // A fault that has no place in the program lies in the property.
+        proof.map_err(|error| {
+            let Error::Fault { culprit: Some(culprit), .. } = &error else { return error };
+            let place = property.scope.origins(culprit).next();
+            place.into_iter().fold(error, |error, place| error.placed(|| place))
+        })
+    }
+
+    fn decide(&self, claim: &Claim, scope: &Scope, setup: Setup, options: &Options) -> Result<Proof> {
+        let mut warnings = [claim.warnings.clone(), vocabulary::check(self, claim, scope)?].concat();
+        let stepper = &*self.stepper(options.engine, setup.clone())?;
+        let is_native = !(stepper as &dyn Any).is::<PrologEngine>();
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let bounds = Bounds {
+            // Each thread would have to start a Scryer of its own.
+            threads: if is_native { options.threads.unwrap_or_else(cores).max(1) } else { 1 },
+            fair: options.fair,
+            max_actions: options.max_actions,
+            max_states: options.max_states,
+            progress: &options.progress,
+        };
+        let prover = Prover { stepper, atoms: &claim.atoms, bounds };
+        let sought = prover.seek(&claim.sought)?;
+        let limit = sought.limit.filter(|_| sought.run.is_none());
+        let verdict = match (&limit, sought.run.is_some() == claim.is_possibility) {
+            (Some(_), _) => Verdict::Inconclusive,
+            (None, true) => Verdict::Proved,
+            (None, false) => Verdict::Refuted,
+        };
+        if let Some((witness, observer)) = sought.run.as_ref().filter(|_| is_native) {
+            warnings.extend(confirm(&*self.stepper(Engine::Prolog, setup)?, witness, observer)?);
+        }
+        if verdict == Verdict::Proved && !claim.is_possibility {
+            warnings.extend(idle_premises(&prover, claim, scope)?);
+        }
+        let witness = sought.run.map(|(witness, _)| witness);
+        Ok(Proof { verdict, witness, states: sought.states, limit, depth: sought.depth, warnings })
+    }
+}
+
+/// Derives the run again on Scryer. Gives a warning if a limit came first.
+fn confirm(reference: &dyn Stepper, witness: &Witness, observer: &Observer) -> Result<Option<Diagnostic>> {
+    match follow(reference, observer, &witness.script(), Detail::default()) {
+        Ok(Followed::Run(_)) => Ok(None),
+        Ok(Followed::Lost(steps)) => {
+            let actions = witness.steps[..steps].iter().filter_map(|step| step.action.as_ref());
+            let actions: Vec<_> = actions.map(ToString::to_string).collect();
+            Err(Error::Internal(format!(
+                "the engines disagree: Scryer cannot derive the native engine's run past step {steps}, after [{}]",
+                actions.join(", ")
+            )))
+        }
+        Err(Error::Limit(limit)) => {
+            Ok(Some(Diagnostic::warning("unconfirmed", format!("Scryer has not derived this run again: {limit}"))))
+        }
+        Err(other) => Err(other),
+    }
+}
+
+fn idle_premises(prover: &Prover, claim: &Claim, scope: &Scope) -> Result<Vec<Diagnostic>> {
+    let mut warnings = Vec::new();
+    for (premise, matters) in &claim.premises {
+        match prover.seek(matters) {
+            Ok(sought) if sought.run.is_none() && sought.limit.is_none() => {
+                let message =
+                    format!("the premise `{}` never holds, so its conclusion was not tested", scope.show(premise));
+                warnings.push(Diagnostic::warning("vacuous", message).at(scope.locate(premise)));
+            }
+            Err(error @ Error::Internal(_)) => return Err(error),
+            // The verdict stands, whatever keeps this search from its end.
+            _ => {}
+        }
+    }
+    Ok(warnings)
+}

@@ -1,0 +1,63 @@
+//! Runs a saved counterexample again.
+
+use std::ops::ControlFlow;
+
+use super::{Agent, Options};
+use crate::base::budget::Limit;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+use crate::engine::{Detail, Outcome, Select};
+use crate::search::moment::{Moment, Snapshot};
+use crate::search::prove::follow::{Followed, Script, follow};
+use crate::search::prove::observer::Observer;
+use crate::search::run::{Ending, Event, ending, tell, tell_step};
+
+impl Agent {
+    /// Takes the script's steps, those of a loop once. `name` is the file that it came from.
+    pub(crate) fn replay(
+        &self,
+        (name, script): (&str, &Script),
+        options: &Options,
+        mut observe: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<Ending> {
+        let stale = |why: String| {
+            let error = Diagnostic::error(format!("{name} is not a run of this agent: {why}"));
+            Error::from(error.help("give the program, the theory and `--select` as they were in the proof"))
+        };
+        self.explaining(|| {
+            let stepper = &*self.stepper(options.engine, self.setup(options, Select::Any))?;
+            let detail = Detail { notes: options.verbose, movers: false };
+            let run = match follow(stepper, &Observer::new(&[], Vec::new()), script, detail) {
+                Ok(Followed::Run(run)) => run,
+                Ok(Followed::Lost(place)) => {
+                    let next =
+                        (1..).zip(&script.cues).skip(place).find_map(|(at, cue)| Some((at, cue.action.as_ref()?)));
+                    return Err(stale(next.map_or_else(
+                        || "it does not end as the saved one does".into(),
+                        |(at, action)| format!("`{action}` cannot be done at step {at}"),
+                    )));
+                }
+                Err(Error::Limit(Limit::Step(why))) => return Err(stale(why.into())),
+                Err(other) => return Err(other),
+            };
+            for [(_, before), (step, after)] in run.array_windows() {
+                let Some(step) = step else { continue };
+                if options.verbose {
+                    let moment =
+                        Moment::new(step.clone(), &Snapshot::of(stepper, before)?, Snapshot::of(stepper, after)?);
+                    tell(Event::Step(&moment), &mut observe)?;
+                }
+                tell_step(step, &mut observe)?;
+            }
+            let steps = run.len() as u64 - 1;
+            let limit = match (run.last(), script.outcome, script.loop_start) {
+                (Some((_, last)), Some(_), _) => return ending(stepper, last, steps),
+                (.., Some(start)) => {
+                    Limit::SavedLoop(script.cues[start..].iter().filter(|cue| cue.action.is_some()).count())
+                }
+                _ => Limit::SavedRun,
+            };
+            Ok(Ending { outcome: Outcome::Limit, limit: Some(limit), steps, blocked: Vec::new() })
+        })
+    }
+}

@@ -1,0 +1,124 @@
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use indicatif::{HumanCount, ProgressBar};
+use serde_json::{Value, json};
+
+use super::flags::Flags;
+use super::{Status, console};
+use crate::base::error::Result;
+use crate::report::{proof as text, saved};
+use crate::syntax::{Sentence, property};
+use crate::{Agent, Options, Proof, Source, Verdict};
+
+/// Prove a temporal property of every run, or show a shortest counterexample
+#[derive(Args)]
+#[command(after_help = "Examples:
+  agentlp prove table.asl 'always not stuck'
+  agentlp prove table.asl 'always eventually did(eat(1))' --fair --save starves.json
+  agentlp prove table.asl --properties table.ltl")]
+pub(super) struct Prove {
+    /// The program
+    file: PathBuf,
+    /// A formula with always, eventually, until and possibly, over knows, holds, did, desires, intends, done, failed and stuck
+    #[arg(required_unless_present = "properties")]
+    property: Option<String>,
+    /// Prove each `name: formula.` of a file
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["property", "save"])]
+    properties: Option<PathBuf>,
+    /// Save the verdict with its counterexample, for `run --replay`
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+    /// Visit every interleaving and every silent step
+    #[arg(long)]
+    no_reduce: bool,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+impl Prove {
+    pub fn execute(self) -> Result<Status> {
+        let agent = self.flags.agent(&self.file)?;
+        let options = self.flags.options().reduce(!self.no_reduce);
+        if let Some(path) = &self.properties {
+            return self.each_of(path, &agent, &options);
+        }
+        let written = self.property.as_deref().unwrap_or_default();
+        let proof = prove(&agent, &property::parse(&Source::new("property", written))?, &options)?;
+        if self.flags.json {
+            console::line(saved::write(written, &proof));
+        } else {
+            show("", &proof);
+        }
+        if let Some(path) = &self.save {
+            console::save(path, &format!("{:#}\n", saved::write(written, &proof)))?;
+        }
+        Ok(status(proof.verdict))
+    }
+
+    fn each_of(&self, path: &Path, agent: &Agent, options: &Options) -> Result<Status> {
+        let (mut verdicts, mut results) = (Vec::new(), Vec::new());
+        for named in property::parse_file(&Source::read(path)?)? {
+            let proof = prove(agent, &named.formula, &options.clone().fair(options.fair || named.fair))?;
+            if self.flags.json {
+                let mut result = saved::write(named.formula.scope.locate(&named.formula.term).text(), &proof);
+                result["name"] = Value::from(named.name);
+                results.push(result);
+            } else {
+                show(&format!("{}: ", named.name), &proof);
+            }
+            verdicts.push(proof.verdict);
+        }
+        let worst = [Verdict::Refuted, Verdict::Inconclusive].into_iter().find(|verdict| verdicts.contains(verdict));
+        let worst = worst.unwrap_or(Verdict::Proved);
+        if self.flags.json {
+            console::line(json!({ "verdict": worst.to_string(), "properties": results }));
+        } else {
+            let proved = verdicts.iter().filter(|&&verdict| verdict == Verdict::Proved).count();
+            console::line(format_args!("{proved} of {} proved", verdicts.len()));
+        }
+        Ok(status(worst))
+    }
+}
+
+/// Proves with a progress line on a terminal, and shows the warnings.
+fn prove(agent: &Agent, property: &Sentence, options: &Options) -> Result<Proof> {
+    let (working, waiting) = channel::<()>();
+    let show_progress = move || {
+        let (line, start) = (ProgressBar::new_spinner(), Instant::now());
+        while waiting.recv_timeout(Duration::from_millis(250)) == Err(RecvTimeoutError::Timeout) {
+            let states = HumanCount(options.progress.load(Relaxed) as u64);
+            line.set_message(format!("{states} states in {} s; Ctrl-C stops", start.elapsed().as_secs()));
+        }
+        line.finish_and_clear();
+    };
+    let proof = std::thread::scope(|scope| {
+        let _working = working;
+        if std::io::stderr().is_terminal() {
+            scope.spawn(show_progress);
+        }
+        agent.prove_parsed(property, options)
+    })?;
+    proof.warnings.iter().for_each(console::diagnostic);
+    Ok(proof)
+}
+
+fn show(name: &str, proof: &Proof) {
+    console::line(format_args!("{name}{}", text::verdict(proof)));
+    let indent = if name.is_empty() { "" } else { "  " };
+    for line in proof.witness.iter().flat_map(text::witness) {
+        console::line(format!("{indent}{line}").trim_end());
+    }
+}
+
+fn status(verdict: Verdict) -> Status {
+    match verdict {
+        Verdict::Proved => Status::Yes,
+        Verdict::Refuted => Status::No,
+        Verdict::Inconclusive => Status::Limit,
+    }
+}

@@ -1,0 +1,74 @@
+//! The model of any engine under any theory. States share their minds and their situations.
+
+use super::intern::{Interner, put, take};
+use super::model::{Expansion, Model};
+use super::observer::Observer;
+use crate::base::error::Result;
+use crate::base::opaque::Opaque;
+use crate::engine::{Config, Detail, Step, Stepper, Turn};
+use crate::search::graph::Keyed;
+use crate::term::Term;
+
+pub(crate) struct Configs<'a> {
+    stepper: &'a dyn Stepper,
+    observer: &'a Observer<'a>,
+    detail: Detail,
+    /// Minds, and the movers within them.
+    minds: Interner<Opaque>,
+    movers: Interner<Opaque>,
+    /// Configurations with `no_mind`.
+    situations: Interner<Keyed>,
+    no_mind: Opaque,
+    actions: Interner<Term>,
+}
+
+impl<'a> Configs<'a> {
+    pub fn new(stepper: &'a dyn Stepper, observer: &'a Observer, with_movers: bool) -> Self {
+        let (minds, movers, situations, actions) = Default::default();
+        let detail = Detail { notes: false, movers: with_movers };
+        Self { stepper, observer, detail, minds, movers, situations, no_mind: Opaque::new(()), actions }
+    }
+
+    fn encode(&self, mut config: Config, deed: u32, bytes: &mut Vec<u8>) {
+        put(bytes, deed);
+        put(bytes, self.minds.number(std::mem::replace(&mut config.mind, self.no_mind.clone())));
+        put(bytes, self.situations.number(Keyed::new(config, self.stepper)));
+    }
+}
+
+impl Model for Configs<'_> {
+    fn initial(&mut self) -> Result<Vec<Vec<u8>>> {
+        let encoded = |config| {
+            let mut bytes = Vec::new();
+            self.encode(config, Observer::NO_DEED, &mut bytes);
+            bytes
+        };
+        Ok(self.stepper.initial()?.into_iter().map(encoded).collect())
+    }
+
+    fn expand(&self, state: &[u8], out: &mut Expansion) -> Result<bool> {
+        let deed = take(&mut { state });
+        for mut sight in self.observer.sights(self.stepper, self.config(state), deed, self.detail)? {
+            let edges = sight.take_edges(self.stepper, self.detail)?;
+            // An agent that waits for the world has its turn too; one that plays out a derivation has not.
+            let is_own = |(step, next): &(Step, Config)| !step.by_world || *next == sight.config;
+            let is_choice = sight.config.turn == Turn::Agent && edges.iter().any(is_own);
+            for (step, next) in edges {
+                self.encode(next, self.observer.deed_after(deed, step.action.as_ref()), &mut out.bytes);
+                out.movers.extend(step.movers.into_iter().map(|mover| self.movers.number(mover)));
+                out.end_edge(step.action.map(|action| self.actions.number(action)));
+            }
+            out.end_view(sight.label, is_choice);
+        }
+        Ok(true)
+    }
+
+    fn action(&self, number: u32) -> Term {
+        self.actions[number].clone()
+    }
+
+    fn config(&self, mut state: &[u8]) -> Config {
+        let [_, mind, situation] = [(); 3].map(|()| take(&mut state));
+        Config { mind: self.minds[mind].clone(), ..self.situations[situation].config.clone() }
+    }
+}

@@ -1,0 +1,206 @@
+//! Finds a given run again, on any engine: to confirm a counterexample on Scryer, and to replay a saved one.
+//!
+//! Engines may differ in their silent steps. So the actions and the labels must agree, up to steps that change
+//! neither, and all else that is known of the run only says what to try first.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashSet;
+
+use super::automaton::Label;
+use super::observer::Observer;
+use crate::base::budget::Limit;
+use crate::base::error::Result;
+use crate::engine::{Config, Detail, Level, Outcome, Step, Stepper};
+use crate::search::graph::Keyed;
+use crate::search::moment::{Moment, Snapshot};
+use crate::term::Term;
+
+/// What to look for in a step.
+#[derive(Clone, Debug, Default, serde::Deserialize)]
+#[serde(default)]
+pub(crate) struct Cue {
+    pub action: Option<String>,
+    pub learned: Vec<String>,
+    pub forgotten: Vec<String>,
+    /// What each desire and intention is at afterwards, sorted.
+    pub agenda: Vec<String>,
+}
+
+pub(crate) struct Script {
+    pub start: Cue,
+    pub cues: Vec<Cue>,
+    /// The label before each cue, and after the last.
+    pub labels: Vec<Label>,
+    pub loop_start: Option<usize>,
+    pub outcome: Option<Outcome>,
+}
+
+pub(crate) enum Followed {
+    /// The configurations, each but the first with the step to it.
+    Run(Vec<(Option<Step>, Config)>),
+    /// The engine has no such run. It can follow this many cues.
+    Lost(usize),
+}
+
+impl Cue {
+    pub fn of(moment: &Moment) -> Self {
+        Self {
+            action: moment.action.as_ref().map(Term::to_string),
+            learned: spelled(&moment.learned),
+            forgotten: spelled(&moment.forgotten),
+            agenda: agenda(&moment.after),
+        }
+    }
+
+    pub fn start(snapshot: &Snapshot) -> Self {
+        Self { learned: spelled(&snapshot.known), agenda: agenda(snapshot), ..Self::default() }
+    }
+
+    /// 0 for a perfect match.
+    fn distance(&self, other: &Self) -> u8 {
+        2 * u8::from(self.learned != other.learned || self.forgotten != other.forgotten)
+            + u8::from(self.agenda != other.agenda)
+    }
+}
+
+fn spelled(terms: &[Term]) -> Vec<String> {
+    terms.iter().map(Term::to_string).collect()
+}
+
+/// The steps that each task has left, without what only one engine can tell: the trigger, and variables' numbers.
+fn agenda(snapshot: &Snapshot) -> Vec<String> {
+    let gist = |levels: &Vec<Level>| {
+        let text = levels.first().map_or("", |top| top.text.rsplit("<- ").next().unwrap_or_default());
+        let mut pieces = text.split('_');
+        let first = pieces.next().into_iter();
+        first
+            .chain(pieces.map(|piece| piece.trim_start_matches(|c: char| c.is_ascii_digit())))
+            .collect::<Vec<_>>()
+            .join("_")
+    };
+    let mut agenda: Vec<_> = snapshot.agenda.iter().map(gist).collect();
+    agenda.sort();
+    agenda
+}
+
+#[derive(Clone)]
+struct Trial {
+    config: Config,
+    deed: u32,
+    /// How many cues are behind it.
+    place: usize,
+    /// How many steps it has taken that the script has not.
+    extras: usize,
+    /// The trial in which this round of the loop began, if a step has been taken since.
+    round: Option<usize>,
+    parent: Option<usize>,
+    step: Option<Step>,
+}
+
+struct Follower<'a> {
+    stepper: &'a dyn Stepper,
+    observer: &'a Observer<'a>,
+    script: &'a Script,
+    detail: Detail,
+    trials: Vec<Trial>,
+    /// Fewest extra steps, furthest along, most alike, newest.
+    open: BinaryHeap<(Reverse<usize>, usize, Reverse<u8>, usize)>,
+}
+
+/// A step that only the script has is tried last.
+const SKIPPED: u8 = 4;
+
+pub(crate) fn follow(stepper: &dyn Stepper, observer: &Observer, script: &Script, detail: Detail) -> Result<Followed> {
+    let mut follower = Follower { stepper, observer, script, detail, trials: Vec::new(), open: BinaryHeap::new() };
+    for config in stepper.initial()? {
+        let distance = Cue::start(&Snapshot::of(stepper, &config)?).distance(&script.start);
+        let start =
+            Trial { config, deed: Observer::NO_DEED, place: 0, extras: 0, round: None, parent: None, step: None };
+        follower.add(start, distance);
+    }
+    let (mut seen, mut furthest, most) = (FxHashSet::default(), 0, 2_000 + 4 * script.cues.len());
+    while let Some((.., number)) = follower.open.pop() {
+        let trial = &follower.trials[number];
+        if !seen.insert((Keyed::new(trial.config.clone(), stepper), trial.deed, trial.place, trial.round)) {
+            continue;
+        }
+        furthest = trial.place.max(furthest);
+        stepper.world().budget.check()?;
+        if seen.len() > most {
+            return Err(Limit::Step(format!("the run was not found again among {most} states").into()).into());
+        }
+        if follower.try_out(number)? {
+            let path =
+                std::iter::successors(Some(number), |&at| follower.trials[at].parent).map(|at| &follower.trials[at]);
+            let is_step = |trial: &&Trial| trial.step.is_some() || trial.parent.is_none();
+            let mut run: Vec<_> =
+                path.filter(is_step).map(|trial| (trial.step.clone(), trial.config.clone())).collect();
+            run.reverse();
+            return Ok(Followed::Run(run));
+        }
+    }
+    Ok(Followed::Lost(furthest))
+}
+
+impl Follower<'_> {
+    fn add(&mut self, trial: Trial, distance: u8) {
+        self.open.push((Reverse(trial.extras), trial.place, Reverse(distance), self.trials.len()));
+        self.trials.push(trial);
+    }
+
+    /// True if the trial ends the script. If not, adds those that go on from it.
+    fn try_out(&mut self, number: usize) -> Result<bool> {
+        let (stepper, script) = (self.stepper, self.script);
+        let trial = Trial { parent: Some(number), step: None, ..self.trials[number].clone() };
+        let (cue, label) = (script.cues.get(trial.place), script.labels[trial.place]);
+        if let (None, Some(place)) = (cue, script.loop_start) {
+            if self.has_come_round(number) {
+                return Ok(true);
+            }
+            self.add(Trial { place, extras: trial.extras + 1, round: None, ..trial.clone() }, 0);
+        }
+        let in_loop = script.loop_start.is_some_and(|start| trial.place >= start);
+        let sights = self.observer.sights(stepper, trial.config.clone(), trial.deed, self.detail)?;
+        for mut sight in sights.into_iter().filter(|sight| sight.label == label) {
+            let edges = sight.take_edges(stepper, self.detail)?;
+            let ends_in =
+                |outcome| Ok::<_, crate::Error>(edges.is_empty() && stepper.outcome(&sight.config)? == outcome);
+            if cue.is_none() && !in_loop && script.outcome.map_or(Ok(true), ends_in)? {
+                return Ok(true);
+            }
+            if cue.is_some_and(|cue| cue.action.is_none()) && script.labels[trial.place + 1] == label {
+                self.add(Trial { place: trial.place + 1, ..trial.clone() }, SKIPPED);
+            }
+            let before = if edges.len() > 1 { Some(Snapshot::of(stepper, &sight.config)?) } else { None };
+            for (step, config) in edges {
+                let deed = self.observer.deed_after(trial.deed, step.action.as_ref());
+                let round = trial.round.or(in_loop.then_some(number));
+                let next = Trial { config, deed, round, step: Some(step.clone()), ..trial.clone() };
+                if step.action.is_none() {
+                    self.add(Trial { extras: trial.extras + 1, ..next.clone() }, 0);
+                }
+                if let Some(cue) = cue.filter(|cue| cue.action == step.action.as_ref().map(Term::to_string)) {
+                    let distance = match &before {
+                        Some(before) => {
+                            Cue::of(&Moment::new(step, before, Snapshot::of(stepper, &next.config)?)).distance(cue)
+                        }
+                        None => 0,
+                    };
+                    self.add(Trial { place: trial.place + 1, ..next }, distance);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// True if this round of the loop has ended where it, or an earlier one, began.
+    fn has_come_round(&self, number: usize) -> bool {
+        let last = &self.trials[number];
+        let key = |trial: &Trial| (Keyed::new(trial.config.clone(), self.stepper), trial.deed);
+        let mut rounds = std::iter::successors(Some(last), |trial| trial.parent.map(|at| &self.trials[at]))
+            .filter_map(|trial| trial.round);
+        rounds.any(|start| key(&self.trials[start]) == key(last))
+    }
+}

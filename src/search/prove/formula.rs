@@ -1,0 +1,123 @@
+//! Formulas of linear temporal logic without "next", in negation normal form.
+
+use crate::engine::Attitude;
+use crate::term::Term;
+
+/// A question about one state. Its variables are existential.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Atom {
+    Knows(Term),
+    Holds(Term),
+    Did(Term),
+    Pursues(Attitude, Term),
+    Done,
+    Failed,
+    Stuck,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Formula {
+    /// An atom, by its number, and the truth that it must have.
+    Literal(u32, bool),
+    All(Vec<Formula>),
+    Any(Vec<Formula>),
+    Until(Box<[Formula; 2]>),
+    /// The second holds up to and with the first, or else for ever.
+    Release(Box<[Formula; 2]>),
+}
+
+impl Formula {
+    pub const TRUE: Self = Self::All(Vec::new());
+    pub const FALSE: Self = Self::Any(Vec::new());
+
+    /// The conjunction. Its invariants become one, so that a `forall` over many facts stays small.
+    pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
+        let (mut kept, mut invariants) = (Vec::new(), Vec::new());
+        for part in parts.into_iter().flat_map(|part| if let Self::All(parts) = part { parts } else { vec![part] }) {
+            match part {
+                _ if part == Self::FALSE => return part,
+                Self::Release(pair) if pair[0] == Self::FALSE && pair[1].is_about_one_state() => {
+                    let [_, invariant] = *pair;
+                    invariants.push(invariant);
+                }
+                _ => kept.push(part),
+            }
+        }
+        kept.extend((!invariants.is_empty()).then(|| Self::always(Self::all(invariants))));
+        <[Self; 1]>::try_from(kept).map_or_else(Self::All, |[only]| only)
+    }
+
+    pub fn any(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::all(parts.into_iter().map(Self::negated)).negated()
+    }
+
+    pub fn until(meanwhile: Self, at_last: Self) -> Self {
+        Self::Until(Box::new([meanwhile, at_last]))
+    }
+
+    pub fn eventually(self) -> Self {
+        Self::until(Self::TRUE, self)
+    }
+
+    pub fn always(self) -> Self {
+        Self::Release(Box::new([Self::FALSE, self]))
+    }
+
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Literal(atom, truth) => Self::Literal(atom, !truth),
+            Self::All(parts) => Self::Any(parts.into_iter().map(Self::negated).collect()),
+            Self::Any(parts) => Self::All(parts.into_iter().map(Self::negated).collect()),
+            Self::Until(pair) => Self::Release(Box::new(pair.map(Self::negated))),
+            Self::Release(pair) => Self::Until(Box::new(pair.map(Self::negated))),
+        }
+    }
+
+    pub fn parts(&self) -> &[Self] {
+        match self {
+            Self::Literal(..) => &[],
+            Self::All(parts) | Self::Any(parts) => parts,
+            Self::Until(pair) | Self::Release(pair) => &pair[..],
+        }
+    }
+
+    pub fn is_about_one_state(&self) -> bool {
+        !matches!(self, Self::Until(_) | Self::Release(_)) && self.parts().iter().all(Self::is_about_one_state)
+    }
+
+    pub fn each_atom(&self, visit: &mut impl FnMut(u32)) {
+        match self {
+            Self::Literal(atom, _) => visit(*atom),
+            _ => self.parts().iter().for_each(|part| part.each_atom(visit)),
+        }
+    }
+
+    /// Its truth on a run that stays in one state.
+    pub fn is_true<E>(&self, atom: &mut impl FnMut(u32) -> Result<bool, E>) -> Result<bool, E> {
+        match self {
+            Self::Literal(number, truth) => Ok(atom(*number)? == *truth),
+            Self::All(parts) | Self::Any(parts) => {
+                let decisive = matches!(self, Self::Any(_));
+                for part in parts {
+                    if part.is_true(atom)? == decisive {
+                        return Ok(decisive);
+                    }
+                }
+                Ok(!decisive)
+            }
+            Self::Until(pair) | Self::Release(pair) => pair[1].is_true(atom),
+        }
+    }
+
+    /// Two smaller formulas whose disjunction is this one, if there are such.
+    pub fn halves(&self) -> Option<[Self; 2]> {
+        match self {
+            Self::Any(parts) if parts.len() > 1 => {
+                let (left, right) = parts.split_at(parts.len() / 2);
+                Some([left, right].map(|half| Self::any(half.iter().cloned())))
+            }
+            Self::Until(pair) => Some(pair[1].halves()?.map(|half| Self::until(pair[0].clone(), half))),
+            _ => None,
+        }
+    }
+}

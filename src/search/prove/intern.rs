@@ -1,0 +1,62 @@
+//! Numbers for values, and numbers as bytes.
+
+use std::hash::{BuildHasher, Hash};
+
+use hashbrown::HashTable;
+use parking_lot::Mutex;
+use rustc_hash::FxBuildHasher;
+
+/// Gives equal values one number. Threads may share it.
+pub(crate) struct Interner<T> {
+    values: boxcar::Vec<T>,
+    shards: [Mutex<HashTable<u32>>; 16],
+}
+
+impl<T> Default for Interner<T> {
+    fn default() -> Self {
+        Self { values: boxcar::Vec::new(), shards: Default::default() }
+    }
+}
+
+impl<T: Eq + Hash> Interner<T> {
+    pub fn number(&self, value: T) -> u32 {
+        let hash = FxBuildHasher.hash_one(&value);
+        let mut shard = self.shards[(hash >> 40) as usize % self.shards.len()].lock();
+        let entry = shard.entry(hash, |&id| self[id] == value, |&id| FxBuildHasher.hash_one(&self[id]));
+        *entry.or_insert_with(|| self.values.push(value) as u32).get()
+    }
+}
+
+impl<T> std::ops::Index<u32> for Interner<T> {
+    type Output = T;
+
+    fn index(&self, id: u32) -> &T {
+        &self.values[id as usize]
+    }
+}
+
+/// Appends a number, seven bits to a byte.
+#[inline]
+pub(crate) fn put(bytes: &mut Vec<u8>, mut number: u32) {
+    while number >= 0x80 {
+        bytes.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    bytes.push(number as u8);
+}
+
+/// Takes off a number that [`put`] wrote.
+#[inline]
+pub(crate) fn take(bytes: &mut &[u8]) -> u32 {
+    let (mut number, mut shift) = (0, 0);
+    while let [byte, rest @ ..] = bytes {
+        number |= u32::from(byte & 0x7f) << shift;
+        let is_last = *byte < 0x80;
+        *bytes = rest;
+        if is_last {
+            break;
+        }
+        shift += 7;
+    }
+    number
+}

@@ -1,0 +1,97 @@
+//! Model checking: is there a run of which a formula is true?
+
+mod automaton;
+pub(crate) mod claim;
+mod configs;
+mod cycles;
+mod explore;
+pub(crate) mod follow;
+pub(crate) mod formula;
+mod intern;
+mod model;
+pub(crate) mod observer;
+mod product;
+mod visited;
+pub(crate) mod witness;
+
+use parking_lot::Mutex;
+
+use crate::base::budget::Limit;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+use crate::engine::Stepper;
+use automaton::Automaton;
+use configs::Configs;
+pub(crate) use explore::Bounds;
+use explore::{Explored, Finding, explore};
+use formula::{Atom, Formula};
+use model::Model;
+use observer::Observer;
+use product::Product;
+use witness::Witness;
+
+pub(crate) struct Prover<'a> {
+    pub stepper: &'a dyn Stepper,
+    pub atoms: &'a [Atom],
+    pub bounds: Bounds<'a>,
+}
+
+/// The result of a search. With neither a run nor a limit, there is no such run.
+pub(crate) struct Sought<'a> {
+    /// A run with the fewest actions, and what read its labels.
+    pub run: Option<(Witness, Observer<'a>)>,
+    pub limit: Option<Limit>,
+    pub states: usize,
+    /// Every state that fewer actions than this reach has been looked at.
+    pub depth: usize,
+}
+
+impl<'a> Prover<'a> {
+    pub fn seek(&self, formula: &Formula) -> Result<Sought<'a>> {
+        self.stepper.world().require_lookahead()?;
+        let Some(automaton) = Automaton::new(formula) else { return self.seek_by_halves(formula) };
+        let observer = Observer::new(self.atoms, automaton.propositions.iter().cloned().collect());
+        // Each finite run is the start of a fair one.
+        let bounds = Bounds { fair: self.bounds.fair && automaton.needs_cycles(), ..self.bounds };
+        let product = Product { automaton: &Mutex::new(automaton), budget: &self.stepper.world().budget, word: None };
+        let mut model = Configs::new(self.stepper, &observer, bounds.fair);
+        let Explored { finding, states, depth } = explore(&mut model, &product, bounds)?;
+        let (witness, limit) = self.conclude(finding, &model, &observer)?;
+        drop(model);
+        Ok(Sought { run: witness.map(|witness| (witness, observer)), limit, states, depth })
+    }
+
+    fn conclude(
+        &self,
+        finding: Finding,
+        model: &dyn Model,
+        observer: &Observer,
+    ) -> Result<(Option<Witness>, Option<Limit>)> {
+        Ok(match finding {
+            Finding::Run(hops, tail) => (Some(Witness::new(&hops, tail, model, self.stepper, observer)?), None),
+            Finding::NoRun => (None, None),
+            Finding::Cut(limit) => (None, Some(limit)),
+        })
+    }
+
+    fn seek_by_halves(&self, formula: &Formula) -> Result<Sought<'a>> {
+        let [first, second] = formula.halves().ok_or_else(|| {
+            let width = Automaton::WIDTH;
+            Diagnostic::error(format!("this property is past the limit of {width} temporal operators or operands"))
+                .help("only the parts of a conjunction can be proved one after another")
+        })?;
+        let (first, second) = (self.seek(&first)?, self.seek(&second)?);
+        Ok(Sought {
+            run: first.run.into_iter().chain(second.run).min_by_key(|(witness, _)| witness.actions().len()),
+            limit: first.limit.or(second.limit),
+            states: first.states + second.states,
+            depth: first.depth.min(second.depth),
+        })
+    }
+}
+
+fn unrepeatable() -> Error {
+    Error::Internal(
+        "a step of the search could not be taken again; does the theory always give the same answers?".into(),
+    )
+}
