@@ -21,7 +21,13 @@ holds_at(F, T) :-
     ;   throw(error(domain_error(the_present_time, T), holds_at/2))
     ).
 
-world_of(Fs, at(0, Fs, [])).
+% The clock stops at the horizon, so an event from then on would be lost, or repeat for ever.
+
+world_of(Fs, at(0, Fs, [])) :-
+    (   horizon(H), clause(happens(E, T), _), integer(T), T >= H
+    ->  throw(error(domain_error(a_time_before_the_horizon, happens(E, T)), happens/2))
+    ;   true
+    ).
 
 time_of(at(T, Fs, Rs), T) :- bb_b_put(present, at(T, Fs, Rs)).
 

@@ -1,6 +1,7 @@
 % Scherl and Levesque's knowledge on a list of worlds, for any calculus.
 %
-% A state is k(Actual, Worlds). The calculus gives world_of/2, time_of/2, true_in/2 and next_world/3.
+% A state is k(Actual, Worlds), or any_of(Worlds) within a lookahead.
+% The calculus gives world_of/2, time_of/2, true_in/2 and next_world/3.
 % The domain gives initial_world/1 and possible/2, and may give the others that are declared here.
 
 :- use_module(library(lists)).
@@ -25,6 +26,11 @@ knows(~F, k(_, Ws)) :-
 knows(F, k(_, [W|Ws])) :-
     true_or_derived(F, W),
     \+ ( member(V, Ws), \+ true_or_derived(F, V) ).
+knows(F, any_of(Ws)) :- knows(F, k(_, Ws)).
+
+%% as_known(S, K): True iff K is S without its actual world.
+
+as_known(k(_, Ws), any_of(Ws)).
 
 %% actually(F, S): True iff F is true in the actual world of S.
 
@@ -44,6 +50,7 @@ poss(A, k(W, Ws), S) :-
     \+ exogenous_action(A),
     \+ ( member(V, Ws), \+ possible_in(A, V) ),
     outcome(A, k(W, Ws), S).
+poss(A, any_of(Ws), any_of(Vs)) :- member(W, Ws), poss(A, k(W, Ws), k(_, Vs)).
 
 %% exogenous(A, S0, S): True iff the actual world of S0 can do A, which the agent sees.
 

@@ -44,6 +44,10 @@ impl<T: Theory> Theory for Erased<T> {
         Ok(self.0.holds(formula, state.get())?.map(Self::hide))
     }
 
+    fn as_known(&self, state: &Opaque) -> Result<Option<Opaque>> {
+        Ok(self.0.as_known(state.get())?.map(Opaque::new))
+    }
+
     fn events(&self) -> Vec<Term> {
         self.0.events()
     }

@@ -13,7 +13,7 @@ use crate::syntax::sit::Domain;
 pub(crate) fn from_sources(sources: &[Source]) -> Result<AnyTheory> {
     let (prolog, others): (Vec<_>, Vec<_>) = sources.iter().partition(|source| source.extension() == "pl");
     match (prolog.first(), others.first()) {
-        (None, _) => Ok(erase(SituationCalculus::new(domain_of(sources)?)?)),
+        (None, _) => from_domain(domain_of(sources)?),
         (Some(_), None) => Ok(erase(PrologTheory::new(&prolog)?)),
         (Some(first), Some(other)) => {
             let error = Diagnostic::error(format!("{} cannot be joined with {}", first.name(), other.name()));
@@ -42,4 +42,8 @@ pub(crate) fn domain_of(sources: &[Source]) -> Result<Domain> {
     }
     sit.into_iter().try_for_each(|source| domain.read(source))?;
     Ok(domain)
+}
+
+pub(crate) fn from_domain(domain: Domain) -> Result<AnyTheory> {
+    Ok(erase(SituationCalculus::new(domain)?))
 }

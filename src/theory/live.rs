@@ -33,7 +33,15 @@ impl World {
 
     #[inline]
     pub fn require_lookahead(&self) -> Result<()> {
-        if self.can_look_ahead() { Ok(()) } else { Err(cannot_look_ahead()) }
+        if !self.can_look_ahead() {
+            return Err(cannot_look_ahead());
+        }
+        if self.wait()? {
+            let diagnostic = Diagnostic::error("the live environment may change by itself, which no search can cover")
+                .help("use `run`, or leave out \"more\" and predict those changes for `sense_act`");
+            return Err(Error::Fault { diagnostic, culprit: None });
+        }
+        Ok(())
     }
 
     /// Has a live environment do the action that led to `situation`, and puts what came of it in the prediction's place.

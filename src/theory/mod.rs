@@ -12,6 +12,7 @@ mod process;
 mod prolog;
 mod sitcalc;
 mod strips_axioms;
+mod truth;
 mod watch;
 pub(crate) mod world;
 
@@ -21,7 +22,7 @@ use crate::base::error::Result;
 use crate::term::Term;
 pub use conformance::Conformance;
 pub(crate) use erased::{AnyTheory, erase};
-pub(crate) use files::{domain_of, from_sources};
+pub(crate) use files::{domain_of, from_domain, from_sources};
 pub use limits::check_limits;
 pub(crate) use live::Before;
 pub(crate) use process::Process;
@@ -52,6 +53,9 @@ pub trait Theory: Send + Sync + 'static {
     fn poss(&self, action: &Term, state: &Self::State) -> Result<Vec<(Term, Self::State)>>;
 
     /// The actions that the world may do by itself, each with the state after it.
+    ///
+    /// A waiting agent is not stuck while there is an answer. So a state that stands for several actual worlds must
+    /// not mix worlds in which something can happen with worlds in which nothing can: give two states instead.
     fn exogenous(&self, _state: &Self::State) -> Result<Vec<(Term, Self::State)>> {
         Ok(Vec::new())
     }
@@ -61,6 +65,14 @@ pub trait Theory: Send + Sync + 'static {
     /// If the state leaves that open, there are two answers, and each state commits the actual world to its
     /// answer without telling the agent. `None` says that what is true is just what is known.
     fn holds(&self, _formula: &Term, _state: &Self::State) -> Result<Option<Vec<(bool, Self::State)>>> {
+        Ok(None)
+    }
+
+    /// The state in which the agent knows just the same, and any world that it considers possible may be the actual one.
+    ///
+    /// A lookahead starts there, so that it cannot foretell what the agent will sense. `None` says that `state`
+    /// holds nothing that the agent does not know.
+    fn as_known(&self, _state: &Self::State) -> Result<Option<Self::State>> {
         Ok(None)
     }
 

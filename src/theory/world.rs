@@ -182,32 +182,6 @@ impl World {
         self.with_solver(situation, |solver| solver.instances(formula))
     }
 
-    /// Whether the formula is true in the actual world: one answer, or both with the situation split.
-    /// `None` if that is just whether it is known.
-    pub fn holds(&self, situation: &Situation, formula: &Term) -> Result<Option<Vec<(bool, Situation)>>> {
-        let (Some(theory), Some(state)) = (&self.theory, &situation.state) else { return Ok(None) };
-        if !literals(formula).iter().any(|literal| self.asks_theory(literal)) {
-            return Ok(None);
-        }
-        let with_state = |(truth, state)| (truth, Situation { state: Some(state), ..situation.clone() });
-        let formula = self.without_own_beliefs(situation, formula)?.canonical();
-        let answers = within(&self.budget, || theory.holds(&formula, state))?;
-        Ok(answers.map(|answers| answers.into_iter().map(with_state).collect()))
-    }
-
-    /// The theory cannot see the program's own beliefs, so equations that list their instances take their place.
-    fn without_own_beliefs(&self, situation: &Situation, formula: &Term) -> Result<Term> {
-        if let (functor @ (sym::AND | sym::OR), parts @ [_, _]) | (functor @ sym::NOT, parts @ [_]) = formula.view() {
-            let parts = parts.iter().map(|part| formula.descend(|| self.without_own_beliefs(situation, part)));
-            return Ok(Term::compound(functor, parts.collect::<Result<Vec<_>>>()?));
-        }
-        if literals(formula).is_empty() || self.asks_theory(formula) {
-            return Ok(formula.clone());
-        }
-        let equation = |instance| Term::compound(sym::UNIFY, [formula.clone(), instance]);
-        Ok(Term::join(sym::OR, self.instances(situation, formula)?.into_iter().map(equation), Term::FALSE))
-    }
-
     /// What is known, to show to a person: the beliefs that can change, and the theory's fluents.
     pub fn known(&self, situation: &Situation) -> Result<Vec<Term>> {
         let mut known: Vec<_> = situation.facts.iter().cloned().collect();

@@ -149,3 +149,33 @@ fn an_idle_agent_waits_for_later_events_and_percepts() {
         assert_eq!((reply.status, &*reply.out), (0, "wave\nlamp\n"), "{engine}: {}", reply.err);
     }
 }
+
+#[test]
+fn a_blocked_agent_is_stuck_in_the_worlds_where_nothing_can_happen() {
+    let program = ("a.asl", "// semantics: agentspeak-l\n!g. +!g <- wait; ?wet; dry.");
+    let found = |theory: &str| {
+        let theory = format!("poss wait, dry. exogenous rain if cloudy & not wet. rain causes wet. {theory}");
+        traces(&load(&[program, ("a.sit", &theory)]), &Options::default())
+    };
+    assert_eq!(found("initially unknown cloudy."), ["rain wait dry", "wait : stuck", "wait rain dry"]);
+    assert_eq!(found("wait causes cloudy or true."), ["wait : stuck", "wait rain dry"]);
+}
+
+#[test]
+fn an_event_beyond_the_horizon_is_refused() {
+    let theory = ":- use_module(library(event_calculus)).
+        initial_world([]). possible(wait, _). initiates(flood, wet, _). happens(flood, 5). horizon(3).";
+    let reply =
+        command_on(&[("a.can", "!g. +!g <- wait."), ("a.pl", theory)], &["traces", "a.can", "--theory", "a.pl"]);
+    assert!(reply.status == 2 && reply.err.contains("horizon"), "{}", reply.err);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_process_that_may_change_by_itself_is_not_searched() {
+    let greeting = r#"{"version": 1, "lookahead": true, "situation": {"facts": [], "more": true}}"#;
+    let script = format!(r#"read -r line; echo '{greeting}'; while read -r line; do echo '{{"outcomes": []}}'; done"#);
+    let files = [("a.can", "+fire <- flee."), ("world.sh", &script)];
+    let reply = command_on(&files, &["traces", "a.can", "--theory", "exec:sh world.sh"]);
+    assert!(reply.status == 2 && reply.err.contains("change by itself"), "{}", reply.err);
+}

@@ -33,6 +33,7 @@ pub(crate) struct PrologTheory {
     memo: Mutex<FxHashMap<Term, Arc<[Term]>>>,
     has_exogenous: bool,
     has_actual_world: bool,
+    has_as_known: bool,
     initial: Vec<Term>,
     events: Vec<Term>,
     actions: Option<Vec<Term>>,
@@ -110,6 +111,7 @@ impl PrologTheory {
             memo: Mutex::default(),
             has_exogenous: defines("exogenous", 3),
             has_actual_world: defines("actually", 2),
+            has_as_known: defines("as_known", 2),
             initial: Vec::new(),
             events: Vec::new(),
             actions: None,
@@ -215,6 +217,11 @@ impl Theory for PrologTheory {
         }
         let lookup = |literal: &Term, bindings: &mut Bindings, next: Next| {
             let truths = match literal.view() {
+                (sym::TILDE, [atom]) if !atom.is_ground() => {
+                    let error =
+                        Diagnostic::error(format!("`holds` cannot list the instances of `~{}`", atom.canonical()));
+                    return Err(Error::fault_in(literal, error.help("bind its variables first")));
+                }
                 (sym::TILDE, [atom]) if self.instances("actually", &atom.canonical(), state)?.is_empty() => {
                     vec![literal.clone()]
                 }
@@ -229,6 +236,15 @@ impl Theory for PrologTheory {
             &mut |_| STOP,
         )?;
         Ok(Some(vec![(flow.is_break(), state.clone())]))
+    }
+
+    fn as_known(&self, state: &Term) -> Result<Option<Term>> {
+        if !self.has_as_known {
+            return Ok(None);
+        }
+        let known = Term::Var(state.var_bound());
+        let answers = self.answers(&known, &Term::compound("as_known", [state.clone(), known.clone()]))?;
+        Ok(answers.first().map(Term::canonical))
     }
 
     fn events(&self) -> Vec<Term> {

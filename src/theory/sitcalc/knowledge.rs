@@ -98,6 +98,12 @@ impl Knowledge {
         Ok(Some(Self::normal(self.known.clone(), &self.variables(), &possible, &actual)))
     }
 
+    /// The state in which any possible world may be the actual one, unless this is it.
+    pub(super) fn uncommitted(&self) -> Option<Self> {
+        let doubt = self.doubt.as_ref().filter(|doubt| doubt.actual != doubt.possible)?;
+        Some(Self::raw(self.known.clone(), doubt.fluents.clone(), doubt.possible.clone(), doubt.possible.clone()))
+    }
+
     pub(super) fn variables(&self) -> Vec<Option<&Term>> {
         self.open().iter().map(Some).collect()
     }

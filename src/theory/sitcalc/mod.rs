@@ -228,6 +228,10 @@ impl Theory for SituationCalculus {
         state.decide(&Evaluator::new(&self.model, state).worlds(formula, &mut Bindings::for_term(formula))?).map(Some)
     }
 
+    fn as_known(&self, state: &Knowledge) -> Result<Option<Knowledge>> {
+        Ok(state.uncommitted())
+    }
+
     fn events(&self) -> Vec<Term> {
         self.model.domain.events.clone()
     }

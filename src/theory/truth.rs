@@ -1,0 +1,115 @@
+//! The actual world, which a property may ask about and a lookahead must not see.
+
+use rustc_hash::FxHashSet;
+
+use super::facts::Predicate;
+use super::limits::within;
+use super::logic::{GO_ON, is_comparison, literals};
+use super::world::{Situation, Transition, World};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+use crate::term::{Bindings, Term, sym};
+
+impl World {
+    /// Whether the formula is true in the actual world: one answer, or both with the situation split.
+    /// `None` if that is just whether it is known.
+    pub fn holds(&self, situation: &Situation, formula: &Term) -> Result<Option<Vec<(bool, Situation)>>> {
+        let (Some(theory), Some(state)) = (&self.theory, &situation.state) else { return Ok(None) };
+        let formula = self.without_quantifiers(formula);
+        if !self.reaches_theory(&formula) {
+            return Ok(None);
+        }
+        let formula = self.unfolded(situation, &formula, &mut Bindings::for_term(&formula))?.canonical();
+        let with_state = |(truth, state)| (truth, Situation { state: Some(state), ..situation.clone() });
+        let answers = within(&self.budget, || theory.holds(&formula, state))?;
+        Ok(answers.map(|answers| answers.into_iter().map(with_state).collect()))
+    }
+
+    /// The situation as a lookahead takes it: any world that the agent considers possible may be the actual one.
+    /// A lookahead is local to one intention, so pending events do not matter.
+    pub fn imagine(&self, situation: &Situation) -> Result<Situation> {
+        let known = match (&self.theory, &situation.state) {
+            (Some(theory), Some(state)) => within(&self.budget, || theory.as_known(state))?,
+            _ => None,
+        };
+        let state = known.or_else(|| situation.state.clone());
+        Ok(Situation { facts: situation.facts.clone(), state, events: Vec::new() })
+    }
+
+    /// What the agent can expect of a ground action, or of a step that does none.
+    pub fn foresee(&self, situation: &Situation, action: Option<&Term>) -> Result<Vec<Situation>> {
+        let before = self.imagine(situation)?;
+        let Some(action) = action else { return Ok(vec![before]) };
+        let after = |outcome: &Transition| self.imagine(&self.after(&before, outcome)?);
+        self.transitions(&before, action)?.iter().map(after).collect()
+    }
+
+    /// A theory's `forall` and `exists`, by negation.
+    fn without_quantifiers(&self, formula: &Term) -> Term {
+        let not = |inner| Term::compound(sym::NOT, [inner]);
+        let both = |left, right| Term::compound(sym::AND, [left, right]);
+        let plain = |part| self.without_quantifiers(part);
+        match formula.named() {
+            ("&" | "|", [_, _]) | ("not", [_]) => formula.map_args(|part| self.without_quantifiers(part)),
+            _ if !self.beliefs.rules.for_literal(formula).is_empty() => formula.clone(),
+            ("forall", [range, body]) => not(both(plain(range), not(plain(body)))),
+            ("exists", [range, body]) => not(not(both(plain(range), plain(body)))),
+            _ => formula.clone(),
+        }
+    }
+
+    /// The formula, and the body of each of the program's rules that it may call.
+    fn with_rules<'a>(&'a self, formula: &'a Term) -> Vec<&'a Term> {
+        let (mut found, mut seen, mut at) = (vec![formula], FxHashSet::default(), 0);
+        while let Some(&next) = found.get(at) {
+            let called = literals(next).into_iter().filter(|literal| seen.insert(Predicate::of(literal)));
+            found.extend(called.flat_map(|literal| self.beliefs.rules.for_literal(literal)).map(|rule| &rule.body));
+            at += 1;
+        }
+        found
+    }
+
+    fn reaches_theory(&self, formula: &Term) -> bool {
+        self.with_rules(formula).into_iter().flat_map(literals).any(|literal| self.asks_theory(literal))
+    }
+
+    /// The theory cannot see the program's own beliefs and rules, so equations and rule bodies take their place.
+    fn unfolded(&self, situation: &Situation, formula: &Term, variables: &mut Bindings) -> Result<Term> {
+        if let (functor @ (sym::AND | sym::OR), parts @ [_, _]) | (functor @ sym::NOT, parts @ [_]) = formula.view() {
+            let parts = parts.iter().map(|part| formula.descend(|| self.unfolded(situation, part, variables)));
+            return Ok(Term::compound(functor, parts.collect::<Result<Vec<_>>>()?));
+        }
+        if literals(formula).is_empty() || !formula.is_callable() {
+            return Ok(formula.clone());
+        }
+        let equation = |instance| Term::compound(sym::UNIFY, [formula.clone(), instance]);
+        let (rules, bodies) = (self.beliefs.rules.for_literal(formula), self.with_rules(formula));
+        let mut called = bodies[1..].iter().copied().flat_map(literals);
+        let mut cases = Vec::from_iter(self.asks_theory(formula).then(|| formula.clone()));
+        let pattern = formula.without_arithmetic();
+        if called.any(|literal| Predicate::of(literal) == Predicate::of(formula)) {
+            // Only positive rules have the same instances whatever is bound when they are called.
+            let is_test = |part: &Term| part.view().0 == sym::NOT || is_comparison(part);
+            let is_positive = || !bodies.iter().flat_map(|body| body.subterms()).any(is_test);
+            if self.reaches_theory(formula) || !formula.is_ground() && !is_positive() {
+                let message = format!("`holds` cannot follow the recursive rule for `{}`", formula.key());
+                let diagnostic = Diagnostic::error(message).at(rules[0].scope.span.clone());
+                return Err(Error::fault_in(formula, diagnostic.help("define it in the theory, or ask `knows`")));
+            }
+            let instances = self.instances(situation, if formula.is_ground() { formula } else { &pattern })?;
+            cases.extend(instances.iter().map(|instance| equation(variables.import(instance))));
+        } else {
+            let _ =
+                self.beliefs.lookup(&situation.facts, &pattern, &mut Bindings::for_term(&pattern), &mut |found| {
+                    cases.push(equation(found.resolve(&pattern)));
+                    GO_ON
+                })?;
+            for rule in rules {
+                let first = variables.fresh(rule.scope.var_count());
+                let body = self.unfolded(situation, &rule.body.shifted(first), variables)?;
+                cases.push(Term::compound(sym::AND, [equation(rule.head.shifted(first)), body]));
+            }
+        }
+        Ok(Term::join(sym::OR, cases, Term::FALSE))
+    }
+}
