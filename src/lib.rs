@@ -16,6 +16,7 @@ mod term;
 mod theory;
 
 pub use agent::{Agent, Answer, Answers, Engine, Loader, Options, Proof, Run, Trace, Traces, Translation, Verdict};
+pub use agent::{Decomposition, Planner, Solution};
 pub use base::budget::Limit;
 pub use base::diagnostic::Diagnostic;
 pub use base::error::{Error, Result};

@@ -9,6 +9,7 @@ mod flags;
 mod graph;
 mod list;
 mod new;
+mod plan;
 mod prove;
 mod repl;
 mod run;
@@ -55,6 +56,7 @@ enum Command {
     Graph(graph::Graph),
     New(new::New),
     Completions(completions::Completions),
+    Plan(plan::Plan),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,6 +83,7 @@ impl Command {
             Self::Graph(command) => command.execute(),
             Self::New(command) => command.execute(),
             Self::Completions(command) => Ok(command.execute()),
+            Self::Plan(command) => command.execute(),
         }
     }
 }

@@ -39,6 +39,11 @@ pub(crate) fn instance(id: usize, plan: &Plan) -> Term {
     Term::compound(sym::MINUS, [Term::Int(id as i64), Term::list(variables)])
 }
 
+/// The number of the plan that this is an [`instance`] of.
+pub(crate) fn plan_of(instance: &Term) -> Option<u32> {
+    if let (sym::MINUS, [Term::Int(id), _]) = instance.view() { Some(*id as u32) } else { None }
+}
+
 pub(crate) fn body(plan: &Plan) -> Term {
     sequence(plan.body.iter())
 }

@@ -4,6 +4,7 @@ pub(crate) mod agentspeak;
 pub(crate) mod can;
 pub(crate) mod expand;
 pub(crate) mod goals;
+pub(crate) mod htn;
 pub(crate) mod jason;
 pub(crate) mod listing;
 pub(crate) mod prelude;

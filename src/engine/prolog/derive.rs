@@ -8,6 +8,7 @@ use super::translate::direct;
 use crate::base::budget::Limit;
 use crate::base::error::{Error, Result};
 use crate::engine::Select;
+use crate::engine::lookahead::Refinement;
 use crate::scryer::{Machine, Wanted};
 use crate::term::Term;
 use crate::theory::world::Situation;
@@ -120,15 +121,16 @@ impl PrologEngine {
                 .0?;
             let refinement = |solution: &Term| {
                 let [task, subtasks, to] = solution.args() else { unreachable!("the template has three arguments") };
-                (task.clone(), subtasks.clone(), reached[number(to)].situation.clone())
+                let after = reached[number(to)].situation.clone();
+                Refinement { task: task.clone(), subtasks: subtasks.clone(), after, plan: None }
             };
             Ok(solutions.iter().map(refinement).collect())
         };
-        let budget = &self.setup.world.budget;
+        let world = &self.setup.world;
         let solved = if wants_route {
-            lookahead.route(problem, budget, refine).map(drop)
+            lookahead.route(problem, world, refine).map(drop)
         } else {
-            lookahead.solve(problem, budget, refine).map(drop)
+            lookahead.solve(problem, world, refine).map(drop)
         };
         *self.lookahead.lock() = lookahead;
         solved

@@ -21,6 +21,8 @@ pub(super) struct Reached {
     pub origin: Option<(usize, Term)>,
     /// All the outcomes of that action, this one among them.
     pub outcomes: Range<usize>,
+    /// A planning step starts here, so the action that led here is past.
+    pub starts_planning: bool,
 }
 
 /// An outcome that the world is to choose: of an action in a situation, by its position.
@@ -58,7 +60,8 @@ fn values(question: &Term, bindings: &Bindings) -> Term {
 
 impl WorldHooks {
     pub fn begin(&mut self, situation: &Situation, pins: &[Pin]) {
-        self.reached = vec![Reached { situation: situation.clone(), origin: None, outcomes: 0..1 }];
+        self.reached =
+            vec![Reached { situation: situation.clone(), origin: None, outcomes: 0..1, starts_planning: false }];
         self.pins = pins.to_vec();
     }
 
@@ -95,7 +98,12 @@ impl WorldHooks {
                     let (values, id) = (values(step, &bindings), Term::Int(self.reached.len() as i64));
                     answers.push(Term::compound("t", [values, id, bindings.import(&list_apart(&delivered))]));
                 }
-                self.reached.push(Reached { situation, origin: Some((at, done.clone())), outcomes: range.clone() });
+                self.reached.push(Reached {
+                    situation,
+                    origin: Some((at, done.clone())),
+                    outcomes: range.clone(),
+                    starts_planning: false,
+                });
             }
         }
         Ok(Term::list(answers))
@@ -103,8 +111,10 @@ impl WorldHooks {
 
     /// True if the task can be finished after some outcome of the last action: the agent cannot pick among them.
     fn completes(&mut self, relation: &Term, task: &Term, at: usize) -> Result<Term> {
-        for outcome in &self.reached[self.reached[at].outcomes.clone()] {
-            let problem = Problem::new(task, &outcome.situation);
+        let origin = self.reached[at].origin.as_ref().filter(|_| !self.reached[at].starts_planning);
+        let (before, action) = origin.map_or((at, None), |(before, action)| (*before, Some(action)));
+        for after in self.world.foresee(&self.reached[before].situation, action)? {
+            let problem = Problem::new(task, after);
             match self.lookahead.lock().recall(&problem) {
                 Some(true) => return Ok(Term::TRUE),
                 Some(false) => {}
@@ -118,10 +128,11 @@ impl WorldHooks {
     }
 
     fn route(&mut self, relation: &Term, tasks: &Term, at: usize) -> Result<Term> {
+        self.reached[at].starts_planning = true;
         if !self.keeps_to_route {
             return Ok(Term::atom("any"));
         }
-        let problem = Problem::new(tasks, &self.reached[at].situation);
+        let problem = Problem::new(tasks, self.world.imagine(&self.reached[at].situation)?);
         match self.lookahead.lock().recall_route(&problem) {
             Some(route) => Ok(list_apart(&route)),
             None => Unsolved { relation: relation.clone(), problem, wants_route: true }.ask(&mut self.unsolved),

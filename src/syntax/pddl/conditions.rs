@@ -36,7 +36,7 @@ impl Condition {
 
 /// The variables of one definition.
 pub(crate) struct Variables<'a> {
-    vocabulary: &'a Vocabulary,
+    pub vocabulary: &'a Vocabulary,
     /// By number: the name, and the alternatives of the type.
     declared: Vec<(Box<str>, Vec<usize>)>,
     visible: Vec<u32>,
@@ -48,15 +48,17 @@ impl<'a> Variables<'a> {
     }
 
     pub fn scope(&self, node: &Node) -> Scope {
-        let name = |(at, (word, _)): (usize, &(Box<str>, _))| {
-            let mut name = word[1..].replace('-', "_");
-            if self.declared[..at].iter().any(|(other, _)| other == word) {
-                name += &at.to_string();
+        let mut names = Vec::new();
+        for (word, _) in &self.declared {
+            let plain = word[1..].replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+            let mut name = if plain.starts_with(char::is_alphabetic) { plain } else { format!("v{plain}") };
+            name[..1].make_ascii_uppercase();
+            while names.contains(&Symbol::new(&name)) {
+                name += &names.len().to_string();
             }
-            let mut letters = name.chars();
-            Symbol::new(&letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect::<String>())
-        };
-        Scope { names: self.declared.iter().enumerate().map(name).collect(), ..Scope::at(node.span.clone()) }
+            names.push(Symbol::new(&name));
+        }
+        Scope { names, ..Scope::at(node.span.clone()) }
     }
 
     /// Declares `?a ?b - type`, and gives their numbers.
@@ -163,6 +165,20 @@ impl<'a> Variables<'a> {
             }
             _ => Condition::Atom(self.atom(node)?),
         })
+    }
+
+    /// One of HDDL's `:constraints`.
+    pub fn constraint(&mut self, node: &Node) -> Parsed<Condition> {
+        match node.split() {
+            ("not", [inner]) => self.constraint(inner).map(Condition::negated),
+            ("sortof", members) => {
+                let test = |(member, types): &(&Node, Vec<Node>)| {
+                    Ok(Condition::Atom(self.has_type(&self.term(member)?, &self.vocabulary.type_of(types)?)))
+                };
+                typed_list(members)?.iter().map(test).collect::<Parsed<_>>().map(Condition::And)
+            }
+            _ => self.condition(node),
+        }
     }
 
     pub fn effect(&mut self, node: &Node) -> Parsed<Effect> {

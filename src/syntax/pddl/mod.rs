@@ -1,6 +1,7 @@
 //! PDDL: a domain and a problem, translated to a situation calculus [`Domain`](super::sit::Domain).
 
 mod conditions;
+mod hierarchy;
 #[cfg(test)]
 mod tests;
 mod translate;
@@ -8,12 +9,15 @@ pub(crate) mod tree;
 mod vocabulary;
 
 pub(crate) use conditions::{Condition, Variables};
+pub(crate) use hierarchy::{Hierarchy, Network, Task};
 pub(crate) use vocabulary::Vocabulary;
 
 use self::tree::Node;
 use super::parser::Parsed;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Source;
+
+const MAX_ERRORS: usize = 20;
 
 const REQUIREMENTS: &[&str] = &[
     ":strips",

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::tree::{Fields, Node};
-use super::{Definitions, Variables, Vocabulary};
+use super::{Definitions, MAX_ERRORS, Variables, Vocabulary};
 use crate::base::error::{Error, Result};
 use crate::syntax::asl::Rule;
 use crate::syntax::parser::Parsed;
@@ -13,8 +13,6 @@ use crate::term::{Term, sym};
 
 /// The derived predicate that stands for the problem's `:goal`.
 pub(crate) const GOAL: &str = "goal_achieved";
-
-const MAX_ERRORS: usize = 20;
 
 impl Definitions {
     /// Adds the types, actions, rules and initial state to `domain`.

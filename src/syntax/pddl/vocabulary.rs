@@ -34,7 +34,7 @@ pub(crate) struct Signature {
 }
 
 /// Names are read in lower case, with `-` as `_`.
-fn symbol(word: &str) -> Symbol {
+pub(super) fn symbol(word: &str) -> Symbol {
     Symbol::new(&word.replace('-', "_"))
 }
 
@@ -173,6 +173,15 @@ impl Vocabulary {
 
     pub fn members(&self, alternatives: &[usize]) -> impl Iterator<Item = &Term> {
         alternatives.iter().flat_map(|&index| &self.types[index].members)
+    }
+
+    pub fn has_member(&self, alternatives: &[usize], object: &Term) -> bool {
+        alternatives.iter().any(|&index| self.types[index].members.contains(object))
+    }
+
+    /// True if each member of one type is a member of another.
+    pub fn is_within(&self, narrow: &[usize], wide: &[usize]) -> bool {
+        narrow == wide || self.members(narrow).all(|member| self.has_member(wide, member))
     }
 
     pub fn varies(&self, atom: &Term) -> bool {

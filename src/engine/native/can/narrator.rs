@@ -3,7 +3,7 @@
 use super::program::{Program, parts};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
-use crate::compile::can::NIL;
+use crate::compile::can::{NIL, plan_of};
 use crate::engine::Level;
 use crate::engine::prolog::Narrator;
 use crate::syntax::asl::Plan;
@@ -61,7 +61,7 @@ fn next_part(program: &Term) -> Option<&Term> {
 
 impl CanNarrator {
     fn plan(&self, instance: &Term) -> Option<&Plan> {
-        if let (sym::MINUS, [Term::Int(id), _]) = instance.view() { self.plans.get(*id as usize) } else { None }
+        self.plans.get(plan_of(instance)? as usize)
     }
 
     /// The plan that `P ▷ options` is running.

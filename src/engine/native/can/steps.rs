@@ -308,8 +308,8 @@ impl Steps {
         // A run keeps to one solution, since safe steps alone can go round in a circle.
         let route = match self.setup.select {
             Select::Jason => Some(self.lookahead.lock().route(
-                Problem::new(&Term::list(agenda(inner)), at.situation),
-                &world.budget,
+                Problem::new(&Term::list(agenda(inner)), world.imagine(at.situation)?),
+                world,
                 refine,
             )?),
             _ => None,
@@ -318,8 +318,8 @@ impl Steps {
         let safe = &mut |stepped: Stepped, bindings: &mut Bindings| {
             let tasks = Term::list(agenda(&bindings.resolve(&stepped.rest))).canonical();
             if route.as_ref().is_none_or(|route| route.contains(&tasks)) {
-                for after in self.situations_after(at.situation, stepped.outcomes)? {
-                    if self.lookahead.lock().solve(Problem::new(&tasks, &after), &world.budget, refine)? {
+                for after in world.foresee(at.situation, stepped.outcomes.first().map(|outcome| &outcome.action))? {
+                    if self.lookahead.lock().solve(Problem::new(&tasks, after), world, refine)? {
                         return found(stepped, bindings);
                     }
                 }
@@ -341,10 +341,14 @@ impl Steps {
         let mut refinements = Vec::new();
         let _ = self.of_program(task, Mode::Plan, situation, None, &mut |stepped, bindings| {
             let (task, subtasks) = (bindings.resolve(task), Term::list(agenda(&stepped.rest)));
+            let plan = compile::plan_of(stepped.subject);
             refinements.extend(
-                self.situations_after(situation, stepped.outcomes)?
-                    .into_iter()
-                    .map(|after| (task.clone(), subtasks.clone(), after)),
+                self.situations_after(situation, stepped.outcomes)?.into_iter().map(|after| Refinement {
+                    task: task.clone(),
+                    subtasks: subtasks.clone(),
+                    after,
+                    plan,
+                }),
             );
             GO_ON
         })?;
