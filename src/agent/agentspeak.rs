@@ -64,7 +64,7 @@ impl Narrator for Figure2 {
             _ => (Some(task), &Term::NIL),
         };
         let bodies = stack.items().filter(|body| matches!(body.view().0, sym::CONS | sym::NIL));
-        let bodies = bodies.map(|body| Level { text: steps_left(body.items().cloned()), place: None });
+        let bodies = bodies.map(|body| Level::new(steps_left(body.items().cloned()), None));
         event.map(Level::pending).into_iter().chain(bodies).collect()
     }
 }

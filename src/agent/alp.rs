@@ -2,6 +2,7 @@
 
 use super::checks;
 use super::language::Language;
+use super::lints::Outline;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
@@ -31,6 +32,10 @@ impl Language for Alp {
 
     fn updates_any_belief(&self) -> bool {
         true
+    }
+
+    fn outline(&self) -> Option<Outline<'_>> {
+        None
     }
 
     fn prepare(&self, world: &mut World) -> Vec<Diagnostic> {

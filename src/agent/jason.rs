@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::checks;
 use super::language::Language;
+use super::lints::Outline;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
@@ -62,6 +63,10 @@ impl Language for Jason {
         }
         let actions = self.outline.actions.iter().filter(|action| action.head.view().0 != sym::SENSE_ACT);
         World::new(&Program { actions: actions.cloned().collect(), ..Program::default() }, theory, false)
+    }
+
+    fn outline(&self) -> Option<Outline<'_>> {
+        Some(Outline::of_jason(&self.outline))
     }
 
     fn prepare(&self, world: &mut World) -> Vec<Diagnostic> {

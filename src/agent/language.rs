@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::jason::Surroundings;
+use super::lints::Outline;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
@@ -53,6 +54,11 @@ pub(crate) trait Language: std::any::Any + Send + Sync {
 
     fn narrator(&self) -> Arc<dyn Narrator> {
         Arc::new(Plain)
+    }
+
+    /// Its goals and plans, for `check`; `None` if it has no such things.
+    fn outline(&self) -> Option<Outline<'_>> {
+        Some(Outline::of(self.program()))
     }
 
     /// The sentences in which a fault at run time may lie.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::checks;
 use super::language::{Language, prelude};
+use super::lints::Outline;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
@@ -24,6 +25,10 @@ pub(super) fn load(source: &Source) -> Result<Box<dyn Language>> {
 impl Language for Subgoal {
     fn program(&self) -> &Program {
         &self.0.program
+    }
+
+    fn outline(&self) -> Option<Outline<'_>> {
+        Some(Outline::of_subgoals(self.program()))
     }
 
     fn prepare(&self, world: &mut World) -> Vec<Diagnostic> {

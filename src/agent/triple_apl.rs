@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::checks;
 use super::language::{Language, prelude};
+use super::lints::Outline;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
@@ -33,6 +34,10 @@ pub(super) fn load_general(source: &Source) -> Result<Box<dyn Language>> {
 impl Language for TripleApl {
     fn program(&self) -> &Program {
         &self.agent.program
+    }
+
+    fn outline(&self) -> Option<Outline<'_>> {
+        Some(Outline::of_3apl(&self.agent))
     }
 
     fn prepare(&self, world: &mut World) -> Vec<Diagnostic> {

@@ -71,10 +71,11 @@ impl fmt::Display for Diagnostic {
         };
         let excerpts = self.places().iter().map(|place| {
             // The first line of a long stretch is enough to find it.
-            let end = place.text().find('\n').map_or(place.range.end, |at| place.range.start + at);
-            Snippet::source(place.source.text())
+            let (line, start) = place.first_line();
+            Snippet::source(line)
+                .line_start(place.line())
                 .path(place.source.name())
-                .annotation(AnnotationKind::Primary.span(place.range.start..end))
+                .annotation(AnnotationKind::Primary.span(start..(start + place.range.len()).min(line.len())))
         });
         let mut report = vec![Group::with_title(title).elements(excerpts)];
         report.extend(self.hints().iter().map(|help| Group::with_title(Level::HELP.primary_title(help))));

@@ -133,8 +133,14 @@ impl Span {
 
     /// The character of that line that it starts at, from 1.
     pub fn column(&self) -> usize {
+        let (line, start) = self.first_line();
+        line[..start].chars().count() + 1
+    }
+
+    /// The line that it starts on, and its offset there.
+    pub(crate) fn first_line(&self) -> (&str, usize) {
         let line_start = self.source.line_starts()[self.line() - 1];
-        self.source.text()[line_start..self.range.start].chars().count() + 1
+        (self.source.text()[line_start..].split('\n').next().unwrap_or_default(), self.range.start - line_start)
     }
 
     /// The text that it covers.

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use super::flags::Flags;
 use super::{Status, console};
+use crate::Loader;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::report::json::diagnostic;
@@ -19,7 +20,7 @@ use crate::report::text::counted;
 
 A comment `// allow: NAME` turns a warning off for its line and the next, or at the top for the whole file.")]
 pub(super) struct Check {
-    /// Programs, projects or theories
+    /// Programs, projects, theories, or properties in a .ltl file
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Only parse: read no theory, and follow no include
@@ -63,7 +64,8 @@ impl Check {
     }
 
     fn findings(&self, file: &Path) -> Result<Vec<Diagnostic>> {
-        match self.flags.loader(file).and_then(|loader| loader.check(self.syntax_only)) {
+        let check = if self.syntax_only { Loader::check_syntax } else { Loader::check };
+        match self.flags.loader(file).and_then(check) {
             Ok(found) | Err(Error::Invalid(found)) => Ok(found),
             Err(Error::Fault { diagnostic, .. }) => Ok(vec![diagnostic]),
             Err(Error::Read { path, cause }) => {

@@ -27,9 +27,9 @@ use crate::base::error::{Error, Result};
 struct Arguments {
     #[command(subcommand)]
     command: Command,
-    /// Turn a warning off; repeat it, or join names with commas
+    /// Turn a warning off by the name in its brackets; repeat it, or join names with commas
     #[arg(long, global = true, value_name = "WARNING", value_delimiter = ',', help_heading = "Common options")]
-    #[arg(value_parser = clap::builder::PossibleValuesParser::new(crate::agent::lints::WARNINGS))]
+    #[arg(value_parser = clap::builder::PossibleValuesParser::new(crate::agent::lints::WARNINGS), hide_possible_values = true)]
     allow: Vec<String>,
 }
 

@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 use super::flags::Flags;
 use super::{Status, console};
 use crate::base::error::Result;
+use crate::report::html::Recording;
 use crate::report::{proof as text, saved};
 use crate::syntax::{Sentence, property};
 use crate::{Agent, Options, Proof, Source, Verdict};
@@ -33,6 +34,9 @@ pub(super) struct Prove {
     /// Save the verdict with its counterexample, for `run --replay`
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
+    /// Also write a page that steps through the counterexample; with --properties, through the first
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     /// Visit every interleaving and every silent step
     #[arg(long)]
     no_reduce: bool,
@@ -57,13 +61,23 @@ impl Prove {
         if let Some(path) = &self.save {
             console::save(path, &format!("{:#}\n", saved::write(written, &proof)))?;
         }
+        self.write_page(written, &proof)?;
         Ok(status(proof.verdict))
+    }
+
+    fn write_page(&self, property: &str, proof: &Proof) -> Result<()> {
+        let page = || Recording::proof_page(&self.file.display().to_string(), property, proof);
+        self.html.iter().try_for_each(|path| console::save(path, &page()))
     }
 
     fn each_of(&self, path: &Path, agent: &Agent, options: &Options) -> Result<Status> {
         let (mut verdicts, mut results) = (Vec::new(), Vec::new());
         for named in property::parse_file(&Source::read(path)?)? {
             let proof = prove(agent, &named.formula, &options.clone().fair(options.fair || named.fair))?;
+            // The page shows the latest verdict, until one is a refutation.
+            if !verdicts.contains(&Verdict::Refuted) {
+                self.write_page(&named.name, &proof)?;
+            }
             if self.flags.json {
                 let mut result = saved::write(named.formula.scope.locate(&named.formula.term).text(), &proof);
                 result["name"] = Value::from(named.name);

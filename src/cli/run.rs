@@ -49,7 +49,7 @@ impl Run {
                 Event::Output(line) => console::line(line),
                 Event::Warning(warning) => console::diagnostic(warning),
                 Event::Step(moment) => {
-                    page.iter_mut().for_each(|(_, recording)| recording.add(moment));
+                    page.iter_mut().filter(|_| !moment.is_idle()).for_each(|(_, recording)| recording.add(moment));
                     if self.verbose {
                         console::note(format_args!("  {}", text::moment(moment)));
                     }

@@ -115,16 +115,22 @@ pub(crate) enum Attitude {
 pub(crate) struct Level {
     pub text: String,
     pub place: Option<Span>,
+    /// True if it is a goal or an event that waits for a plan.
+    pub is_desire: bool,
 }
 
 impl Level {
-    /// An event that waits for a plan.
-    pub fn pending(event: &Term) -> Self {
-        Self { text: format!("{} (pending)", event.printed(crate::term::print::Notation::AgentSpeak)), place: None }
+    pub fn new(text: String, place: Option<Span>) -> Self {
+        Self { text, place, is_desire: false }
     }
 
-    pub fn is_pending(&self) -> bool {
-        self.text.ends_with("(pending)")
+    pub fn desire(event: impl std::fmt::Display, place: Option<Span>) -> Self {
+        Self { text: format!("{event} (pending)"), place, is_desire: true }
+    }
+
+    /// The desire that an event is.
+    pub fn pending(event: &Term) -> Self {
+        Self::desire(event.printed(crate::term::print::Notation::AgentSpeak), None)
     }
 }
 
@@ -212,6 +218,22 @@ pub(crate) trait Stepper: std::any::Any + Send + Sync {
     /// True if some instance of a property's formula is known.
     fn knows(&self, config: &Config, formula: &Term) -> Result<bool> {
         self.setup().world.knows(&config.situation, formula)
+    }
+
+    /// The instances of a formula that are known.
+    fn instances(&self, config: &Config, formula: &Term) -> Result<Vec<Term>> {
+        self.setup().world.instances(&config.situation, formula)
+    }
+
+    /// Hands the agent `+!g` from outside, or changes its beliefs by `+b` or `-b`, which raises that event.
+    fn receive(&self, config: &mut Config, event: &Term) -> Result<()> {
+        let world = &self.setup().world;
+        if matches!(event.args()[0].view(), (sym::ACHIEVE | sym::TEST, [_])) {
+            config.situation.events.push(event.clone());
+        } else if let Some(transition) = world.transitions(&config.situation, event)?.first() {
+            world.apply(&mut config.situation, transition)?;
+        }
+        Ok(())
     }
 
     /// What is known, to show to a person.

@@ -31,6 +31,8 @@ pub struct Moment {
     /// Such as an intention that failed.
     pub warnings: Vec<Diagnostic>,
     pub(crate) after: Snapshot,
+    /// See [`Snapshot::news`].
+    pub(crate) news: Option<String>,
 }
 
 /// What the agent knows and has in mind.
@@ -43,6 +45,16 @@ pub(crate) struct Snapshot {
 impl Snapshot {
     pub fn of(stepper: &dyn Stepper, config: &Config) -> Result<Self> {
         Ok(Self { known: stepper.known(config)?, agenda: stepper.agenda(config)? })
+    }
+
+    /// The innermost level of a desire or an intention that `before` lacks. It tells one silent step from another.
+    pub fn news(&self, before: &Self) -> Option<&str> {
+        let old: FxHashSet<_> = before.tops().collect();
+        self.tops().find(|top| !old.contains(top))
+    }
+
+    fn tops(&self) -> impl Iterator<Item = &str> {
+        self.agenda.iter().filter_map(|levels| Some(&*levels.first()?.text))
     }
 }
 
@@ -63,7 +75,14 @@ impl Moment {
             forgotten: only_in(&before.known, &after.known),
             output: step.output,
             warnings: notes.warnings,
+            news: after.news(before).map(String::from),
             after,
         }
+    }
+
+    /// True for a turn of the world in which nothing happened.
+    pub(crate) fn is_idle(&self) -> bool {
+        let is_quiet = self.learned.is_empty() && self.forgotten.is_empty() && self.warnings.is_empty();
+        self.by_world && self.action.is_none() && self.news.is_none() && is_quiet
     }
 }

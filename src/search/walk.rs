@@ -3,7 +3,7 @@
 use crate::base::error::Result;
 use crate::engine::{Chooser, Config, Detail, Step, Stepper, Turn};
 use crate::search::moment::{Moment, Snapshot};
-use crate::term::{Term, sym};
+use crate::term::{Bindings, Term, sym};
 
 const DETAIL: Detail = Detail { notes: true, movers: false };
 
@@ -71,19 +71,14 @@ impl Walk {
         count
     }
 
-    /// Delivers an external event, as a step of its own. `+b` and `-b` change the belief, which raises the event.
-    pub fn post(&mut self, event: &Term) -> Result<Moment> {
-        let (world, mut next) = (self.stepper.world(), self.config.clone());
-        if matches!(event.args()[0].view(), (sym::ACHIEVE | sym::TEST, [_])) {
-            next.situation.events.push(event.clone());
-        } else if world.is_theory_fluent(&event.args()[0]) {
+    /// Delivers an external event, as a step of its own; to the one agent that is named, if any is.
+    pub fn post(&mut self, agent: Option<Term>, event: &Term) -> Result<Moment> {
+        if self.stepper.world().is_theory_fluent(&event.args()[0]) {
             let message = format!("`{}` belongs to the theory, so only its actions change it", event.args()[0].key());
             return Err(crate::Diagnostic::error(message).into());
-        } else {
-            for transition in world.transitions(&next.situation, event)?.iter().take(1) {
-                world.apply(&mut next.situation, transition)?;
-            }
         }
+        let mut next = self.config.clone();
+        self.stepper.receive(&mut next, &addressed(agent, event.clone()))?;
         let mut step = Step { by_world: true, ..Step::default() };
         // In the world's turn, sensing is still to come, and delivers it.
         if next.turn == Turn::Agent {
@@ -92,10 +87,26 @@ impl Walk {
         self.arrive(step, next)
     }
 
+    /// For each answer to a formula now, the values of its variables.
+    pub fn answers(&self, agent: Option<Term>, formula: &Term) -> Result<Vec<Vec<Term>>> {
+        let asked = addressed(agent, formula.clone());
+        let values = |instance: &Term| {
+            let mut bindings = Bindings::for_term(&asked);
+            let instance = bindings.import(instance);
+            bindings.unify(&asked, &instance);
+            (0..asked.var_bound()).map(|var| bindings.resolve(&Term::Var(var))).collect()
+        };
+        Ok(self.stepper.instances(&self.config, &asked)?.iter().map(values).collect())
+    }
+
     fn arrive(&mut self, step: Step, next: Config) -> Result<Moment> {
         let before = Snapshot::of(&*self.stepper, &self.config)?;
         let moment = Moment::new(step, &before, Snapshot::of(&*self.stepper, &next)?);
         self.take(&moment, next);
         Ok(moment)
     }
+}
+
+fn addressed(agent: Option<Term>, subject: Term) -> Term {
+    agent.into_iter().fold(subject, |subject, agent| Term::compound(sym::COLON, [agent, subject]))
 }

@@ -100,7 +100,7 @@ fn every_warning_in_the_source_can_be_turned_off() {
 
 #[test]
 fn one_pass_finds_the_errors_of_every_file() {
-    let files = [("a.can", "p(.\nq.\n+!g <- .\n"), ("a.sit", "poss .\n"), ("b.alp", "p :- q.\n")];
+    let files = [("a.can", "p(.\nq.\n+!g <- .\n"), ("a.sit", "poss go if .\n"), ("b.alp", "p :- q.\n")];
     let places = |args: &[&str]| {
         let reply = command_on(&files, &[&["check", "--json", "a.can", "b.alp", "absent.can"], args].concat());
         assert_eq!(reply.status, 2);

@@ -3,8 +3,25 @@
 use crate::base::diagnostic::Diagnostic;
 
 /// The name of every warning.
-pub(crate) const WARNINGS: &[&str] =
-    &["no-plan", "unused-plan", "singleton", "never-true", "replaced", "failed", "stuck"];
+pub(crate) const WARNINGS: &[&str] = &[
+    "no-plan",
+    "unused-plan",
+    "singleton",
+    "never-true",
+    "replaced",
+    "unknown-internal-action",
+    "bad-call",
+    "failed",
+    "failed-test",
+    "stuck",
+    "translation",
+    "unknown-name",
+    "first-state",
+    "shared-variable",
+    "changing-range",
+    "vacuous",
+    "unconfirmed",
+];
 
 /// True if a comment `allow: NAME, …` names this warning: on its line, alone on the line before, or among the
 /// comments that open the file.

@@ -61,7 +61,8 @@ pub(super) fn without_plan(subject: &Subject) -> Vec<Diagnostic> {
     let warn = |goal: &Term, shown: String| {
         Diagnostic::warning("no-plan", format!("no plan handles the goal `{shown}`")).help(help(goal, &shown))
     };
-    let own = posted(subject.program).into_iter().filter(|(goal, ..)| !handled.covers(goal));
+    let met = if subject.goals_are_conditions { beliefs::makers(subject) } else { Patterns::default() };
+    let own = posted(subject.program).into_iter().filter(|(goal, ..)| !handled.covers(goal) && !met.covers(goal));
     // Other agents may send it a plan, so only a likely slip is told.
     let own = own
         .take(MAX_REPORTED)
@@ -96,7 +97,11 @@ pub(super) fn unused_plans(subject: &Subject) -> Vec<Diagnostic> {
     let unused = subject.program.plans.iter().filter_map(|plan| {
         let ((_, kind), about) = parts(&plan.trigger);
         let key = core(about).key();
-        if !core(about).is_callable() || subject.quoted.contains(&key.name) || tests.has_key(about) {
+        if !core(about).is_callable()
+            || *about == Term::TRUE
+            || subject.quoted.contains(&key.name)
+            || tests.has_key(about)
+        {
             return None;
         }
         let shown = || plan.scope.show(core(about));

@@ -4,6 +4,7 @@ mod allow;
 mod beliefs;
 mod files;
 mod goals;
+mod outline;
 mod variables;
 
 use indexmap::IndexMap;
@@ -14,11 +15,12 @@ use crate::base::diagnostic::{Diagnostic, near_miss};
 use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::engine::Select;
-use crate::syntax::asl::{Dialect, Program, Step};
+use crate::syntax::asl::{Program, Step};
 use crate::syntax::sit::Domain;
 use crate::term::jason::{core, is_internal};
 use crate::term::{Key, Symbol, Term, sym};
 pub(crate) use allow::{WARNINGS, is_allowed_in_source};
+pub(crate) use outline::Outline;
 
 /// Of each kind of warning. Finding a near miss takes time, and nobody reads on.
 const MAX_REPORTED: usize = 100;
@@ -30,6 +32,7 @@ struct Subject<'a> {
     domain: &'a Domain,
     /// True if other agents, or an environment that is not in these files, may post goals and add beliefs.
     is_open: bool,
+    goals_are_conditions: bool,
     /// The names that stand as data where a step could make a goal or a belief of them.
     quoted: FxHashSet<Symbol>,
 }
@@ -37,27 +40,39 @@ struct Subject<'a> {
 impl Agent {
     /// The warnings of loading and of the lints, in the order of their places. It fails on what only an engine would refuse.
     fn check(&self) -> Result<Vec<Diagnostic>> {
-        let program = self.language.program();
-        if program.dialect.is_none() || self.prelude.is_some() {
+        let setup = self.setup(&super::Options::default(), Select::Any);
+        if self.prelude.is_some() || self.language.native(setup.clone())?.is_none() {
             let goal = crate::syntax::alp::parse_goal(&Source::new("goal", "true"))?;
-            self.explaining(|| self.prolog(&goal, self.setup(&super::Options::default(), Select::Any)))?;
+            self.explaining(|| self.prolog(&goal, setup))?;
         }
         let domain = crate::theory::domain_of(&self.theory_sources).ok();
         let is_readable = self.world.theory.is_none() || domain.is_some() && !self.theory_sources.is_empty();
         let domain = domain.unwrap_or_default();
-        let is_open = !is_readable || self.prelude.is_some() || has_company(program, &self.source);
-        let subject = Subject { program, domain: &domain, is_open, quoted: quoted_names(program) };
         let mut found = self.warnings.clone();
-        found.extend(variables::in_program(program, self.language.scopes()));
+        found.extend(variables::in_program(self.language.program(), self.language.scopes()));
         found.extend(variables::in_theory(&domain));
-        if program.dialect.is_some() {
+        if let Some(Outline { ref program, goals_are_conditions, is_social }) = self.language.outline() {
+            let mut quoted = quoted_names(program);
+            let is_project = self.source.extension() == "mas2j";
+            if is_project {
+                // Its options give the agents goals and beliefs.
+                quoted.extend(names_in(self.source.text()));
+            }
+            let has_company = is_social && !is_project && has_company(program, &self.source);
+            let is_open = !is_readable || self.prelude.is_some() || has_company;
+            let subject = Subject { program, domain: &domain, is_open, goals_are_conditions, quoted };
             found.extend(goals::without_plan(&subject));
             found.extend(goals::unused_plans(&subject));
             found.extend(beliefs::in_program(&subject));
         }
         found.extend(beliefs::in_theory(&domain));
+        found.retain(|warning| !is_allowed_in_source(warning));
         Ok(in_order(found))
     }
+}
+
+fn names_in(text: &str) -> impl Iterator<Item = Symbol> {
+    text.split(|c| !crate::term::print::continues_name(c)).map(Symbol::new)
 }
 
 fn in_order(mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
@@ -68,7 +83,7 @@ fn in_order(mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
     found
 }
 
-/// True for a Jason agent that talks to others, or lies in a project.
+/// True for an agent that talks to others, or lies in a project.
 fn has_company(program: &Program, source: &Source) -> bool {
     let is_talk = |(term, _): &(Term, _)| {
         matches!(term.named(), (".send" | ".broadcast" | ".create_agent", _))
@@ -82,8 +97,7 @@ fn has_company(program: &Program, source: &Source) -> bool {
     // As deep as `src/agt/inc/x.asl`.
     let in_project =
         || source.path().canonicalize().is_ok_and(|path| path.ancestors().skip(1).take(4).any(holds_project));
-    program.dialect == Some(Dialect::Jason)
-        && (program.scopes().flat_map(|scope| &scope.mentions).any(is_talk) || in_project())
+    program.scopes().flat_map(|scope| &scope.mentions).any(is_talk) || in_project()
 }
 
 /// The arguments of internal actions may become goals, beliefs or plans; so may any argument, once a step is a variable.
@@ -110,9 +124,7 @@ fn quoted_names(program: &Program) -> FxHashSet<Symbol> {
     let (mut names, mut seen) = (FxHashSet::default(), FxHashSet::default());
     while let Some(term) = data.pop() {
         match term {
-            Term::Str(text) => {
-                names.extend(text.split(|c| !crate::term::print::continues_name(c)).map(Symbol::new));
-            }
+            Term::Str(text) => names.extend(names_in(text)),
             _ if seen.insert(term) => {
                 names.insert(term.view().0);
                 data.extend(term.args());

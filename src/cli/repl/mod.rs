@@ -34,7 +34,7 @@ const COMMANDS: &[(&str, &str, &str)] = &[
     (":desires", "", "show the events that wait for a plan"),
     (":intentions", "", "show the plans under way, innermost first"),
     (":trace", "", "show the actions so far"),
-    (":post", "EVENT", "post +!goal, or add +belief, or remove -belief"),
+    (":post", "EVENT", "post +!goal, add +belief or remove -belief; in a project, bob: +!goal"),
     (":start", "[N]", "go back to the start, or to the Nth if there are several"),
     (":reload", "", "read the files again, and start anew"),
     (":help", "", "show this"),
@@ -42,8 +42,12 @@ const COMMANDS: &[(&str, &str, &str)] = &[
 ];
 
 fn help() {
-    console::line(format_args!("  {:<20}ask a goal in the present situation, such as knows(at(X, Y))", "GOAL"));
-    console::line(format_args!("  {:<20}show its next answer", ";"));
+    let asking = [
+        ("FORMULA", "ask what is known now, such as at(X) & X > 1; in a project, bob: at(X)"),
+        ("GOAL", "ask a logic goal from the present situation, such as do(go), knows(at(X))"),
+        (";", "show the next answer"),
+    ];
+    asking.iter().for_each(|(form, job)| console::line(format_args!("  {form:<20}{job}")));
     for (name, arguments, job) in COMMANDS {
         console::line(format_args!("  {:<20}{job}", format!("{name} {arguments}")));
     }

@@ -12,10 +12,12 @@ use crate::engine::Level;
 use crate::report::text;
 use crate::search::run::ending;
 use crate::search::walk::Walk;
+use crate::syntax::asl::jason;
 use crate::syntax::sit::parse_event;
+use crate::syntax::{Sentence, alp};
 use crate::term::jason::bare;
-use crate::term::print::starts_atom;
-use crate::{Agent, Answer, Answers, Limit, Moment, Options, Select, Term};
+use crate::term::print::{continues_name, starts_atom};
+use crate::{Agent, Answer, Answers, Limit, Moment, Options, Select, Source, Term};
 
 pub(super) struct Session<'a> {
     file: &'a Path,
@@ -74,13 +76,15 @@ impl<'a> Session<'a> {
             "halt." | "quit" | "exit" if rest.is_empty() => (":quit", ""),
             "help" | "?" if rest.is_empty() => (":help", ""),
             _ if input.parse::<usize>().is_ok() => (":step", input),
-            _ if input.starts_with(['+', '-', '!']) => (":post", input),
+            _ if addressee(input).1.starts_with(['+', '-', '!']) => (":post", input),
+            _ if input.starts_with('?') => return self.consult(&input[1..]).map(|()| true),
             _ if word.starts_with(':') => (command(word)?, rest),
             _ => return self.ask(input).map(|()| true),
         };
         match command {
             ":quit" => return Ok(false),
             ":help" => help(),
+            ":post" => self.post(rest)?,
             ":reload" => {
                 // After an error the session goes on as it was.
                 *self = Self::open(self.file, self.flags)?;
@@ -96,10 +100,65 @@ impl<'a> Session<'a> {
         Ok(true)
     }
 
+    /// A logic goal; or a formula, if that is all that the line can be.
     fn ask(&mut self, goal: &str) -> Result<()> {
         self.asked = None;
-        self.asked = Some(Asked { goal: goal.to_owned(), shown: Vec::new(), found: self.query(goal, 1)? });
+        let logic = alp::parse_goal(&Source::new("goal", goal)).ok();
+        let is_logic = |part: &Term| matches!(part.named(), ("agent_speak", []) | ("do" | "knows", [_]));
+        match logic.as_ref().map(|goal| &goal.term) {
+            // Jason's agents keep their beliefs outside the situation.
+            Some(term)
+                if let ("knows", [formula]) = term.named()
+                    && let Some(logic) = &logic =>
+            {
+                self.show_known(None, &Sentence { term: formula.clone(), scope: logic.scope.clone() })
+            }
+            term if self.agent.language.outline().is_none()
+                || term.is_some_and(|term| term.subterms().any(is_logic)) =>
+            {
+                self.asked = Some(Asked { goal: goal.to_owned(), shown: Vec::new(), found: self.query(goal, 1)? });
+                self.answer()
+            }
+            _ => self.consult(goal),
+        }
+    }
+
+    /// Asks what is known now, as a test in a plan would.
+    fn consult(&mut self, text: &str) -> Result<()> {
+        self.asked = None;
+        let (agent, formula) = addressee(text);
+        self.show_known(self.named(agent)?, &jason::parse_term(&Source::new("goal", formula))?)
+    }
+
+    fn show_known(&mut self, agent: Option<Term>, formula: &Sentence) -> Result<()> {
+        let answer = |values: Vec<Term>| {
+            let names = formula.scope.names.iter().map(|name| name.name().to_owned());
+            Answer {
+                bindings: names.zip(values).filter(|(name, _)| !name.starts_with('_')).collect(),
+                actions: Vec::new(),
+            }
+        };
+        let answers =
+            self.agent.explaining(|| self.walk.answers(agent, &formula.term))?.into_iter().map(answer).collect();
+        self.asked = Some(Asked { goal: String::new(), shown: Vec::new(), found: Answers { answers, limit: None } });
         self.answer()
+    }
+
+    fn named(&self, agent: Option<&str>) -> Result<Option<Term>> {
+        if agent.is_some() && self.agent.source.extension() != "mas2j" {
+            return Err(Diagnostic::error("only the agents of a .mas2j project are addressed by name").into());
+        }
+        Ok(agent.map(Term::atom))
+    }
+
+    fn post(&mut self, text: &str) -> Result<()> {
+        let (agent, event) = addressee(text.trim_end_matches('.'));
+        let event = parse_event(&if event.starts_with('!') { format!("+{event}") } else { event.to_owned() })?;
+        let agent = self.named(agent)?;
+        self.agent.explaining(|| self.walk.post(agent, &event))?;
+        self.asked = None;
+        line(format_args!("posted {event}"));
+        Ok(())
     }
 
     fn query(&self, goal: &str, limit: usize) -> Result<Answers> {
@@ -127,6 +186,15 @@ impl<'a> Session<'a> {
     }
 }
 
+/// Parts `bob: text` into the agent's name and the text.
+fn addressee(text: &str) -> (Option<&str>, &str) {
+    let is_name = |name: &str| name.starts_with(starts_atom) && name.chars().all(continues_name);
+    match text.split_once(':') {
+        Some((name, rest)) if is_name(name.trim()) && !rest.starts_with(':') => (Some(name.trim()), rest.trim()),
+        _ => (None, text.trim()),
+    }
+}
+
 /// The first command that starts with `word`.
 fn command(word: &str) -> Result<&'static str> {
     let names = || COMMANDS.iter().map(|command| command.0);
@@ -146,9 +214,9 @@ fn walk_command(walk: &mut Walk, command: &str, rest: &str) -> Result<()> {
     match command {
         ":next" => {
             let choices = walk.choices()?;
-            (1..)
-                .zip(&choices)
-                .for_each(|(number, (moment, _))| line(format_args!("{number}. {}", text::moment(moment))));
+            for (number, (moment, _)) in (1..).zip(&choices) {
+                line(format_args!("{number}. {}", described(moment)));
+            }
             if choices.is_empty() {
                 show_ending(walk)?;
             }
@@ -171,7 +239,9 @@ fn walk_command(walk: &mut Walk, command: &str, rest: &str) -> Result<()> {
             let most = number(rest, 100)?;
             for _ in 0..most {
                 let Some(moment) = walk.advance()? else { return show_ending(walk) };
-                show_step(&moment);
+                if !moment.is_idle() {
+                    show_step(&moment);
+                }
             }
             line(format_args!("paused after {}", text::counted(most, "step")));
         }
@@ -179,20 +249,22 @@ fn walk_command(walk: &mut Walk, command: &str, rest: &str) -> Result<()> {
         ":start" if walk.restart(number(rest, 1)? - 1)? => line("at the start"),
         ":start" => return Err(Diagnostic::error(format!("there is no start {rest}, of {}", walk.starts)).into()),
         ":trace" => line(text::actions(walk.actions())),
-        ":post" => {
-            let event = rest.trim_end_matches('.');
-            let event = parse_event(&if event.starts_with('!') { format!("+{event}") } else { event.to_owned() })?;
-            walk.post(&event)?;
-            line(format_args!("posted {event}"));
-        }
         ":beliefs" => show_beliefs(walk, rest)?,
         _ => show_agenda(walk, command == ":desires")?,
     }
     Ok(())
 }
 
+/// A step as `run --verbose` tells it, but a silent one by what comes of it, which tells the choices apart.
+fn described(moment: &Moment) -> String {
+    match &moment.news {
+        Some(news) if moment.action.is_none() => format!("{}  gives `{news}`", text::moment(moment)),
+        _ => text::moment(moment),
+    }
+}
+
 fn show_step(moment: &Moment) {
-    line(text::moment(moment));
+    line(described(moment));
     moment.output.iter().for_each(line);
     moment.warnings.iter().for_each(console::diagnostic);
 }
@@ -225,8 +297,7 @@ fn show_beliefs(walk: &Walk, pattern: &str) -> Result<()> {
 fn show_agenda(walk: &Walk, desires: bool) -> Result<()> {
     let arriving = walk.config.situation.events.iter().map(|event| vec![Level::pending(event)]);
     let mut tasks: Vec<_> = walk.stepper.agenda(&walk.config)?.into_iter().chain(arriving).collect();
-    tasks
-        .retain(|levels| levels.first().is_some_and(|top| top.is_pending() == desires || !desires && levels.len() > 1));
+    tasks.retain(|levels| levels.first().is_some_and(|top| top.is_desire == desires || !desires && levels.len() > 1));
     for (number, levels) in (1..).zip(&tasks) {
         for (depth, level) in levels.iter().enumerate().take(if desires { 1 } else { usize::MAX }) {
             let mark = if depth == 0 { format!("{number}.") } else { String::new() };

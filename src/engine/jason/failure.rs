@@ -123,7 +123,7 @@ impl Host<'_> {
             levels.last().map(|level| &level.trigger).or(posted).or(task.levels.first().map(|level| &level.trigger));
         let goal = outermost.map(|goal| show_trigger(&Trigger::own(goal.kind, bare(&goal.literal).canonical()), &[]));
         let message = format!("[{}] `{}` failed: {}", self.mind.name, goal.unwrap_or_default(), describe(failure));
-        let mut warning = Diagnostic::warning("failed-intention", &message);
+        let mut warning = Diagnostic::warning("failed", &message);
         let mut stack = Vec::new();
         for (position, level) in levels.iter().enumerate().take(LEVELS_SHOWN) {
             let plan = self.plan(level.plan);

@@ -148,9 +148,9 @@ impl<R: Reasoner> System<R> {
                 .next()
                 .map(|step| format!(" <- {}", show(&crate::term::jason::steps([step]), &names)));
             let text = format!("{prefix}{}{}", show_trigger(&level.trigger, &names), step.unwrap_or_default());
-            Level { text, place: plan.locate(level.step).filter(|_| !plan.is_built_in) }
+            Level::new(text, plan.locate(level.step).filter(|_| !plan.is_built_in))
         });
-        event.map(|event| Level { text: format!("{prefix}{event}"), place: None }).into_iter().chain(steps).collect()
+        event.map(|event| Level::desire(format_args!("{prefix}{event}"), None)).into_iter().chain(steps).collect()
     }
 
     fn living<'c>(&self, config: &'c Config) -> impl Iterator<Item = (&'c Agent<R::Circumstance>, Option<Symbol>)> {
@@ -225,6 +225,40 @@ impl<R: Reasoner> Stepper for System<R> {
         let mut known = false;
         self.consult(config, formula, |solver, formula| known = known || solver.solve(formula))?;
         Ok(known)
+    }
+
+    fn instances(&self, config: &Config, term: &Term) -> Result<Vec<Term>> {
+        let mut found = indexmap::IndexSet::new();
+        self.consult(config, term, |solver, formula| {
+            solver.each(formula, |solver| _ = found.insert(solver.bindings.substitute(term).canonical()));
+        })?;
+        Ok(found.into_iter().collect())
+    }
+
+    fn receive(&self, config: &mut Config, addressed: &Term) -> Result<()> {
+        let (agents, event) = self.addressed(config, addressed)?;
+        let (sign, subject) = (event.view().0, self.runtime.loader.lowered(&event.args()[0]));
+        let is_goal = matches!(subject.view(), (sym::ACHIEVE | sym::TEST, [_]));
+        if is_goal && event == addressed {
+            config.situation.events.push(event.clone());
+            return Ok(());
+        }
+        let Crowd::<R::Circumstance> { society, agents: all } = config.mind.get_mut();
+        for (me, _) in agents {
+            let Agent { mind, circumstance } = Arc::make_mut(&mut all[me]);
+            let (raised, _) = self.aside(me, mind, society, &config.situation, |host| {
+                if is_goal {
+                    let goal = Trigger::from_term(event);
+                    return [None, goal.map(|goal| Trigger::with(goal.kind, goal.literal, &FROM_SELF))];
+                }
+                let bindings = &mut Bindings::for_term(&subject);
+                let mut solver = Solver { host, agenda: circumstance, bindings, plan: None, names: &[] };
+                solver.update(sign, &subject).unwrap_or_default()
+            })?;
+            raised.into_iter().flatten().for_each(|event| society.ring(me, Alarm::Event(event)));
+            society.ring(me, Alarm::Look);
+        }
+        Ok(())
     }
 
     fn known(&self, config: &Config) -> Result<Vec<Term>> {

@@ -41,7 +41,7 @@ pub(crate) trait Narrator: Send + Sync {
     fn levels(&self, task: &Term) -> Vec<Level> {
         let is_stack = task.view().0 == sym::CONS;
         let parts = if is_stack { task.items().collect() } else { vec![task] };
-        parts.into_iter().map(|part| Level { text: part.to_string(), place: None }).collect()
+        parts.into_iter().map(|part| Level::new(part.to_string(), None)).collect()
     }
 
     /// The place that `rule(Name-Subject)` speaks of, in a step of `intention`.

@@ -156,9 +156,12 @@ impl Picture {
                     (if by_world { Kind::World } else { Kind::Action }, Some(action.to_string()))
                 }
                 (None, true) => (Kind::Silent, Some("sensing".to_owned())),
-                (None, false) => {
-                    (Kind::Silent, step.output.first().or(notes.and_then(|notes| notes.rules.last())).cloned())
-                }
+                (None, false) => (Kind::Silent, {
+                    let news =
+                        self.states[*to].snapshot.news(&self.states[*from].snapshot).filter(|_| hop.edge.is_some());
+                    let rule = notes.and_then(|notes| notes.rules.last());
+                    step.output.first().map(String::as_str).or(news).or(rule.map(String::as_str)).map(String::from)
+                }),
             };
             let place = notes.and_then(|notes| notes.places.last().cloned());
             let new = || Arrow { from: *from, to: *to, kind, labels: IndexSet::new(), place };

@@ -27,7 +27,7 @@ function show(at) {
   fill("known", known, "Nothing.");
 }
 
-byId("zoom").value = Math.min(100, Math.max(50, 100 * (byId("picture").clientWidth - 30) / width));
+byId("zoom").value = Math.min(100, Math.max(35, 100 * (byId("picture").clientWidth - 30) / width));
 byId("zoom").oninput = zoom;
 zoom();
 const go = follow(show, data.states.length, 0);

@@ -5,8 +5,12 @@ const isInLoop = at => data.loop !== null && at + data.dropped >= data.loop;
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 let current = 0;
 
+function change({ learned, forgotten }) {
+  return learned.length ? `+${learned[0]}` : forgotten.length ? `-${forgotten[0]}` : null;
+}
+
 function heading(step) {
-  return step.action ?? step.output[0] ?? step.rules.at(-1) ?? (step.world ? "sensing" : "silent");
+  return step.action ?? step.output[0] ?? change(step) ?? step.news ?? step.rules.at(-1) ?? (step.world ? "sensing" : "silent");
 }
 
 function showWhat(step, at) {
@@ -65,7 +69,7 @@ function show(at) {
 function move(by) {
   let at = current + by;
   while (byId("brief").checked && steps[at + by] && isSilent(steps[at])) at += by;
-  go(at < steps.length || data.loop === null ? at : data.loop - data.dropped);
+  go(at < steps.length || data.loop === null ? at : Math.max(data.loop - data.dropped, 0));
 }
 
 const rows = steps.map((step, at) => {
@@ -74,7 +78,7 @@ const rows = steps.map((step, at) => {
   row.onclick = () => go(at);
   return row;
 });
-fill("steps", rows, "No step was taken.");
+fill("steps", rows, "There is no step to show.");
 const go = steps.length ? follow(show, steps.length, first) : () => {};
 byId("slider").max = steps.length - 1;
 byId("slider").oninput = event => go(Number(event.target.value));

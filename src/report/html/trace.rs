@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use serde_json::{Value, json};
 
 use super::{agenda, clipped, page};
+use crate::agent::{Proof, Verdict};
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span};
 use crate::report::json::terms;
@@ -41,6 +42,7 @@ impl Recording {
             "world": moment.by_world,
             "intention": moment.intention.as_deref().map(clipped),
             "rules": moment.rules,
+        "news": moment.news.as_deref().map(clipped),
             "places": moment.places.iter().map(|place| self.place(place)).collect::<Value>(),
             "learned": terms(&moment.learned),
             "forgotten": terms(&moment.forgotten),
@@ -57,9 +59,23 @@ impl Recording {
         }
     }
 
-    /// The steps from here on repeat for ever.
-    pub fn start_loop(&mut self) {
-        self.loop_start = Some(self.dropped + self.steps.len());
+    /// The page of a proof, whose steps are those of its witness.
+    pub fn proof_page(file: &str, property: &str, proof: &Proof) -> String {
+        let mut recording = Self::default();
+        let mut summary = format!("{property}: {}.", crate::report::proof::verdict(proof));
+        if let Some(witness) = &proof.witness {
+            witness.steps.iter().for_each(|moment| recording.add(moment));
+            recording.loop_start = witness.loop_start;
+            summary
+                .extend(witness.loop_start.map(|start| format!(" The steps from {} on repeat for ever.", start + 1)));
+            summary.extend(witness.outcome.map(|outcome| format!(" The run ends: {outcome}.")));
+        }
+        let what = if proof.verdict == Verdict::Refuted && proof.witness.is_some() {
+            "counterexample for"
+        } else {
+            "property of"
+        };
+        recording.html(&format!("A {what} {file}"), &summary)
     }
 
     fn change(&mut self, gained: &[Term], lost: &[Term]) {
@@ -94,7 +110,7 @@ impl Recording {
     }
 
     /// `ending` says how the run ended, or what it shows.
-    pub fn html(self, title: &str, ending: &str) -> String {
+    fn html(self, title: &str, ending: &str) -> String {
         let sources = self.sources.iter().map(|(source, wanted)| {
             let is_short = source.text().lines().nth(WHOLE).is_none();
             let is_near = |number: usize| wanted.range(number.saturating_sub(AROUND)..=number + AROUND).next().is_some();

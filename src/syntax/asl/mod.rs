@@ -22,8 +22,6 @@ pub(crate) enum Dialect {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Program {
-    /// `None` if the language has sentences that are not shown here.
-    pub dialect: Option<Dialect>,
     pub beliefs: Vec<Sentence>,
     /// Further beliefs, of which a run starts with any one set.
     pub belief_bases: Vec<Vec<Term>>,
@@ -144,7 +142,7 @@ impl Program {
 }
 
 pub(crate) fn parse(source: &Source, dialect: Dialect) -> Result<Program> {
-    let mut program = Program { dialect: Some(dialect), ..Program::default() };
+    let mut program = Program::default();
     if dialect == Dialect::Jason {
         jason::outline(&jason::parse(source)?, &mut program);
     } else {

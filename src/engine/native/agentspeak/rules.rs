@@ -202,7 +202,7 @@ impl Rules {
     pub fn level(&self, frame: &Frame) -> Level {
         let (plan, bindings) = (&self.plans[frame.plan as usize], frame.bindings());
         let steps = steps_left(plan.body[frame.done as usize..].iter().map(|step| bindings.resolve(step)));
-        Level { text: format!("{} <- {steps}", plan.scope.show(&plan.trigger)), place: Some(self.place(frame)) }
+        Level::new(format!("{} <- {steps}", plan.scope.show(&plan.trigger)), Some(self.place(frame)))
     }
 }
 

@@ -153,14 +153,11 @@ impl Narrator for CanNarrator {
                     .find(|inner| !matches!(Program::of(inner), Program::Seq(..) | Program::Par(..)));
                 let step = step.map(|step| if self.running(step).is_some() { &step.args()[1] } else { step });
                 let place = step.map_or_else(|| plan.scope.span.clone(), |step| Self::locate(plan, step));
-                levels.push(Level {
-                    text: format!("{} <- {}", source(backup, 1), source(current, 6)),
-                    place: Some(place),
-                });
+                levels.push(Level::new(format!("{} <- {}", source(backup, 1), source(current, 6)), Some(place)));
             }
         }
         if levels.is_empty() {
-            levels.push(Level { text: source(intention, 6), place: None });
+            levels.push(Level::desire(source(intention, 6), None));
         }
         levels.reverse();
         levels

@@ -40,7 +40,7 @@ impl Narrator for PlanNarrator {
         match task.named() {
             ("goal", [goal]) => {
                 let place = self.goals.iter().find(|(initial, _)| initial == goal).map(|(_, place)| place.clone());
-                vec![Level { text: format!("!{}", show(goal)), place }]
+                vec![Level::desire(format_args!("!{}", show(goal)), place)]
             }
             ("plan", [steps, aim @ ..]) if *steps != Term::NIL => {
                 let goals: Vec<_> =
@@ -54,10 +54,10 @@ impl Narrator for PlanNarrator {
                     Step::Test(inner) | Step::Achieve(inner) => self.locate(inner),
                     _ => self.locate(&step),
                 });
-                vec![Level { text, place }]
+                vec![Level::new(text, place)]
             }
             ("rule" | "plan", _) => Vec::new(),
-            _ => vec![Level { text: show(task), place: None }],
+            _ => vec![Level::new(show(task), None)],
         }
     }
 

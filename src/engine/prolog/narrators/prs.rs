@@ -137,10 +137,10 @@ impl Narrator for PrsNarrator {
             let active = frame.nodes.items().filter_map(|node| node.args().get(1)).map(source);
             let nodes: Vec<_> =
                 active.chain(self.states(frame.nodes).into_iter().map(|state| format!("at {state}"))).collect();
-            Level { text: format!("{} <- {}", source(frame.goal), nodes.join(" || ")), place: self.locate(frame) }
+            Level::new(format!("{} <- {}", source(frame.goal), nodes.join(" || ")), self.locate(frame))
         };
         let levels: Vec<_> = frames(intention).0.iter().rev().map(level).collect();
-        if levels.is_empty() { vec![Level { text: source(intention), place: None }] } else { levels }
+        if levels.is_empty() { vec![Level::desire(source(intention), None)] } else { levels }
     }
 
     fn place(&self, _: &Term, node: &Term) -> Option<Span> {
