@@ -1,4 +1,4 @@
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::time::Instant;
 
 use clap::Args;
@@ -73,7 +73,9 @@ impl Test {
 
     fn run(&self, file: &Path) -> Result<Vec<crate::engine::jason::TestCase>> {
         let mut kept = std::collections::VecDeque::new();
-        let tests = self.flags.loader(file)?.test(&self.flags.options(), |event| {
+        // Jason's tests see their own file as `./path`.
+let file = if matches!(file.components().next(), Some(Component::Normal(_))) { &Path::new(".").join(file) } else { file };
+let tests = self.flags.loader(file)?.test(&self.flags.options(), |event| {
             let line = match event {
                 Event::Action(action) => action.to_string(),
                 Event::Output(line) => line.to_owned(),

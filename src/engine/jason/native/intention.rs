@@ -168,8 +168,10 @@ pub(super) struct Intention {
     pub bindings: Bindings,
     pub below: Stack,
     pub is_suspended: bool,
-    pub owner: Option<(Id, u32)>,
-    pub forks: Vec<Fork>,
+/// True if an atomic plan has just ended. As in Jason, the next step is still not interleaved.
+pub lingers: bool,
+pub owner: Option<(Id, u32)>,
+pub forks: Vec<Fork>,
 }
 
 impl Intention {
@@ -183,7 +185,7 @@ impl Intention {
             top: None,
             bindings,
             below,
-            is_suspended: false,
+            is_suspended: false, lingers: false,
             owner: None,
             forks: Vec::new(),
         })
@@ -191,7 +193,7 @@ impl Intention {
 
     #[inline]
     pub fn is_atomic(&self) -> bool {
-        self.top.as_ref().is_some_and(|top| top.is_atomic)
+        self.lingers || self.top.as_ref().is_some_and(|top| top.is_atomic)
     }
 
     #[inline]

@@ -56,8 +56,8 @@ pub(super) const ACTIONS: &[Action] = &[
         let notes = usual.items().filter(|note| !own(note.name())).chain(call.args);
         if call.args.is_empty() { yes_if(false) } else { Err(Term::list(notes.cloned())) }
     }),
-    action(".suspend", 0..=1, |call| on_goal(call, |task, _| (!task.is_suspended).then_some(Effect::Suspend(task.id)))),
-    action(".resume", 1..=1, |call| on_goal(call, |task, _| task.is_suspended.then_some(Effect::Resume(task.id)))),
+    action(".suspend", 0..=1, |call| on_instance(call, |_| true, Effect::Suspend)),
+    action(".resume", 1..=1, |call| on_instance(call, |task| task.is_suspended, Effect::Resume)),
     action(".suspended", 2..=2, |call| {
         let held = holders(call)?.into_iter().filter(|(task, depth)| !is_event(task, *depth));
         let reasons: Vec<_> = held.filter_map(|(task, _)| reason(&task)).take(1).map(|reason| vec![reason]).collect();
@@ -128,6 +128,19 @@ fn holders(call: &mut Call) -> Result<Vec<(Task, u32)>, Failure> {
 fn on_goal(call: &mut Call, effect: impl Fn(&Task, u32) -> Option<Effect>) -> Reply {
     let holders = holders(call)?;
     call.ask_for(holders.iter().filter_map(|(task, depth)| effect(task, *depth)))
+}
+
+/// As in Jason, the first intention that is found binds the goal's variables, so the others must agree with it.
+fn on_instance(call: &mut Call, is_wanted: fn(&Task) -> bool, effect: fn(Id) -> Effect) -> Reply {
+let mut holders = holders(call)?;
+holders.retain(|(task, depth)| {
+is_wanted(task) && call.args.first().is_none_or(|goal| {
+let trigger = task.levels.get(*depth as usize).map(|level| &level.trigger).or(posted(task));
+let instance = trigger.map_or(Term::NIL, |trigger| call.solver.bindings.import(&trigger.subject()));
+call.solver.bindings.tries(goal, &instance)
+})
+});
+call.ask_for(holders.iter().map(|(task, _)| effect(task.id)))
 }
 
 fn drop_others(call: &mut Call, is_doomed: impl Fn(&Task) -> bool) -> Reply {
