@@ -3,18 +3,20 @@
 use std::path::PathBuf;
 
 use super::checks;
-use super::language::Language;
 use super::lints::Outline;
+use super::language::{Language, prelude};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::compile::Logic;
+use crate::compile::jason::clauses;
 use crate::compile::jason::project::{Project, Root};
+use crate::compile::prelude::Prelude;
 use crate::engine::jason::checks::unknown_calls;
-use crate::engine::jason::{Settings, native};
+use crate::engine::jason::{Settings, for_query, native, prolog};
 use crate::engine::{Select, Setup, Stepper};
 use crate::syntax::asl::Program;
-use crate::term::sym;
+use crate::term::{Key, sym};
 use crate::theory::AnyTheory;
 use crate::theory::world::World;
 
@@ -41,6 +43,15 @@ pub(super) fn load(source: &Source) -> Result<Box<dyn Language>> {
         outline: Program::default(),
         settings: Settings::default(),
     }))
+}
+
+/// True if a prelude of the user's is a variant of `prelude/jason.pl`.
+pub(super) fn is_prelude(source: &Source) -> bool {
+    Prelude::parse(source).is_ok_and(|prelude| {
+        [("cycle", 2), ("can_move", 1)]
+            .iter()
+            .all(|(name, arity)| prelude.clauses.iter().any(|clause| clause.head.key() == Key::new(*name, *arity)))
+    })
 }
 
 impl Language for Jason {
@@ -75,8 +86,16 @@ impl Language for Jason {
         found
     }
 
-    fn logic(&self, _: Option<&Source>, _: Select) -> Result<Logic> {
-        Err(Error::from(Diagnostic::error("the Prolog engine cannot run Jason's dialect")))
+    fn logic(&self, own_prelude: Option<&Source>, _: Select) -> Result<Logic> {
+        clauses::logic(&self.project.loader, prelude(own_prelude, "jason")?)
+    }
+
+    fn for_query(&self, logic: Logic, setup: Setup) -> Result<(Logic, Setup)> {
+        for_query(logic, &self.project, &self.settings, setup)
+    }
+
+    fn reference(&self, own_prelude: Option<&Source>, setup: Setup) -> Result<Option<Box<dyn Stepper>>> {
+        prolog::engine(&self.logic(own_prelude, setup.select)?, &self.project, &self.settings, setup).map(Some)
     }
 
     fn native(&self, setup: Setup) -> Result<Option<Box<dyn Stepper>>> {

@@ -52,6 +52,16 @@ pub(crate) trait Language: std::any::Any + Send + Sync {
         Ok(None)
     }
 
+    /// Its engine on Scryer, if its prelude needs more than the world.
+    fn reference(&self, _own_prelude: Option<&Source>, _setup: Setup) -> Result<Option<Box<dyn Stepper>>> {
+        Ok(None)
+    }
+
+    /// The clauses and the world in which a query's goal is solved, given its own.
+    fn for_query(&self, logic: Logic, setup: Setup) -> Result<(Logic, Setup)> {
+        Ok((logic, setup))
+    }
+
     fn narrator(&self) -> Arc<dyn Narrator> {
         Arc::new(Plain)
     }

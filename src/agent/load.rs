@@ -169,8 +169,9 @@ impl Loader {
     pub(crate) fn parse(&self) -> Result<Box<dyn Language>> {
         let extension = self.program.extension();
         let declared = if extension == "asl" { declared_semantics(&self.program) } else { None };
-        // A prelude of one's own is written against Definition 6, unless the file says otherwise.
-        let implied = (extension == "asl" && self.prelude.is_some()).then_some("agentspeak-l");
+        // A prelude of one's own is written against Definition 6, unless it or the file says otherwise.
+        let implied = (extension == "asl" && self.prelude.as_ref().is_some_and(|own| !jason::is_prelude(own)))
+            .then_some("agentspeak-l");
         let row = match self.semantics.as_deref().or(declared.as_ref().map(Span::text)).or(implied) {
             Some(name) => LANGUAGES.iter().find(|row| row.0.eq_ignore_ascii_case(name)).ok_or_else(|| {
                 let mut names: Vec<_> = LANGUAGES.iter().map(|row| row.0).collect();

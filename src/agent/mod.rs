@@ -213,17 +213,17 @@ impl Agent {
                 .help("use the Prolog engine")
                 .into());
         }
+        if let Some(reference) = self.language.reference(self.prelude.as_ref(), setup.clone())? {
+            return Ok(reference);
+        }
         let goal = crate::syntax::alp::parse_goal(&Source::new("goal", "agent_speak"))?;
         Ok(Box::new(self.prolog(&goal, setup)?))
     }
 
     fn prolog(&self, goal: &Sentence, setup: Setup) -> Result<PrologEngine> {
-        PrologEngine::new(
-            &self.language.logic(self.prelude.as_ref(), setup.select)?,
-            goal,
-            setup,
-            self.language.narrator(),
-        )
+        let (logic, setup) =
+            self.language.for_query(self.language.logic(self.prelude.as_ref(), setup.select)?, setup)?;
+        PrologEngine::new(&logic, goal, setup, self.language.narrator())
     }
 
     /// Does work on an engine, and finds the place of a fault that came without one.

@@ -74,8 +74,12 @@ impl Test {
     fn run(&self, file: &Path) -> Result<Vec<crate::engine::jason::TestCase>> {
         let mut kept = std::collections::VecDeque::new();
         // Jason's tests see their own file as `./path`.
-let file = if matches!(file.components().next(), Some(Component::Normal(_))) { &Path::new(".").join(file) } else { file };
-let tests = self.flags.loader(file)?.test(&self.flags.options(), |event| {
+        let file = if matches!(file.components().next(), Some(Component::Normal(_))) {
+            &Path::new(".").join(file)
+        } else {
+            file
+        };
+        let tests = self.flags.loader(file)?.test(&self.flags.options(), |event| {
             let line = match event {
                 Event::Action(action) => action.to_string(),
                 Event::Output(line) => line.to_owned(),

@@ -17,6 +17,7 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "agentspeak",
     "agentspeak_in_turn",
     "can",
+    "jason",
     "library",
     "prs",
     "3apl",

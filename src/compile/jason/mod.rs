@@ -1,5 +1,6 @@
 //! Jason files to what its engines run: includes, namespaces and patterns resolved, and bodies laid out.
 
+pub(crate) mod clauses;
 pub(crate) mod code;
 mod lower;
 mod patterns;
@@ -174,9 +175,7 @@ impl Loader {
                 if kind.iter().all(|kind| matches!(kind.name(), Some("local" | "global"))) =>
             {
                 match kind.first().and_then(Term::name) {
-                    Some("local") => {
-                        drop(lowering.locals.entry(*name).or_insert_with(|| loaded.new_space(name.name())))
-                    }
+                    Some("local") => _ = lowering.locals.entry(*name).or_insert_with(|| loaded.new_space(name.name())),
                     Some(_) => drop(lowering.locals.remove(name)),
                     None => {}
                 }

@@ -33,30 +33,6 @@ impl Wait {
     pub fn on(on: Awaited) -> Self {
         Self { on, limit: -1, elapsed: None }
     }
-
-    /// `waiting(On, Limit, Elapsed)`, as the prelude has it.
-    pub fn to_term(&self) -> Term {
-        let on = match &self.on {
-            Awaited::Time => Term::atom("time"),
-            Awaited::Goal => Term::atom("goal"),
-            Awaited::Event(trigger) => Term::compound("event", [trigger.to_term()]),
-            Awaited::Formula(formula) => Term::compound("formula", [formula.clone()]),
-            Awaited::Answer(pattern) => Term::compound("answer", [pattern.clone()]),
-        };
-        Term::compound("waiting", [on, Term::Int(self.limit), Term::list(self.elapsed.clone())])
-    }
-
-    pub fn from_term(term: &Term) -> Option<Self> {
-        let ("waiting", [on, Term::Int(limit), elapsed]) = term.named() else { return None };
-        let on = match on.named() {
-            ("time", []) => Awaited::Time,
-            ("event", [trigger]) => Awaited::Event(Trigger::from_term(trigger)?),
-            ("formula", [formula]) => Awaited::Formula(formula.clone()),
-            ("answer", [pattern]) => Awaited::Answer(pattern.clone()),
-            _ => Awaited::Goal,
-        };
-        Some(Self { on, limit: *limit, elapsed: elapsed.items().next().cloned() })
-    }
 }
 
 #[derive(Clone)]
@@ -148,21 +124,6 @@ pub(super) enum Effect {
     Succeed(Id, u32),
     /// With the annotations for the event `-!g`.
     Fail(Id, u32, Term),
-}
-
-impl Effect {
-    pub fn to_term(&self) -> Term {
-        let int = |number: &u32| Term::Int((*number).into());
-        match self {
-            Self::Raise(trigger) => Term::compound("raise", [trigger.to_term()]),
-            Self::Wait(wait) => wait.to_term(),
-            Self::Drop(id) => Term::compound("drop", [int(id)]),
-            Self::Suspend(id) => Term::compound("suspend", [int(id)]),
-            Self::Resume(id) => Term::compound("resume", [int(id)]),
-            Self::Succeed(id, depth) => Term::compound("succeed", [int(id), int(depth)]),
-            Self::Fail(id, depth, notes) => Term::compound("fail", [int(id), int(depth), notes.clone()]),
-        }
-    }
 }
 
 /// `^!g[state(State)[reason(Reason)]]`

@@ -19,6 +19,15 @@ pub(super) fn failure(kind: &str, message: impl Into<String>) -> Failure {
     Term::list([Term::compound("error", [Term::atom(kind)]), Term::compound("error_msg", [Term::string(message)])])
 }
 
+/// The message of `wait_timeout` or `ask_failed`.
+pub(super) fn disappointment(kind: &str) -> &'static str {
+    if kind == "wait_timeout" {
+        "timeout in .wait"
+    } else {
+        "the reply does not unify with the fourth argument of .send"
+    }
+}
+
 fn note<'a>(failure: &'a Failure, name: &str) -> Option<&'a Term> {
     failure.items().find(|note| note.name() == Some(name))?.args().first()
 }
@@ -99,10 +108,16 @@ impl Solver<'_, '_> {
 }
 
 impl Host<'_> {
-    pub fn no_plan(&self, goal: &Trigger, scope: &Term) -> Failure {
+    /// Why an event has found no plan, for the step `at`. If it is itself a failure, that is why.
+    pub fn no_plan(&self, goal: &Trigger, scope: &Term, at: Option<(PlanId, u32)>) -> Failure {
+        if goal.kind.change == sym::MINUS {
+            return goal.notes().clone();
+        }
         let lack = if self.has_plan_for(goal, scope) { "applicable" } else { "relevant" };
-        let goal = format!("{}{}{}", goal.kind.change, goal.kind.goal, show(&goal.subject(), &[]));
-        failure(&format!("no_{lack}"), format!("Found a goal for which there is no {lack} plan: {goal}"))
+        let shown = format!("{}{}{}", goal.kind.change, goal.kind.goal, show(&goal.subject(), &[]));
+        let failure =
+            failure(&format!("no_{lack}"), format!("Found a goal for which there is no {lack} plan: {shown}"));
+        self.blame(&failure, &goal.subject(), at)
     }
 
     /// The failure with the code that failed and its place, and with variables of its own.

@@ -180,7 +180,7 @@ impl<'a> Host<'a> {
     /// The plans that may be relevant to an event within `scope`, each with the scope that it stands in.
     ///
     /// A scope is a list of `[Plan, Values]`, innermost first: a plan under way, and the values that it shares.
-    pub fn subplans(&self, trigger: &Trigger, mut scope: &Term) -> Vec<(PlanId, Term)> {
+    fn subplans(&self, trigger: &Trigger, mut scope: &Term) -> Vec<(PlanId, Term)> {
         let mut found = Vec::new();
         while let (sym::CONS, [entry, outer]) = scope.view() {
             let owner =
@@ -194,6 +194,13 @@ impl<'a> Host<'a> {
             );
             scope = outer;
         }
+        found
+    }
+
+    /// The subplans, and then `with_library` the agent's own plans.
+    pub fn candidates(&self, trigger: &Trigger, scope: &Term, with_library: bool) -> Vec<(PlanId, Term)> {
+        let mut found = self.subplans(trigger, scope);
+        found.extend(self.mind.library.candidates(trigger).iter().filter(|_| with_library).map(|id| (*id, Term::NIL)));
         found
     }
 

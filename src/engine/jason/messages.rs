@@ -32,13 +32,11 @@ pub(super) enum Arrival {
     /// The time that the intention would wait is up.
     Timeout(Id),
     Answer(Id, Term),
-    /// From `self`, if the agent wrote to itself.
-    Message(Message),
 }
 
 impl Message {
     /// The event for a goal or a signal that was sent.
-    pub fn told(&self, kind: Kind) -> Trigger {
+    fn told(&self, kind: Kind) -> Trigger {
         let sender = Term::Atom(self.sender);
         match self.content.view().0 {
             sym::ANNOTATED => Trigger::new(kind, &told_by(&self.content, &sender)),
@@ -98,7 +96,16 @@ impl Host<'_> {
         if message.sender == self.mind.name {
             message.sender = sym::SELF;
         }
-        Some(Arrival::Message(message))
+        let event = match message.force {
+            _ if !self.is_direct(&message) => self.kqml_event(message),
+            sym::TELL => self.believe(&told_by(&message.content, &Term::Atom(message.sender)), false)?,
+            sym::SIGNAL => {
+                let signal = annotate(&message.told(Kind::ADDED).subject(), &Term::list([Term::Atom(sym::SIGNAL)]));
+                Trigger::new(Kind::ADDED, &signal)
+            }
+            _ => message.told(Kind::ACHIEVE),
+        };
+        Some(Arrival::Event(event))
     }
 
     /// A reply that comes too late is dropped.
@@ -127,7 +134,7 @@ impl Host<'_> {
     }
 
     /// The goal `kqml_received(Sender, Force, Content, Id)`, for the plans that take messages.
-    pub fn kqml_event(&mut self, message: Message) -> Trigger {
+    fn kqml_event(&mut self, message: Message) -> Trigger {
         let id = match message.tag.named() {
             ("mid", _) => message.tag,
             _ => Term::compound("mid", [Term::Int(if self.is_searching() { 0 } else { self.fresh_id().into() })]),
@@ -138,7 +145,7 @@ impl Host<'_> {
 
     /// True if the message takes effect at once, and needs no plan.
     #[inline]
-    pub fn is_direct(&self, message: &Message) -> bool {
+    fn is_direct(&self, message: &Message) -> bool {
         matches!(message.force, sym::TELL | sym::ACHIEVE_FORCE | sym::SIGNAL)
             && crate::term::jason::is_literal(&message.content)
             && !self.mind.library.has_kqml_plans

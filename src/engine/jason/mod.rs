@@ -15,7 +15,9 @@ mod messages;
 pub(crate) mod native;
 mod perception;
 
+pub(crate) mod prolog;
 mod revision;
+mod runs;
 mod runtime;
 mod schedule;
 mod society;
@@ -25,6 +27,7 @@ mod system;
 mod table;
 
 use crate::term::Term;
+pub(crate) use runs::for_query;
 pub(crate) use runtime::{Settings, TestLog};
 pub(crate) use stdlib::{TestCase, files_under};
 
@@ -34,4 +37,9 @@ fn plainly_differ(left: &Term, right: &Term) -> bool {
     let is_constant = |term: &Term| !matches!(term, Term::Var(_) | Term::Compound(_));
     left.args().len() == right.args().len()
         && left.args().iter().zip(right.args()).any(|(a, b)| is_constant(a) && is_constant(b) && a != b)
+}
+
+/// A situation for work that asks nothing of the world.
+fn nowhere() -> crate::theory::world::Situation {
+    crate::theory::world::Situation { facts: Default::default(), state: None, events: Vec::new() }
 }

@@ -156,6 +156,11 @@ impl Runtime {
 }
 
 impl Mind {
+    /// That of no agent.
+    pub fn blank() -> Self {
+        Self::new(sym::NONE, Arc::default(), 0)
+    }
+
     pub fn new(name: Symbol, library: Arc<Library>, seed: u64) -> Self {
         Self {
             last_id: 0,

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::agenda::Id;
-use super::host::{Host, Oracle, Scratch};
+use super::host::{Host, Mind, Oracle, Scratch};
 use super::society::Alarm;
 use super::system::{Agent, Circumstance, Crowd, Reasoner, System};
 use crate::base::error::Result;
@@ -104,7 +104,7 @@ impl<R: Reasoner> System<R> {
 
     fn kill(&self, crowd: &mut Crowd<R::Circumstance>, position: usize) {
         crowd.society.strike_off(position);
-        crowd.agents[position] = Arc::new(Agent { mind: self.blank_mind(), circumstance: Default::default() });
+        crowd.agents[position] = Arc::new(Agent { mind: Mind::blank(), circumstance: Default::default() });
     }
 
     /// Sets off the timers that are due.

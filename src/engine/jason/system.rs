@@ -63,8 +63,15 @@ impl<R: Reasoner> System<R> {
         config.mind.get()
     }
 
-    pub(super) fn blank_mind(&self) -> Mind {
-        Mind::new(sym::NONE, Arc::default(), 0)
+    /// The distinct instances of `Formula`, or of `agent:Formula`, that are known.
+    pub(super) fn instances(&self, config: &Config, term: &Term) -> Result<Vec<Term>> {
+        let mut found = indexmap::IndexSet::new();
+        self.consult(config, term, |solver, formula| {
+            solver.each(formula, |solver| {
+                _ = found.insert(term.map_vars(&mut |var| solver.evaluate(&Term::Var(var))).canonical())
+            });
+        })?;
+        Ok(found.into_iter().collect())
     }
 
     /// Lends a host outside any cycle.
@@ -166,8 +173,8 @@ impl<R: Reasoner> Stepper for System<R> {
 
     fn start(&self) -> Result<Opaque> {
         let mut crowd = Crowd::<R::Circumstance> { society: Society::default(), agents: Vec::new() };
-        let nowhere = Situation { facts: Default::default(), state: None, events: Vec::new() };
-        let (born, mut scratch) = self.aside(0, &mut self.blank_mind(), &mut crowd.society, &nowhere, |host| {
+        let nowhere = super::nowhere();
+        let (born, mut scratch) = self.aside(0, &mut Mind::blank(), &mut crowd.society, &nowhere, |host| {
             let mut agents =
                 self.runtime.roles.iter().flat_map(|role| role.names.iter().map(move |name| (*name, &role.unit)));
             agents.try_for_each(|(name, unit)| {

@@ -1,7 +1,7 @@
 //! Waiting, and what internal actions do to intentions.
 
 use super::super::agenda::{Awaited, Effect, Id, Wait};
-use super::super::failure::failure;
+use super::super::failure::{disappointment, failure};
 use super::super::host::Host;
 use super::super::solve::Solver;
 use super::intention::{Intention, Status};
@@ -138,11 +138,12 @@ impl Queues {
     }
 
     /// Fails the step that waited.
-    fn disappoint(&mut self, mut intention: Box<Intention>, kind: &str, message: String, host: &mut Host) {
+    fn disappoint(&mut self, mut intention: Box<Intention>, kind: &str, host: &mut Host) {
         let step =
             intention.top.as_ref().and_then(|top| host.plan(top.plan).code.instructions.get(top.step() as usize));
         let step = step.map_or(&NONE, |instruction| &instruction.operand);
-        let failure = self.solving(&mut intention, host, |solver| solver.blamed(&failure(kind, message), step));
+        let failure =
+            self.solving(&mut intention, host, |solver| solver.blamed(&failure(kind, disappointment(kind)), step));
         self.fail(intention, &failure, host);
     }
 
@@ -150,7 +151,7 @@ impl Queues {
         let Some(intention) = self.take(id) else { return };
         match &intention.status {
             Status::Waiting(wait) if wait.on != Awaited::Time && wait.elapsed.is_none() => {
-                self.disappoint(intention, "wait_timeout", "timeout in .wait".into(), host);
+                self.disappoint(intention, "wait_timeout", host);
             }
             _ => self.wake(intention, 0, host),
         }
@@ -164,12 +165,7 @@ impl Queues {
         if intention.bindings.tries(pattern, &imported) {
             self.wake(intention, 0, host);
         } else {
-            self.disappoint(
-                intention,
-                "ask_failed",
-                "the reply does not unify with the fourth argument of .send".into(),
-                host,
-            );
+            self.disappoint(intention, "ask_failed", host);
         }
     }
 

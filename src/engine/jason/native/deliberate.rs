@@ -267,9 +267,7 @@ fn choose_among_all(
     agenda: &InHand,
     host: &mut Host,
 ) -> Option<Applicable> {
-    let mut candidates = host.subplans(&goal.trigger, scope);
-    candidates
-        .extend(host.mind.library.candidates(&goal.trigger).iter().filter(|_| with_library).map(|id| (*id, Term::NIL)));
+    let candidates = host.candidates(&goal.trigger, scope, with_library);
     let mut options = Vec::new();
     for (id, scope) in candidates {
         let plan = host.plan(id);

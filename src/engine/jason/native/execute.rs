@@ -40,7 +40,7 @@ impl Queues {
     pub(super) fn execute(&mut self, mut intention: Box<Intention>, host: &mut Host) {
         host.moved(intention.id);
         host.scratch.steps = 1;
-intention.lingers = false;
+        intention.lingers = false;
         let next = loop {
             let Some(top) = &mut intention.top else { return };
             let Some(instruction) = top.instruction(host) else { break Next::Advance };
@@ -184,8 +184,8 @@ intention.lingers = false;
             }
             let results = top.goal.links.iter().map(|(var, term)| (*var, intention.bindings.substitute(term)));
             let mut results: SmallVec<[_; 2]> = results.collect();
-intention.lingers |= top.is_atomic;
-intention.unwind(top.goal.floor.unwrap_or(intention.depth - 1));
+            intention.lingers |= top.is_atomic;
+            intention.unwind(top.goal.floor.unwrap_or(intention.depth - 1));
             if results.iter().any(|(_, value)| !value.is_ground()) {
                 let mut renaming = Renaming::default();
                 results.iter_mut().for_each(|(_, value)| *value = renaming.apply(value));

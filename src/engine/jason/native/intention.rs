@@ -168,10 +168,10 @@ pub(super) struct Intention {
     pub bindings: Bindings,
     pub below: Stack,
     pub is_suspended: bool,
-/// True if an atomic plan has just ended. As in Jason, the next step is still not interleaved.
-pub lingers: bool,
-pub owner: Option<(Id, u32)>,
-pub forks: Vec<Fork>,
+    /// True if an atomic plan has just ended. As in Jason, the next step is still not interleaved.
+    pub lingers: bool,
+    pub owner: Option<(Id, u32)>,
+    pub forks: Vec<Fork>,
 }
 
 impl Intention {
@@ -185,7 +185,8 @@ impl Intention {
             top: None,
             bindings,
             below,
-            is_suspended: false, lingers: false,
+            is_suspended: false,
+            lingers: false,
             owner: None,
             forks: Vec::new(),
         })

@@ -16,8 +16,6 @@ use super::system::{Reasoner, System};
 use crate::base::error::Result;
 use crate::compile::jason::project::Project;
 use crate::engine::{Setup, Stepper};
-use crate::term::jason::{Kind, Trigger, annotate, told_by};
-use crate::term::{Term, sym};
 use queues::Queues;
 
 pub(crate) fn engine(project: &Project, settings: &Settings, setup: Setup) -> Result<Box<dyn Stepper>> {
@@ -58,22 +56,10 @@ impl Reasoner for Native {
 impl Queues {
     /// ProcMsg
     fn take_in(&mut self, arrival: Arrival, host: &mut Host) {
-        let event = match arrival {
-            Arrival::Timeout(id) => return self.time_out(id, host),
-            Arrival::Answer(id, answer) => return self.answer(id, &answer, host),
-            Arrival::Event(event) => Some(event),
-            Arrival::Message(message) if !host.is_direct(&message) => Some(host.kqml_event(message)),
-            Arrival::Message(message) => match message.force {
-                sym::TELL => host.believe(&told_by(&message.content, &Term::Atom(message.sender)), false),
-                sym::SIGNAL => {
-                    let signal = annotate(&message.told(Kind::ADDED).subject(), &Term::list([Term::Atom(sym::SIGNAL)]));
-                    Some(Trigger::new(Kind::ADDED, &signal))
-                }
-                _ => Some(message.told(Kind::ACHIEVE)),
-            },
-        };
-        if let Some(event) = event {
-            self.raise(event, host);
+        match arrival {
+            Arrival::Timeout(id) => self.time_out(id, host),
+            Arrival::Answer(id, answer) => self.answer(id, &answer, host),
+            Arrival::Event(event) => self.raise(event, host),
         }
     }
 }

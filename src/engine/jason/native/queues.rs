@@ -29,8 +29,9 @@ impl Queues {
     /// Puts an intention where its status says; one that has ended is gone.
     #[inline]
     pub(super) fn place(&mut self, mut intention: Box<Intention>, host: &Host) {
-intention.lingers &= matches!(intention.status, Status::Ready) && intention.top.is_some() && !intention.is_suspended;
-self.atomics += u32::from(intention.is_atomic());
+        intention.lingers &=
+            matches!(intention.status, Status::Ready) && intention.top.is_some() && !intention.is_suspended;
+        self.atomics += u32::from(intention.is_atomic());
         let queue = match &intention.status {
             Status::Ready if intention.top.is_none() => return,
             Status::Posted(_) if !intention.is_suspended => &mut self.events,

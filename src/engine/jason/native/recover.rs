@@ -13,13 +13,13 @@ impl Queues {
     /// The intention's event has no applicable plan.
     pub(super) fn lack_plan(&mut self, intention: Box<Intention>, host: &mut Host) {
         let Status::Posted(Goal { trigger, .. }) = &intention.status else { return };
+        let failure =
+            host.no_plan(trigger, intention.scope(), intention.top.as_ref().map(|top| (top.plan, top.step())));
         if trigger.kind.change == sym::MINUS {
-            let failure = trigger.notes().clone();
-            return self.abandon(intention, &failure, host);
+            self.abandon(intention, &failure, host)
+        } else {
+            self.fail(intention, &failure, host)
         }
-        let at = intention.top.as_ref().map(|top| (top.plan, top.step()));
-        let failure = host.blame(&host.no_plan(trigger, intention.scope()), &trigger.subject(), at);
-        self.fail(intention, &failure, host);
     }
 
     /// The event that it waits on has failed, or else its top plan.

@@ -132,15 +132,16 @@ fn on_goal(call: &mut Call, effect: impl Fn(&Task, u32) -> Option<Effect>) -> Re
 
 /// As in Jason, the first intention that is found binds the goal's variables, so the others must agree with it.
 fn on_instance(call: &mut Call, is_wanted: fn(&Task) -> bool, effect: fn(Id) -> Effect) -> Reply {
-let mut holders = holders(call)?;
-holders.retain(|(task, depth)| {
-is_wanted(task) && call.args.first().is_none_or(|goal| {
-let trigger = task.levels.get(*depth as usize).map(|level| &level.trigger).or(posted(task));
-let instance = trigger.map_or(Term::NIL, |trigger| call.solver.bindings.import(&trigger.subject()));
-call.solver.bindings.tries(goal, &instance)
-})
-});
-call.ask_for(holders.iter().map(|(task, _)| effect(task.id)))
+    let mut holders = holders(call)?;
+    holders.retain(|(task, depth)| {
+        is_wanted(task)
+            && call.args.first().is_none_or(|goal| {
+                let trigger = task.levels.get(*depth as usize).map(|level| &level.trigger).or(posted(task));
+                let instance = trigger.map_or(Term::NIL, |trigger| call.solver.bindings.import(&trigger.subject()));
+                call.solver.bindings.tries(goal, &instance)
+            })
+    });
+    call.ask_for(holders.iter().map(|(task, _)| effect(task.id)))
 }
 
 fn drop_others(call: &mut Call, is_doomed: impl Fn(&Task) -> bool) -> Reply {

@@ -1,0 +1,611 @@
+% Jason's reasoning cycle, for one agent. The rules are named as in Jason's operational semantics.
+%
+% The agent's host stands to this program as a theory does to the others: knows/1 asks it and do/1 changes
+% it. It holds the beliefs, the plan library, the post and the clock, unifies as Jason does, and does the
+% internal actions. A do/1 is not undone on backtracking, so a choice is made by do(choose(Count, N)), for
+% which a search tries each N. The host reads these terms, so a changed prelude must keep their shapes:
+%
+%   Intention  i(Id, Status, Frames, Mode, Owner, Forks); an event is an intention that waits for a plan
+%   Status     posted(Goal), ready, acted(Action, Outcome) or waiting(On, Limit, Elapsed)
+%   Mode       free, suspended, or lingering for one step after an atomic plan
+%   Frame      f(Plan, Goal, Results, Variables, Steps, Scope, Atomic), innermost first; Goal is a copy
+%              from when the plan was chosen
+%   Goal       goal(Event, Results, Floor); Results stand for the variables that the caller left open;
+%              for a failure, Floor is the number of frames below the failed goal, and else none
+%   Event      event(add|remove|state, achieve|test|belief, Literal)
+%   Step       at(Place, Formula)
+%
+% The program gives plan(Plan, Variables, Event, Context, Steps, Traits). S0 and S are lists of intentions.
+
+%% agent_speak: True iff the agents' cycles, in some order, end with nothing left to do and nothing failed.
+
+agent_speak :- knows('$succeeded').
+agent_speak :- knows('$next'(Action)), do(Action), agent_speak.
+
+%% cycle(S0, S): True iff one reasoning cycle turns S0 into S.
+
+cycle(S0, S) :-
+    (   knows(has_arrivals) -> take_arrivals(S0, S1) ; S1 = S0 ),
+    deliberate(S1, S2),
+    (   knows(has_scopes) -> check_goal_conditions(S2, S3) ; S3 = S2 ),
+    process_action(S3, S4),
+    (   select_next(ready, S4, I, S5) -> execute(I, S5, S6) ; S6 = S4 ),
+    look(S6, S).
+
+%% can_move(S): True iff a cycle would do something, even with nothing new from outside.
+
+can_move(S) :- member(I, S), queue(I, acted).
+can_move(S) :- member(Queue, [events, ready]), eligible(Queue, S, [_|_]).
+
+% ---- The queues ----
+
+queue(i(_, Status, _, Mode, _, _), Queue) :- ( Mode == suspended -> Queue = parked ; queue_for(Status, Queue) ).
+
+queue_for(posted(_), events).
+queue_for(acted(_, _), acted).
+queue_for(waiting(_, _, _), parked).
+queue_for(ready, ready).
+
+is_atomic(i(_, _, _, lingering, _, _)).
+is_atomic(i(_, _, [f(_, _, _, _, _, _, true)|_], _, _, _)).
+
+% While an intention is atomic, the others stand still.
+eligible(Queue, S, Ids) :-
+    (   member(A, S), is_atomic(A) -> Wanted = atomic ; Wanted = any ),
+    findall(Id, (member(I, S), arg(1, I, Id), queue(I, Queue), ( Wanted == any -> true ; \+ \+ is_atomic(I) )), Ids).
+
+% SelEv, SelInt
+select_next(Queue, S0, I, S) :-
+    eligible(Queue, S0, [First|Others]),
+    (   knows(selection(jason)) -> Id = First ; choose([First|Others], Id) ),
+    take(Id, I, S0, S).
+
+choose(Options, Option) :- length(Options, Count), do(choose(Count, N)), nth0(N, Options, Option).
+
+take(Id, I, [J|S0], S) :- ( arg(1, J, Id) -> I = J, S = S0 ; S = [J|S1], take(Id, I, S0, S1) ).
+
+ids(Test, S, Ids) :- findall(Id, (member(I, S), call(Test, I), arg(1, I, Id)), Found), sort(Found, Ids).
+
+%% place(I, S0, S): True iff S is S0 with I at the back of its queue. One that has ended is gone.
+
+place(i(Id, Status, Frames, Mode0, Owner, Forks), S0, S) :-
+    (   Mode0 == lingering, Status \== ready -> Mode = free ; Mode = Mode0 ),
+    I = i(Id, Status, Frames, Mode, Owner, Forks),
+    (   Status == ready, Frames == [] -> S = S0 ; rank(I, Rank), insert(S0, Rank, I, S) ).
+
+insert([], _, I, [I]).
+insert([J|S0], Rank, I, S) :- rank(J, Other), ( Other @> Rank -> S = [I, J|S0] ; S = [J|S1], insert(S0, Rank, I, S1) ).
+
+% Where any may be chosen, the order says nothing. Elsewhere a meta-event goes before the other events.
+rank(I, Major-Minor) :-
+    queue(I, Queue),
+    major(Queue, Major),
+    (   ( Queue == parked ; \+ knows(selection(jason)) ) -> arg(1, I, Minor)
+    ;   arg(2, I, posted(goal(event(state, _, _), _, _))) -> Minor = 0
+    ;   Minor = 1
+    ).
+
+major(events, 0).
+major(acted, 1).
+major(parked, 2).
+major(ready, 3).
+
+with_status(Status, i(Id, _, Frames, Mode, Owner, Forks), i(Id, Status, Frames, Mode, Owner, Forks)).
+with_frames(Frames, i(Id, Status, _, Mode, Owner, Forks), i(Id, Status, Frames, Mode, Owner, Forks)).
+with_mode(Mode, i(Id, Status, Frames, _, Owner, Forks), i(Id, Status, Frames, Mode, Owner, Forks)).
+with_forks(Forks, i(Id, Status, Frames, Mode, Owner, _), i(Id, Status, Frames, Mode, Owner, Forks)).
+
+with_steps(Steps, I0, I) :-
+    arg(3, I0, [f(Plan, Goal, Results, Vs, _, Scope, Atomic)|Below]),
+    with_frames([f(Plan, Goal, Results, Vs, Steps, Scope, Atomic)|Below], I0, I).
+
+steps(i(_, _, [f(_, _, _, _, Steps, _, _)|_], _, _, _), Steps).
+
+scope(i(_, _, Frames, _, _, _), Scope) :- ( Frames = [f(_, _, _, _, _, Own, _)|_] -> Scope = Own ; Scope = [] ).
+
+depth(i(_, _, Frames, _, _, _), Depth) :- length(Frames, Depth).
+
+%% unwind(Depth, Frames0, Frames): True iff Frames are the outermost Depth of Frames0.
+
+unwind(Depth, Frames0, Frames) :- length(Frames0, All), Gone is All - Depth, length(Top, Gone), append(Top, Frames, Frames0).
+
+%% below(Frames0, Frames): True iff Frames are left when the top plan ends.
+
+below([f(_, goal(_, _, Floor), _, _, _, _, _)|Below], Frames) :- ( Floor == none -> Frames = Below ; unwind(Floor, Below, Frames) ).
+
+%% advance(I0, I): True iff I is I0 after the step in hand.
+
+advance(I0, I) :- with_status(ready, I0, I1), ( steps(I1, [_|Rest]) -> with_steps(Rest, I1, I) ; I = I1 ).
+
+%% goals(I, Goals): True iff Goals are the pairs Goal-Depth of I, innermost first.
+
+goals(I, Goals) :-
+    I = i(_, Status, Frames, _, _, _),
+    length(Frames, Depth),
+    frame_goals(Frames, Depth, Own),
+    (   Status = posted(Goal) -> Goals = [Goal-Depth|Own] ; Goals = Own ).
+
+frame_goals([], _, []).
+frame_goals([Frame|Frames], Above, [Goal-Depth|Goals]) :- arg(2, Frame, Goal), Depth is Above - 1, frame_goals(Frames, Depth, Goals).
+
+is_goal(event(add, Kind, _)) :- Kind \== belief.
+
+has_trait(Plan, Trait) :- plan(Plan, _, _, _, _, Traits), memberchk(Trait, Traits).
+
+% ---- Events ----
+
+% ProcMsg: a cycle takes in every alarm, and one message.
+take_arrivals(S0, S) :-
+    (   do(alarm(Alarm)) -> arrive(Alarm, S0, S1), take_arrivals(S1, S)
+    ;   do(message(Message)) -> arrive(Message, S0, S1), look(S1, S)
+    ;   look(S0, S)
+    ).
+
+arrive(event(Change, Kind, Literal), S0, S) :- raise(event(Change, Kind, Literal), S0, S).
+arrive(timeout(Id), S0, S) :-
+    (   take(Id, I, S0, S1)
+    ->  (   arg(2, I, waiting(On, _, [])), On \== time -> disappoint(wait_timeout, I, S1, S) ; wake(I, 0, S1, S) )
+    ;   S = S0
+    ).
+arrive(answer(Id, Answer), S0, S) :-
+    (   take(Id, I, S0, S1), arg(2, I, waiting(answer(Pattern), _, _))
+    ->  (   knows(matches(Pattern, Answer)) -> wake(I, 0, S1, S) ; disappoint(ask_failed, I, S1, S) )
+    ;   S = S0
+    ).
+
+%% raise(Event, S0, S): True iff S is S0 with Event waiting for a new intention.
+
+raise(Event0, S0, S) :-
+    copy_term(Event0, Event),
+    announce(Event, S0, S1),
+    (   knows(matters(Event)) -> start(Event, S1, S) ; S = S1 ).
+
+start(Event, S0, S) :- do(number(Id)), place(i(Id, posted(goal(Event, [], none)), [], free, none, []), S0, S).
+
+announce(Event, S0, S) :-
+    maplist(overhear(Event), S0, S1),
+    (   is_goal(Event) -> meta(Event, pending, [], S1, S), do(watch_deadline(Event)) ; S = S1 ).
+
+% One that waits for the event takes its values, and wakes at the next look.
+overhear(event(Change, Kind, Literal), I0, I) :-
+    (   arg(2, I0, waiting(event(Change, Kind, Wanted), Limit, Elapsed)),
+        copy_term(Literal, Heard),
+        knows(matches(Wanted, Heard))
+    ->  with_status(waiting(formula(true), Limit, Elapsed), I0, I)
+    ;   I = I0
+    ).
+
+%% meta(Event, State, Reason, S0, S): True iff S is S0 with the event ^!g[state(State)], if a plan wants it.
+
+meta(Event, State, Reason, S0, S) :-
+    (   Event = event(Change, Kind, _), Kind \== belief, Change \== state, knows(meta_event(Event, State, Reason, Meta))
+    ->  start(Meta, S0, S)
+    ;   S = S0
+    ).
+
+tell_of(I, State, Reason, S0, S) :-
+    (   goals(I, [goal(Event, _, _)-_|_]), is_goal(Event) -> meta(Event, State, Reason, S0, S) ; S = S0 ).
+
+finished(Event, How, S0, S) :- meta(Event, How, [], S0, S1), meta(Event, finished, [], S1, S).
+
+goal_ends(How, goal(Event, _, _)-_, S0, S) :- ( is_goal(Event) -> finished(Event, How, S0, S) ; S = S0 ).
+
+% ---- From an event to a plan ----
+
+% An event from outside that has no plan is passed over, and does not count.
+deliberate(S0, S) :-
+    (   select_next(events, S0, I, S1)
+    ->  I = i(Id, posted(goal(event(Change, Kind, _), _, _)), Frames, _, _, _),
+        do(moves(Id)),
+        (   Frames == [], Kind == belief, knows(has_scopes) -> react_within_goals(I, S1, S2) ; S2 = S1 ),
+        scope(I, Scope),
+        (   select_plan(I, Scope, library, S2, Option) -> adopt(Option, I, J, S2, S3), place(J, S3, S4), apply_effects(S4, S)
+        ;   Kind \== belief, Change \== state -> lack_plan(I, S2, S3), apply_effects(S3, S)
+        ;   Frames == [] -> apply_effects(S2, S3), deliberate(S3, S)
+        ;   advance(I, J), place(J, S2, S3), apply_effects(S3, S)
+        )
+    ;   S = S0
+    ).
+
+% SelAppl
+select_plan(I, Scope, Where, S, Option) :-
+    arg(2, I, posted(goal(Event, _, _))),
+    knows(candidates(Event, Scope, Where, Candidates)),
+    (   knows(weighs_all_plans)
+    ->  options(Candidates, I, S, [], Options),
+        (   knows(selection(any)) -> choose(Options, Option) ; Options = [Option|_] )
+    ;   member(Candidate, Candidates), applicable(first, Candidate, I, S, [Option])
+    ->  true
+    ).
+
+% A built-in plan is a default: it counts only if no earlier plan applies, and then alone.
+options([], _, _, Options, Options).
+options([Plan-Scope|Candidates], I, S, Earlier, Options) :-
+    (   \+ has_trait(Plan, built_in)
+    ->  applicable(all, Plan-Scope, I, S, Own), append(Earlier, Own, More), options(Candidates, I, S, More, Options)
+    ;   Earlier == [], applicable(first, Plan-Scope, I, S, [Option]) -> Options = [Option]
+    ;   options(Candidates, I, S, Earlier, Options)
+    ).
+
+% RelPl, ApplPl
+applicable(Wanted, Plan-Scope, I, S, Options) :-
+    arg(2, I, posted(Posted)),
+    copy_term(Posted, Goal),
+    Goal = goal(event(Change, Kind, Literal), _, _),
+    (   plan(Plan, Vs, event(Change, Kind, Head), Context, _, Traits),
+        (   memberchk(inherits(Shared), Traits) -> shared_in(Scope, Shared) ; true ),
+        knows(matches(Head, Literal))
+    ->  do(options(Wanted, Context, option(Plan, Scope, Vs, Goal), choosing(Plan, Vs, [I], S), Options))
+    ;   Options = []
+    ).
+
+% A scope lists [Plan, Values], innermost first: a plan under way, and what it shares with its subplans.
+shared_in([[_, Values]|_], Shared) :- copy_term(Values, Shared).
+
+% AddIM
+adopt(option(Plan, Outer, Vs, goal(Event, Results0, Floor)), I0, I, S0, S) :-
+    do(note('AddIM', Plan, none)),
+    plan(Plan, Vs, _, _, Steps, Traits),
+    (   Event = event(add, achieve, _) -> meta(Event, executing, [], S0, S1) ; S1 = S0 ),
+    (   memberchk(shares(Shared), Traits) -> copy_term([[Plan, Shared]|Outer], Scope) ; copy_term(Outer, Scope) ),
+    arg(3, I0, Frames0),
+    (   is_goal(Event), steps(I0, [_])
+    ->  tail_call(Frames0, Event, Results0, Frames, Results, S1, S)
+    ;   Frames = Frames0, Results = Results0, S = S1
+    ),
+    (   ( memberchk(atomic, Traits) ; Frames = [f(_, _, _, _, _, _, true)|_] ) -> Atomic = true ; Atomic = false ),
+    copy_term(goal(Event, Results, Floor), Goal),
+    with_frames([f(Plan, Goal, Results, Vs, Steps, Scope, Atomic)|Frames], I0, I1),
+    with_status(ready, I1, I).
+
+% A plan whose last step posts its own goal again makes way for the new one.
+tail_call(Frames0, Event, Results0, Frames, Results, S0, S) :-
+    Frames0 = [f(Plan, goal(Own, _, Floor), Owed, _, [at(_, await(Open))], _, Atomic)|_],
+    (   ( Own = event(_, belief, _) ; Own = event(state, _, _) ; \+ knows(same_predicate(Own, Event)) )
+    ->  close_loop(Frames0, Frames), Results = Results0, S = S0
+    ;   \+ ( member(Result, Owed), nonvar(Result), \+ ground(Result) ),
+        \+ has_trait(Plan, shares(_)),
+        ( Floor == none ; Atomic == false )
+    ->  Open = Results0, Results = Owed, finished(Own, achieved, S0, S), below(Frames0, Frames)
+    ;   Frames = Frames0, Results = Results0, S = S0
+    ).
+
+% Where tail calls have come back to the top plan, its earlier copy goes, so that a loop has finitely many states.
+close_loop([Top|Frames0], [Top|Frames]) :-
+    (   is_spent(Top), ground_goal(Top, Goal), without_copy(8, Goal, Frames0, Fewer), \+ knows(has_meta_plans)
+    ->  Frames = Fewer
+    ;   Frames = Frames0
+    ).
+
+without_copy(Reach, Goal, [Frame|Frames0], Frames) :-
+    Reach > 0,
+    is_spent(Frame),
+    (   ground_goal(Frame, Goal) -> Frames = Frames0
+    ;   Less is Reach - 1, Frames = [Frame|Fewer], without_copy(Less, Goal, Frames0, Fewer)
+    ).
+
+ground_goal(f(Plan, goal(Event, _, _), _, _, _, _, _), Plan-Event) :- ground(Event).
+
+is_spent(f(_, goal(event(add, achieve, Literal), [], _), _, _, [_], [], _)) :-
+    \+ knows(has_plan(event(remove, achieve, Literal), [])).
+
+% A change of belief also starts a subplan in each intention that has one for it.
+react_within_goals(I, S0, S) :-
+    findall(Id-owner(Depth, Scope), (member(Owner, S0), innermost_scope(Owner, Id, Depth, Scope)), Found),
+    keysort(Found, Owners),
+    foldl(react(I), Owners, S0, S).
+
+innermost_scope(i(Id, _, Frames, _, none, _), Id, Depth, Scope) :-
+    (   append(_, [f(Plan, _, _, _, _, Scope, _)|Below], Frames), has_trait(Plan, shares(_)) -> length(Below, Depth) ).
+
+react(Event, Owner-owner(Depth, Scope), S0, S) :-
+    (   select_plan(Event, Scope, scope, S0, Option)
+    ->  do(number(Id)), adopt(Option, i(Id, ready, [], free, Owner-Depth, []), I, S0, S1), place(I, S1, S)
+    ;   S = S0
+    ).
+
+% Each intention's outermost goal whose condition holds has been achieved.
+check_goal_conditions(S0, S) :-
+    ids(nonvar, S0, Ids),
+    findall(succeed(Id, Depth), (member(Id, Ids), take(Id, I, S0, _), goal_condition_holds(I, S0, Depth)), Achieved),
+    apply_effects(S0, S1),
+    foldl(effect, Achieved, S1, S).
+
+goal_condition_holds(i(_, _, Frames, _, _, _), S, Depth) :-
+    reverse(Frames, Outermost),
+    (   nth0(Depth, Outermost, f(Plan, _, _, _, _, Scope, _)),
+        plan(Plan, Vs, _, _, _, Traits),
+        memberchk(until(Condition), Traits),
+        memberchk(shares(Shared), Traits),
+        shared_in(Scope, Shared),
+        do(solve(Condition, choosing(Plan, Vs, [], S)))
+    ->  true
+    ).
+
+% ---- One step of an intention ----
+
+% ProcAct
+process_action(S0, S) :-
+    (   member(I, S0), queue(I, acted)
+    ->  I = i(Id, acted(Action, Outcome), _, _, _, _),
+        take(Id, _, S0, S1),
+        do(moves(Id)),
+        with_status(ready, I, I1),
+        (   Outcome = failed(Failure) -> fail_goal(I1, Failure, S1, S)
+        ;   tell_of(I1, executing, action_executed(Action), S1, S2), advance(I1, I2), clear(I2, S2, S)
+        )
+    ;   S = S0
+    ).
+
+% ExecInt
+execute(I0, S0, S) :-
+    arg(1, I0, Id),
+    do(steps(Id)),
+    with_mode(free, I0, I),
+    go_on(I, S0, S).
+
+go_on(I, S0, S) :-
+    (   I = i(_, _, [f(Plan, _, _, _, [at(Place, Step)|Rest], _, _)|_], _, _, _)
+    ->  do(note('ExecInt', Plan, Place)), control(Step, Place, Rest, I, S0, S)
+    ;   conclude(done([]), I, S0, S)
+    ).
+
+control(Step, Place, Rest, I, S0, S) :-
+    (   Step = if(Condition, Then, Else)
+    ->  (   do(solve(Condition, running(I, S0))) -> append(Then, Rest, Steps) ; append(Else, Rest, Steps) ),
+        conclude(jump(Steps), I, S0, S)
+    ;   Step = while(Condition, Body)
+    ->  round(Step, I, Again),
+        (   do(solve(Condition, running(I, S0))) -> append(Body, [Again], Steps) ; Steps = Rest ),
+        conclude(jump(Steps), I, S0, S)
+    ;   Step = for(Generator, Body, Answers0)
+    ->  round(for(Generator, Body, _), I, Again),
+        (   do(next(Generator, Answers0, running(I, S0), Left))
+        ->  Again = at(_, again(f(_, _, _, _, [at(_, for(_, _, Left))|_], _, _))), append(Body, [Again], Steps)
+        ;   Steps = Rest
+        ),
+        conclude(jump(Steps), I, S0, S)
+    ;   Step = again(Frame)
+    ->  arg(3, I, [_|Below]), with_frames([Frame|Below], I, J), arg(5, Frame, [at(_, Loop)|After]),
+        control(Loop, Place, After, J, S0, S)
+    ;   Step = fork(Join, Branches)
+    ->  I = i(Id, _, _, _, _, Forks), depth(I, Depth), with_forks([fork(Id, Join, Depth)|Forks], I, J),
+        foldl(branch(J, Rest), Branches, S0, S)
+    ;   Step == join -> join(I, S0, S)
+    ;   Step = variable(Body), knows(body(Body, Place, Own))
+    ->  append(Own, Rest, Steps), with_steps(Steps, I, J), go_on(J, S0, S)
+    ;   (   Step = variable(Value) -> knows(step(Value, Simple)) ; Simple = Step ),
+        step(Simple, running(I, S0), Outcome),
+        conclude(Outcome, I, S0, S)
+    ).
+
+% Each round of a loop starts from a copy of the frame as the loop found it.
+round(Loop, I, at(Place, again(Frame))) :-
+    steps(I, [at(Place, _)|Rest]),
+    with_steps([at(Place, Loop)|Rest], I, i(_, _, [Top|_], _, _, _)),
+    copy_term(Top, Frame).
+
+% Each branch is an intention of its own, with a copy of the stack.
+branch(I, Rest, Branch, S0, S) :-
+    append(Branch, Rest, Steps),
+    with_steps(Steps, I, J),
+    copy_term(J, i(_, Status, Frames, Mode, Owner, Forks)),
+    do(number(Id)),
+    place(i(Id, Status, Frames, Mode, Owner, Forks), S0, S).
+
+% The last of all the branches goes on, or the first of any.
+join(I0, S0, S) :-
+    (   arg(6, I0, [Fork|Forks])
+    ->  with_forks(Forks, I0, I),
+        (   arg(2, Fork, any) -> drop_branches(Fork, S0, S1) ; S1 = S0 ),
+        (   ids(is_branch(Fork), S1, []) -> conclude(done([]), I, S1, S) ; S = S1 )
+    ;   conclude(done([]), I0, S0, S)
+    ).
+
+is_branch(Fork, i(_, _, _, _, _, Forks)) :- memberchk(Fork, Forks).
+
+drop_branches(Fork, S0, S) :- ids(is_branch(Fork), S0, Ids), foldl(discard, Ids, S0, S).
+
+discard(Id, S0, S) :- interrupt(Id, _, S0, S).
+
+%% step(Step, Where, Outcome): True iff a step that holds no other ends so. Its lists are events for new intentions.
+
+step(achieve(Goal), Where, Outcome) :-
+    do(value(Goal, Where, Value)),
+    (   knows(event(achieve, Value, Event)) -> Outcome = post(Event) ; failed(no_goal(Value), Goal, Where, Outcome) ).
+step(spawn(Goal), Where, Outcome) :-
+    step(achieve(Goal), Where, Posted),
+    (   Posted = post(Event) -> Outcome = done([Event]) ; Outcome = Posted ).
+step(test(Formula), Where, Outcome) :-
+    (   do(solve(Formula, Where)) -> Outcome = done([])
+    ;   do(value(Formula, Where, Value)), knows(event(test, Value, Event)), Where = running(I, _), scope(I, Scope),
+        knows(has_plan(Event, Scope))
+    ->  Outcome = post(Event)
+    ;   failed(test, Formula, Where, Outcome)
+    ).
+step(constraint(Formula), Where, Outcome) :-
+    (   do(solve(Formula, Where)) -> Outcome = done([]) ; failed(constraint, Formula, Where, Outcome) ).
+step(update(Sign, Belief), Where, Outcome) :-
+    do(update(Sign, Belief, Where, Result)),
+    (   Result = failed(_) -> Outcome = Result
+    ;   Result = changed(_, Own), memberchk(Sign, ['++', '--']) -> Outcome = done(Own)
+    ;   Result = changed(Replaced, [Event]) -> Outcome = react(Replaced, Event)
+    ;   Result = changed(Replaced, []), Outcome = done(Replaced)
+    ).
+step(internal(Call), Where, Outcome) :- do(call(Call, Where, Outcome)).
+step(act(Action), Where, Outcome) :- do(act(Action, Where, Outcome)).
+step(variable(Value), Where, Outcome) :- failed(no_step, Value, Where, Outcome).
+
+failed(Why, Code, Where, failed(Failure)) :- knows(failure(Why, Code, Where, Failure)).
+
+% The events that a step has raised come before whatever else it does. An internal action may bear on this
+% very intention, so then its finished plans stay until that has been done.
+conclude(Outcome, I0, S0, S) :-
+    do(effects(Effects)),
+    findall(Event, member(raise(Event), Effects), Raised),
+    findall(Effect, (member(Effect, Effects), Effect \= raise(_)), Others),
+    foldl(raise, Raised, S0, S1),
+    (   Outcome = failed(Failure) -> fail_goal(I0, Failure, S1, S2), foldl(effect, Others, S2, S)
+    ;   proceed(Outcome, I0, I, S1, S2),
+        (   Others == [] -> clear(I, S2, S)
+        ;   place(I, S2, S3), foldl(effect, Others, S3, S4), arg(1, I, Id),
+            (   take(Id, J, S4, S5), queue(J, ready), steps(J, []) -> clear(J, S5, S) ; S = S4 )
+        )
+    ).
+
+proceed(done(Events), I0, I, S0, S) :- foldl(raise, Events, S0, S), advance(I0, I).
+proceed(jump(Steps), I0, I, S, S) :- with_steps(Steps, I0, I).
+proceed(post(Event), I0, I, S0, S) :- term_variables(Event, Open), post(Event, Open, I0, I, S0, S).
+proceed(react(Events, Event), I0, I, S0, S) :- foldl(raise, Events, S0, S1), post(Event, [], I0, I, S1, S).
+proceed(waiting(On, Limit, Elapsed), I0, I, S0, S) :- wait(waiting(On, Limit, Elapsed), I0, I, S0, S).
+proceed(acted(Action, Result), I0, I, S0, S) :-
+    (   Result = done(Events) -> foldl(raise, Events, S0, S1), Outcome = done ; S1 = S0, Outcome = Result ),
+    with_status(acted(Action, Outcome), I0, I),
+    tell_of(I, waiting, action(Action), S1, S).
+
+% The goal is a copy, so the caller sees its results only if it is achieved.
+post(Event0, Open, I0, I, S0, S) :-
+    copy_term(Event0-Open, Event-Results),
+    announce(Event, S0, S),
+    steps(I0, [at(Place, _)|Rest]),
+    with_steps([at(Place, await(Open))|Rest], I0, I1),
+    with_status(posted(goal(Event, Results, none)), I1, I).
+
+% ClrInt: takes off the plans that have ended, hands their results down, and places the intention.
+clear(I0, S0, S) :-
+    (   I0 = i(_, ready, Frames0, _, _, _), Frames0 = [f(Plan, goal(Event, _, _), Results, _, [], _, Atomic)|_]
+    ->  (   has_trait(Plan, until(_)) -> wait(waiting(goal, -1, []), I0, I, S0, S1), place(I, S1, S)
+        ;   finished(Event, achieved, S0, S1),
+            below(Frames0, Frames),
+            (   Frames = [f(_, _, _, _, [at(_, await(Results))|_], _, _)|_] -> true ; true ),
+            with_frames(Frames, I0, I1),
+            (   Atomic == true -> with_mode(lingering, I1, I2) ; I2 = I1 ),
+            advance(I2, I),
+            clear(I, S1, S)
+        )
+    ;   place(I0, S0, S)
+    ).
+
+% ---- Waiting ----
+
+wait(Wait, I0, I, S0, S) :-
+    arg(1, I0, Id),
+    knows(reason(Wait, Id, Reason)),
+    tell_of(I0, waiting, Reason, S0, S),
+    with_status(Wait, I0, I).
+
+is_watching(i(_, waiting(formula(_), _, _), _, _, _, _)).
+
+look(S0, S) :- ids(is_watching, S0, Ids), ( Ids == [] -> S = S0 ; foldl(look_for, Ids, S0, S1), apply_effects(S1, S) ).
+
+look_for(Id, S0, S) :-
+    (   take(Id, I, S0, S1), arg(2, I, waiting(formula(Formula), _, _)), do(solve(Formula, running(I, S1)))
+    ->  do(end_wait(Id, Left)), wake(I, Left, S1, S)
+    ;   S = S0
+    ).
+
+% Left is what was left of the timeout.
+wake(I0, Left, S0, S) :-
+    (   arg(2, I0, waiting(_, Limit, [Elapsed])), Waited is max(0, Limit - Left), knows(matches(Elapsed, Waited)) -> true ; true ),
+    advance(I0, I),
+    (   arg(4, I, suspended) -> S1 = S0 ; tell_of(I, executing, [], S0, S1) ),
+    place(I, S1, S).
+
+disappoint(Why, I, S0, S) :- knows(failure(Why, [], running(I, S0), Failure)), fail_goal(I, Failure, S0, S).
+
+interrupt(Id, I, S0, S) :- take(Id, I, S0, S), ( arg(2, I, waiting(_, _, _)) -> do(end_wait(Id, _)) ; true ).
+
+% ---- What internal actions ask for ----
+
+apply_effects(S0, S) :- do(effects(Effects)), foldl(effect, Effects, S0, S).
+
+% An intention that has gone meanwhile is left alone.
+effect(Effect, S0, S) :- ( carry_out(Effect, S0, S1) -> S = S1 ; S = S0 ).
+
+carry_out(raise(Event), S0, S) :- raise(Event, S0, S).
+carry_out(drop(Id), S0, S) :- interrupt(Id, I, S0, S1), with_status(ready, I, J), goals(J, Goals), foldl(goal_ends(dropped), Goals, S1, S).
+carry_out(suspend(Id), S0, S) :- switch(Id, suspended, suspended, suspend_ia, S0, S).
+carry_out(resume(Id), S0, S) :- switch(Id, free, resumed, resume_ia, S0, S).
+carry_out(succeed(Id, Depth), S0, S) :-
+    cut_back(Id, Depth, I, S0, S1),
+    arg(2, I, posted(goal(Event, _, _))),
+    finished(Event, achieved, S1, S2),
+    advance(I, J),
+    clear(J, S2, S).
+carry_out(fail(Id, Depth, Failure), S0, S) :- cut_back(Id, Depth, I, S0, S1), fail_goal(I, Failure, S1, S).
+
+switch(Id, Mode, State, Reason, S0, S) :- take(Id, I0, S0, S1), with_mode(Mode, I0, I), tell_of(I, State, Reason, S1, S2), place(I, S2, S).
+
+%% cut_back(Id, Depth, I, S0, S): True iff I is the intention as it was when its goal at Depth was posted.
+
+cut_back(Id, Depth, I, S0, S) :-
+    take(Id, I0, S0, _),
+    goals(I0, Goals),
+    memberchk(goal(Event, Results, Floor)-Depth, Goals),
+    interrupt(Id, _, S0, S1),
+    I0 = i(Id, Status0, Frames0, Mode0, Owner, Forks0),
+    (   Mode0 == suspended -> Mode = free ; Mode = Mode0 ),
+    (   depth(I0, Depth) -> Status = Status0, Kept = Depth
+    ;   Status = posted(goal(Event, Results, none)), ( Floor == none -> Kept = Depth ; Kept = Floor )
+    ),
+    unwind(Kept, Frames0, Frames),
+    leave_forks(Forks0, Kept, _, Forks, S1, S),
+    I = i(Id, Status, Frames, Mode, Owner, Forks).
+
+% The forks above Depth end, as long as each is a Join. An unbound Join stands for both kinds.
+leave_forks(Forks0, Depth, Join, Forks, S0, S) :-
+    (   Forks0 = [Fork|Outer], Fork = fork(_, Own, Height), Height > Depth, \+ Own \= Join
+    ->  drop_branches(Fork, S0, S1), leave_forks(Outer, Depth, Join, Forks, S1, S)
+    ;   Forks = Forks0, S = S0
+    ).
+
+% ---- Failure ----
+
+lack_plan(I, S0, S) :-
+    arg(2, I, posted(goal(Event, _, _))),
+    knows(no_plan(Event, I, Failure)),
+    (   Event = event(remove, _, _) -> abandon(I, Failure, S0, S) ; fail_goal(I, Failure, S0, S) ).
+
+% The event that the intention waits on has failed, or else its top plan.
+fail_goal(I0, Failure, S0, S) :-
+    goals(I0, Goals),
+    scope(I0, Scope),
+    (   handled(Goals, Scope, Handled, Floor)
+    ->  arg(6, I0, Forks0),
+        leave_forks(Forks0, Floor, all, Forks, S0, S1),
+        with_forks(Forks, I0, I1),
+        (   Forks = [fork(_, _, Height)|_], Height > Floor -> abandon(I1, Failure, S1, S)
+        ;   Goals = [goal(Latest, _, _)-_|_],
+            meta(Latest, failed, [], S1, S2),
+            meta(Latest, executing, has_failure_plan, S2, S3),
+            copy_term(Handled, goal(Failed, Results, _)),
+            knows(failure_event(Failed, Failure, Event)),
+            announce(Event, S3, S4),
+            with_status(posted(goal(Event, Results, Floor)), I1, I),
+            place(I, S4, S)
+        )
+    ;   abandon(I0, Failure, S0, S)
+    ).
+
+%% handled(Goals, Scope, Goal, Depth): True iff Goal is the innermost that has a plan for its failure.
+
+handled([Goal0-Depth0|Goals], Scope, Goal, Depth) :-
+    Goal0 = goal(Event, _, Floor),
+    Event = event(_, Kind, Literal),
+    (   Floor \== none
+        % A failure plan that fails hands the failure to the goal below its own.
+    ->  unwind(Floor, Goals, Lower), handled(Lower, Scope, Goal, Depth)
+    ;   knows(has_plan(event(remove, Kind, Literal), Scope))
+        % In Jason, a plan for -b ends the search at a plan for +b.
+    ->  is_goal(Event), Goal = Goal0, Depth = Depth0
+    ;   handled(Goals, Scope, Goal, Depth)
+    ).
+
+% No plan handles the failure. A branch of ||| just ends, unless it is the last.
+abandon(I, Failure, S0, S) :- arg(6, I, Forks), abandon(Forks, I, Failure, S0, S).
+
+abandon([Fork|Forks], I, Failure, S0, S) :-
+    (   arg(2, Fork, any), ids(is_branch(Fork), S0, [_|_]) -> S = S0
+    ;   drop_branches(Fork, S0, S1), abandon(Forks, I, Failure, S1, S)
+    ).
+abandon([], I, Failure, S0, S) :- goals(I, Goals), foldl(goal_ends(failed), Goals, S0, S), do(give_up(I, Failure)).

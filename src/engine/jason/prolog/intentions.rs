@@ -1,0 +1,165 @@
+//! The prelude's list of intentions, read for those that must see it.
+
+use super::super::agenda::{Agenda, Awaited, Id, Level, State, Task, Wait};
+use super::super::system::Circumstance;
+use super::formulas::Loop;
+use crate::compile::jason::clauses::{event, trigger};
+use crate::compile::jason::code::END;
+use crate::compile::jason::plans::PlanId;
+use crate::term::jason::normalized;
+use crate::term::{Bindings, Term};
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(in crate::engine::jason) struct Intentions {
+    pub(super) list: Term,
+    /// What `'$loop'(N)` stands for in the list.
+    pub(super) loops: Vec<Loop>,
+    can_move: bool,
+}
+
+impl Default for Intentions {
+    fn default() -> Self {
+        Self { list: Term::NIL, loops: Vec::new(), can_move: false }
+    }
+}
+
+impl Intentions {
+    /// Takes the list that a cycle has left, and keeps the loops that it mentions, numbered in order.
+    pub(super) fn replace(&mut self, list: &Term, can_move: bool) {
+        fn renumbered(term: &Term, old: &[Loop], new: &mut Vec<Loop>) -> Term {
+            let ("$loop", [Term::Int(number)]) = term.named() else {
+                return term.map_args(|arg| renumbered(arg, old, new));
+            };
+            new.extend(old.get(*number as usize).cloned());
+            Term::compound("$loop", [Term::Int(new.len() as i64 - 1)])
+        }
+        let old = std::mem::take(&mut self.loops);
+        self.list = if old.is_empty() { list.clone() } else { renumbered(list, &old, &mut self.loops) };
+        self.can_move = can_move;
+    }
+}
+
+pub(super) fn number(term: &Term) -> Option<u32> {
+    if let Term::Int(number) = term { u32::try_from(*number).ok() } else { None }
+}
+
+impl Wait {
+    /// `waiting(On, Limit, Elapsed)`
+    pub(super) fn to_term(&self) -> Term {
+        let on = match &self.on {
+            Awaited::Time => Term::atom("time"),
+            Awaited::Goal => Term::atom("goal"),
+            Awaited::Event(trigger) => event(trigger),
+            Awaited::Formula(formula) => Term::compound("formula", [formula.clone()]),
+            Awaited::Answer(pattern) => Term::compound("answer", [pattern.clone()]),
+        };
+        Term::compound("waiting", [on, Term::Int(self.limit), Term::list(self.elapsed.clone())])
+    }
+
+    pub(super) fn from_term(term: &Term) -> Option<Self> {
+        let ("waiting", [on, Term::Int(limit), elapsed]) = term.named() else { return None };
+        let on = match on.named() {
+            ("time", []) => Awaited::Time,
+            ("goal", []) => Awaited::Goal,
+            ("formula", [formula]) => Awaited::Formula(formula.clone()),
+            ("answer", [pattern]) => Awaited::Answer(pattern.clone()),
+            _ => Awaited::Event(trigger(on)?),
+        };
+        Some(Self { on, limit: *limit, elapsed: elapsed.items().next().cloned() })
+    }
+}
+
+/// The innermost frame of an intention.
+pub(super) struct Top<'a> {
+    pub plan: PlanId,
+    pub step: u32,
+    pub variables: &'a Term,
+    pub scope: &'a Term,
+}
+
+impl<'a> Top<'a> {
+    pub fn of(intention: &'a Term) -> Option<Self> {
+        Self::of_frame(intention.args().get(2)?.items().next()?)
+    }
+
+    fn of_frame(frame: &'a Term) -> Option<Self> {
+        let [plan, _, _, variables, steps, scope, _] = frame.args() else { return None };
+        let step = steps.items().next().map_or(Some(END), |step| number(step.args().first()?))?;
+        Some(Self { plan: PlanId(number(plan)?), step, variables, scope })
+    }
+}
+
+pub(super) fn task(intention: &Term) -> Option<Task> {
+    let intention = normalized(intention);
+    let [id, status, frames, mode, owner, _] = intention.args() else { return None };
+    let state = match status.named() {
+        ("posted", [goal]) => State::Posted(trigger(goal.args().first()?)?),
+        ("ready", []) => State::Ready,
+        ("acted", _) => State::Acted,
+        _ => State::Waiting(Wait::from_term(status)?),
+    };
+    let level = |frame: &Term| {
+        let Top { plan, step, variables, .. } = Top::of_frame(frame)?;
+        Some(Level {
+            plan,
+            trigger: trigger(frame.args()[1].args().first()?)?,
+            step,
+            values: variables.items().cloned().collect(),
+        })
+    };
+    let mut levels: Vec<_> = frames.items().map(level).collect::<Option<_>>()?;
+    levels.reverse();
+    let owner = if let [id, depth] = owner.args() { number(id).zip(number(depth)) } else { None };
+    Some(Task { id: number(id)?, state, is_suspended: mode.name() == Some("suspended"), owner, levels })
+}
+
+impl Circumstance for Intentions {
+    fn can_move(&self) -> bool {
+        self.can_move
+    }
+
+    fn ids(&self) -> Vec<Id> {
+        let with_forks = self
+            .list
+            .items()
+            .flat_map(|intention| intention.args().last().into_iter().flat_map(Term::items).chain([intention]));
+        with_forks.filter_map(|holder| number(holder.args().first()?)).collect()
+    }
+}
+
+impl Agenda for Intentions {
+    fn current(&self, _: Option<&Bindings>) -> Option<Task> {
+        None
+    }
+
+    fn others(&self, _: bool) -> Vec<Task> {
+        self.list.items().filter_map(task).collect()
+    }
+}
+
+/// The intentions as a question shows them.
+pub(super) struct Shown<'a> {
+    pub current: Option<&'a Term>,
+    /// True if the current one is doing a step, so that the first variables are those of its top plan.
+    pub is_running: bool,
+    pub others: &'a Term,
+}
+
+impl Agenda for Shown<'_> {
+    fn current(&self, details: Option<&Bindings>) -> Option<Task> {
+        let mut task = task(self.current?)?;
+        if let (Some(bindings), Some(top)) = (details.filter(|_| self.is_running), task.levels.last_mut()) {
+            top.values.iter_mut().zip(0..).for_each(|(value, var)| *value = bindings.substitute(&Term::Var(var)));
+        }
+        Some(task)
+    }
+
+    fn running(&self) -> Option<(Id, PlanId, u32)> {
+        let current = self.current.filter(|_| self.is_running)?;
+        Top::of(current).and_then(|top| Some((number(current.args().first()?)?, top.plan, top.step)))
+    }
+
+    fn others(&self, _: bool) -> Vec<Task> {
+        self.others.items().filter_map(task).collect()
+    }
+}

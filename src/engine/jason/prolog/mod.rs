@@ -1,0 +1,97 @@
+//! Jason's reasoning cycle on Scryer: `prelude/jason.pl`, one job to a cycle.
+
+mod formulas;
+mod hooks;
+mod intentions;
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use super::host::Host;
+use super::runtime::{Runtime, Settings};
+use super::system::{Reasoner, System};
+use crate::base::error::{Error, Result};
+use crate::compile::Logic;
+use crate::compile::jason::project::Project;
+use crate::engine::{Select, Setup, Stepper};
+use crate::scryer::{Machine, Machines, Wanted};
+use crate::term::print::Notation;
+use crate::term::{Term, sym};
+use hooks::Lent;
+use intentions::Intentions;
+
+/// A hook answers with the values of its question's variables, or with `no`.
+const HOOKS: &str = "
+do(Question) :- term_variables(Question, Values), '$ask'(Question, Values).
+knows(Question) :- ( Question = selection(Rule) -> '$selection'(Rule) ; do(Question) ).
+'$cycle'(S0, S, Moves) :- cycle(S0, S), ( can_move(S) -> Moves = true ; Moves = false ).
+";
+
+pub(crate) fn engine(logic: &Logic, project: &Project, settings: &Settings, setup: Setup) -> Result<Box<dyn Stepper>> {
+    Ok(Box::new(system(logic, project, settings, setup)?))
+}
+
+pub(super) fn system(logic: &Logic, project: &Project, settings: &Settings, setup: Setup) -> Result<System<Reference>> {
+    let rule = match setup.select {
+        Select::Any => "any",
+        Select::First => "first",
+        Select::Jason => "jason",
+    };
+    let mut text = format!("{HOOKS}'$selection'({rule}).\n");
+    // Scryer wants the clauses of a predicate together.
+    let mut predicates = indexmap::IndexMap::<_, Vec<_>>::new();
+    for clause in logic.prelude.clauses.iter().chain(&logic.compiled) {
+        predicates.entry(clause.head.key()).or_default().push(clause);
+    }
+    predicates.sort_by_key(|key, _| key.name.name() == "plan");
+    for clause in predicates.values().flatten() {
+        let clause = Term::compound(sym::NECK, [clause.head.clone(), clause.body.clone()]);
+        let _ = writeln!(text, "{}.", clause.printed(Notation::Canonical));
+    }
+    // A run may make more plans.
+    let _ = writeln!(text, "plan(P, V, E, C, S, T) :- P >= {}, knows(plan(P, V, E, C, S, T)).", logic.compiled.len());
+    System::new(Reference { text, machines: Machines::default() }, project, settings, setup)
+}
+
+pub(super) struct Reference {
+    text: String,
+    machines: Machines,
+}
+
+impl Reference {
+    fn machine(&self, runtime: &Arc<Runtime>) -> Result<Machine<Lent>> {
+        let mut machine = Machine::new(&self.text, Lent::new(runtime.clone()));
+        match machine.take_printed().lines().find(|line| line.contains("error(")) {
+            Some(line) if line.contains("max_arity") => {
+                Err(Error::fault("a term has more arguments than the Prolog engine allows; use a list"))
+            }
+            Some(_) => Err(Error::fault("the prelude redefines a predicate that is built into Prolog")),
+            None => Ok(machine),
+        }
+    }
+}
+
+impl Reasoner for Reference {
+    type Circumstance = Intentions;
+    const IS_QUICK: bool = false;
+
+    fn cycle(&self, intentions: &mut Intentions, host: &mut Host, runtime: &Arc<Runtime>) {
+        let first = intentions.list.var_bound();
+        let result = [Term::Var(first), Term::Var(first + 1)];
+        let goal = Term::compound("$cycle", [intentions.list.clone()].into_iter().chain(result.clone()));
+        let solved = self.machines.with(
+            || self.machine(runtime),
+            |machine| {
+                machine.hooks().exchange(host, &mut intentions.loops);
+                let solutions = machine.solve(&Term::compound("r", result), &goal, Wanted::First);
+                machine.hooks().exchange(host, &mut intentions.loops);
+                solutions
+            },
+        );
+        match solved.as_deref().map(|solutions| solutions.first().map(Term::args)) {
+            Ok(Some([list, can_move])) => intentions.replace(list, *can_move == Term::TRUE),
+            Ok(_) => host.abort(Error::fault("the prelude's `cycle/2` has failed")),
+            Err(_) => solved.err().into_iter().for_each(|error| host.abort(error)),
+        }
+    }
+}
