@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::checks;
-use super::lints::Outline;
 use super::language::{Language, prelude};
+use super::lints::Outline;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;

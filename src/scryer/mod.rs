@@ -211,6 +211,15 @@ mod tests {
     }
 
     #[test]
+    fn variables_after_one_letter_atoms_are_found() {
+        let program = "v(T, Vs, G) :- term_variables(T, Vs), ( ground(T) -> G = yes ; G = no ).";
+        let mut machine = Machine::new(program, Echo);
+        let goal: Term = "v(f([a, b, c(X), Y], Z, X, [d | W]), Vs, G)".parse().unwrap();
+        let found = machine.solve(&goal, &goal, Wanted::All).unwrap();
+        assert_eq!(found, ["v(f([a, b, c(X), Y], Z, X, [d | W]), [X, Y, Z, W], no)".parse().unwrap()]);
+    }
+
+    #[test]
     fn terms_and_errors_cross_in_both_directions() {
         let mut machine = Machine::new("spin :- spin.", Echo);
         assert_eq!(machine.take_printed(), "");

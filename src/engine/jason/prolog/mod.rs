@@ -20,11 +20,12 @@ use crate::term::{Term, sym};
 use hooks::Lent;
 use intentions::Intentions;
 
-/// A hook answers with the values of its question's variables, or with `no`.
+/// A hook answers with the values of its question's variables, or with `no`. The host unifies the program's terms,
+/// so Prolog needs no occurs check, which would walk the intentions at each binding.
 const HOOKS: &str = "
 do(Question) :- term_variables(Question, Values), '$ask'(Question, Values).
 knows(Question) :- ( Question = selection(Rule) -> '$selection'(Rule) ; do(Question) ).
-'$cycle'(S0, S, Moves) :- cycle(S0, S), ( can_move(S) -> Moves = true ; Moves = false ).
+'$cycle'(S0, S, Moves) :- set_prolog_flag(occurs_check, false), cycle(S0, S), ( can_move(S) -> Moves = true ; Moves = false ).
 ";
 
 pub(crate) fn engine(logic: &Logic, project: &Project, settings: &Settings, setup: Setup) -> Result<Box<dyn Stepper>> {
