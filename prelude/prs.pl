@@ -100,9 +100,9 @@ step(preserve(active, P, F), notice(true), test(false))  :- under_way(P), known(
 step(preserve(active, P, F), notice(true), suspended(post(condition(G)), preserve(active, P, F))) :-
     under_way(P), \+ knows(F), rule('APr_sus'), copy_term(F, G).
 
+step(suspended(R0, P), K, suspended(R, P))       :- rule('APr_sus^stp1'), step(R0, K, R).
 step(suspended(R, _), notice(true), test(false)) :- R \== nil, blocked(R), rule('APr_sus^fail').
 step(suspended(nil, P), notice(true), P)         :- rule('APr_unsus').
-step(suspended(R0, P), K, suspended(R, P))       :- rule('APr_sus^stp1'), step(R0, K, R).
 step(suspended(R, preserve(active, P0, F)), notice(G), suspended(R, preserve(active, P, F))) :-
     rule('APr_sus^stp2'), step(P0, notice(G), P).
 

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::checks;
 use super::language::{Language, prelude};
 use super::lints::Outline;
@@ -13,8 +15,10 @@ use crate::engine::Select;
 use crate::engine::prolog::Narrator;
 use crate::engine::prolog::narrators::plans::PlanNarrator;
 use crate::syntax::Scope;
-use crate::syntax::asl::Program;
+use crate::syntax::asl::{Program, Step};
+use crate::syntax::triple_apl::plans::outline;
 use crate::syntax::triple_apl::{self, Specification};
+use crate::term::{Term, sym};
 use crate::theory::world::World;
 
 struct TripleApl {
@@ -31,6 +35,31 @@ pub(super) fn load_general(source: &Source) -> Result<Box<dyn Language>> {
     Ok(Box::new(TripleApl { agent: triple_apl::parse(source)?, prelude: "3apl_general" }))
 }
 
+/// The abstract plans that no rule can replace. To those who know AgentSpeak they look like goals.
+fn without_revision(agent: &Specification) -> Vec<Diagnostic> {
+    let abstract_plans = |plan: &Term| {
+        let steps = outline(plan).into_iter();
+        steps.filter_map(|step| if let Step::Achieve(name) = Step::of(&step) { Some(name.clone()) } else { None })
+    };
+    let heads = agent.plan_revisions.iter().flat_map(|rule| abstract_plans(&rule.head));
+    let mut known: FxHashSet<_> = heads.map(|name| name.key()).collect();
+    // A variable in a head matches every abstract plan.
+    if known.contains(&Term::Var(0).key()) {
+        return Vec::new();
+    }
+    let rules = agent.plan_selections.iter().chain(&agent.plan_revisions);
+    let plans =
+        (agent.plans.iter().map(|plan| (&plan.term, &plan.scope))).chain(rules.map(|rule| (&rule.body, &rule.scope)));
+    let used = plans.flat_map(|(plan, scope)| abstract_plans(plan).map(move |name| (name, scope)));
+    let warn = |(name, scope): (Term, &Scope)| {
+        let shown = scope.show(&name);
+        Diagnostic::warning("no-plan", format!("no rule revises the abstract plan `!{shown}`"))
+            .at(scope.locate(&Term::compound(sym::ACHIEVE, [name])))
+            .help(format!("add `revise !{shown} <- ….`; a `+!` rule is only for a goal in the goal base"))
+    };
+    used.filter(|(name, _)| name.is_callable() && known.insert(name.key())).map(warn).collect()
+}
+
 impl Language for TripleApl {
     fn program(&self) -> &Program {
         &self.agent.program
@@ -43,6 +72,7 @@ impl Language for TripleApl {
     fn prepare(&self, world: &mut World) -> Vec<Diagnostic> {
         let mut found = checks::against_world(self.program(), world);
         found.extend(checks::foreign_forms(self.program(), "3APL", |_| None));
+        found.extend(without_revision(&self.agent));
         found
     }
 

@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 use super::Logic;
 use super::agentspeak::kappa;
 use super::prelude::Prelude;
+use crate::base::source::Span;
 use crate::syntax::Scope;
 use crate::syntax::alp::Clause;
 use crate::syntax::asl::{Plan, Step};
@@ -27,10 +28,10 @@ fn clauses(id: usize, plan: &Plan, rule: &PlanRule) -> Vec<Clause> {
     let count = plan.scope.var_count();
     let variables = Term::list((0..count).map(Term::Var));
     let names: Vec<_> = plan.scope.names.iter().copied().chain((0..count).map(|_| Symbol::new("_"))).collect();
-    let clause = |head, body, place: &_| Clause {
+    let clause = |head, body, place: &Span| Clause {
         head,
         body,
-        scope: Scope { names: names.clone(), ..Scope::at(Clone::clone(place)) },
+        scope: Scope { names: names.clone(), ..Scope::at(place.clone()) },
     };
 
     let event = plan.trigger.args()[0].args()[0].clone();

@@ -20,7 +20,7 @@ fn without_counterpart(program: &Program) -> Vec<Diagnostic> {
     let lacks = |what: &str| Diagnostic::error(format!("PRS has no counterpart of {what}"));
     let mut found = Vec::new();
     if program.belief_bases.len() > 1 {
-        found.push(lacks("several initial belief bases").help("keep one of them"));
+        found.push(lacks("several initial belief bases"));
     }
     found.extend(program.motivations.iter().map(|rule| lacks("a motivation rule").at(rule.scope.span.clone())));
     for plan in &program.plans {

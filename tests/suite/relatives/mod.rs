@@ -1,0 +1,120 @@
+//! PRS, goal-directed 3APL, subgoal agents, the translations between languages, and `compare`.
+
+mod compare;
+mod prs;
+mod prs_theorems;
+mod subgoal;
+mod triple_apl;
+
+use std::collections::BTreeSet;
+use std::ops::ControlFlow;
+
+use agentlp::{Agent, Event, Options, Select};
+use fastrand::Rng;
+
+use crate::support::{load, traces_with, try_load};
+
+/// Every trace of a program with no theory.
+fn traces_of(name: &str, text: &str) -> Vec<String> {
+    traces_with(&load(&[(name, text)]), &Options::default().max_states(20_000))
+}
+
+/// Asserts that each text is refused with this message, at a place that holds this text.
+fn assert_refused(name: &str, cases: &[(&str, &str, &str)]) {
+    for (text, message, place) in cases {
+        let Err(agentlp::Error::Invalid(errors)) = try_load(&[(name, text)]) else { panic!("{text} was not refused") };
+        let [error] = &errors[..] else { panic!("{text} gave {errors:#?}") };
+        assert!(error.message().contains(message), "{text} gave {error}");
+        assert_eq!(error.places()[0].text(), *place, "{text} gave {error}");
+    }
+}
+
+/// Asserts that some run of the programs uses each rule that the prelude names.
+fn assert_exercised(prelude: &str, name: &str, programs: &[&str]) {
+    let named = prelude.lines().filter(|line| !line.starts_with('%')).flat_map(|line| line.split(" rule(").skip(1));
+    let names = named.filter_map(|rest| match rest.strip_prefix('\'') {
+        Some(quoted) => quoted.split('\'').next(),
+        None => rest.split([')', '-']).next().filter(|name| name.chars().all(char::is_lowercase)),
+    });
+    let mut unused: BTreeSet<_> = names.collect();
+    assert!(unused.len() >= 4);
+    for text in programs {
+        let options = Options::default().verbose(true).select(Select::Any).max_actions(50);
+        let observe = |event: Event| {
+            if let Event::Step(moment) = event {
+                unused.retain(|name| !moment.rules.iter().any(|rule| rule == name));
+            }
+            ControlFlow::Continue(())
+        };
+        load(&[(name, text)]).run_with(&options, observe).unwrap();
+    }
+    assert_eq!(unused, BTreeSet::new());
+}
+
+/// The agent's translation, loaded under the same theory.
+fn translated(agent: &Agent, language: &str, theory: &[(&str, &str)]) -> Agent {
+    let (name, text) = (format!("translated.{language}"), agent.translate(language).unwrap().text);
+    load(&[&[(&*name, &*text)], theory].concat())
+}
+
+/// A generator for each case of a property test. `AGENTLP_CASES` asks for more of them.
+fn seeds(usual: u64) -> impl Iterator<Item = Rng> {
+    (0..std::env::var("AGENTLP_CASES").map_or(usual, |count| count.parse().unwrap())).map(Rng::with_seed)
+}
+
+fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
+    choices[rng.usize(..choices.len())]
+}
+
+fn condition(rng: &mut Rng) -> &'static str {
+    pick(rng, &["p", "q", "r", "not p", "not q", "p | r", "q & not r"])
+}
+
+/// Some of the beliefs `p`, `q` and `r`, and the actions `a` to `d` over them.
+fn random_world(rng: &mut Rng) -> String {
+    let mut text: String = ["p. ", "q. ", "r. "].into_iter().filter(|_| rng.u8(..4) == 0).collect();
+    for action in ["a", "b", "c", "d"] {
+        let precondition = if rng.u8(..6) == 0 { condition(rng) } else { "true" };
+        let effects = pick(rng, &["+p", "+q", "+r", "-p", "-q", "+p, -r", "+q, +r", "+r, -q"]);
+        text += &format!("\naction {action} : {precondition} <- {effects}.");
+    }
+    text + "\n"
+}
+
+/// A CAN agent with several traces, and few enough states to list them.
+fn random_can(rng: &mut Rng) -> String {
+    let is_small = |text: &String| {
+        let options = Options::default().all_outcomes(true).max_states(120).limit(100);
+        let found = load(&[("agent.can", text)]).traces(&options).unwrap();
+        found.limit.is_none() && found.traces.len() >= 3
+    };
+    std::iter::repeat_with(|| random_library(rng)).find(is_small).unwrap()
+}
+
+/// A CAN library for the goal `g0`, with variables, in which a plan posts only goals after its own.
+fn random_library(rng: &mut Rng) -> String {
+    fn body(rng: &mut Rng, goal: usize, size: usize) -> String {
+        if size > 1 {
+            let (left, operator) = (rng.usize(1..size), pick(rng, &[";", ";", " ||"]));
+            return format!("({}{operator} {})", body(rng, goal, left), body(rng, goal, size - left));
+        }
+        match rng.u8(..14) {
+            0..=2 if goal < 2 => format!("!g{}({})", rng.usize(goal + 1..3), pick(rng, &["X", "Y", "1"])),
+            3 => format!("?{}", condition(rng)),
+            4 => pick(rng, &["+p", "-p", "-q", "-+n(2)", "true", "??q", "??n(Y)"]).into(),
+            5 | 6 => pick(rng, &["use(X)", "use(Y)", "?n(Y)", "?X = 2"]).into(),
+            _ => pick(rng, &["a", "b", "c", "d"]).into(),
+        }
+    }
+    let mut text = random_world(rng) + "n(1). n(2).\naction use(N) : N > 1 | p.\n!g0(1).\n";
+    for goal in 0..3 {
+        for _ in 0..rng.usize(1..3) {
+            let (context, size) = (
+                pick(rng, &["true", "true", "n(X)", "n(Y)", "n(Y)", "p", "not q"]),
+                rng.usize(1..4) + 2 * usize::from(goal == 0),
+            );
+            text += &format!("+!g{goal}(X) : {context} <- {}.\n", body(rng, goal, size));
+        }
+    }
+    text
+}
