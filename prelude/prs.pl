@@ -28,7 +28,7 @@ agent_speak :- sense([], success).
 sense(Is0, O) :-
     do(sense_act), knows(goals(Es)),
     adopted(Es, New), append(Is0, New, Is1), stable(Is1, Is),
-    rule('A_prs'), select(Is, O).
+    select(Is, O).
 
 %% select(Is, Outcome): True iff it can do so from a sound configuration.
 
@@ -54,8 +54,8 @@ adopted([E|Es], Is) :- ( E = +(!(G)) -> rule('A_ev'), Is = [post(event(G))|Js] ;
 
 stable([], []).
 stable([P0|Ps0], Ps) :-
-    (   step(P0, notice(F), P)
-    ->  rule('A_cond'), choose(knows(F)), stable([P|Ps0], Ps)
+    (   rule('A_cond'), step(P0, notice(F), P)
+    ->  choose(knows(F)), stable([P|Ps0], Ps)
     ;   Ps = [P0|Ps1], stable(Ps0, Ps1)
     ).
 

@@ -18,7 +18,7 @@ use crate::syntax::Scope;
 use crate::syntax::asl::{Program, Step};
 use crate::syntax::triple_apl::plans::outline;
 use crate::syntax::triple_apl::{self, Specification};
-use crate::term::{Term, sym};
+use crate::term::Term;
 use crate::theory::world::World;
 
 struct TripleApl {
@@ -54,7 +54,7 @@ fn without_revision(agent: &Specification) -> Vec<Diagnostic> {
     let warn = |(name, scope): (Term, &Scope)| {
         let shown = scope.show(&name);
         Diagnostic::warning("no-plan", format!("no rule revises the abstract plan `!{shown}`"))
-            .at(scope.locate(&Term::compound(sym::ACHIEVE, [name])))
+            .at(scope.locate(&name))
             .help(format!("add `revise !{shown} <- ….`; a `+!` rule is only for a goal in the goal base"))
     };
     used.filter(|(name, _)| name.is_callable() && known.insert(name.key())).map(warn).collect()

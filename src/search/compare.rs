@@ -59,19 +59,45 @@ struct Explorer<'a> {
     endings: Endings,
     stopped: Option<Limit>,
     is_spent: bool,
+    expansions: usize,
+    /// Every node before this one has been tried.
+    oldest: u32,
 }
 
 impl<'a> Explorer<'a> {
     fn new(stepper: &'a dyn Stepper) -> Result<Self> {
-        Ok(Self { stepper, graph: Graph::new(stepper)?, endings: Endings::default(), stopped: None, is_spent: false })
+        Ok(Self {
+            stepper,
+            graph: Graph::new(stepper)?,
+            endings: Endings::default(),
+            stopped: None,
+            is_spent: false,
+            expansions: 0,
+            oldest: 0,
+        })
     }
 
     fn is_over(&self) -> bool {
         self.is_spent || self.stopped.is_some()
     }
 
+    /// Expands one of the nodes that the fewest actions reach. Silent steps may lead to ever new states,
+    /// so every other time it is the oldest, or what lies behind an action would never be seen.
+    fn next_node(&mut self, max_actions: Option<usize>) -> Result<Option<u32>> {
+        self.expansions += 1;
+        if max_actions.is_none() && self.expansions.is_multiple_of(2) {
+            while let Some(edges) = self.graph.edges.get(self.oldest as usize) {
+                self.oldest += 1;
+                if edges.is_none() && self.graph.expand(self.oldest - 1)? {
+                    return Ok(Some(self.oldest - 1));
+                }
+            }
+        }
+        self.graph.expand_next(max_actions)
+    }
+
     fn expand(&mut self, max_actions: Option<usize>, all_outcomes: bool) -> Result<()> {
-        let ending = self.graph.expand_next(max_actions).and_then(|node| {
+        let ending = self.next_node(max_actions).and_then(|node| {
             self.is_spent = node.is_none();
             let Some(node) = node.filter(|&node| self.graph.edges_from(node).is_empty()) else { return Ok(None) };
             // Until its outcome is had, it is as good as unexpanded.

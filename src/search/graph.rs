@@ -103,27 +103,32 @@ impl<'a> Graph<'a> {
                 self.this_level.pop_front();
                 continue;
             }
-            let budget = &self.stepper.world().budget;
-            budget.check_states(self.edges.len()).and_then(|()| budget.check())?;
-            let successors = self.stepper.successors(self.config(node), Detail::default());
-            let successors = match successors {
-                // The other nodes may still have answers.
-                Err(Error::Limit(limit @ Limit::Step(_))) => {
-                    self.gap = Some(limit);
-                    self.this_level.pop_front();
-                    continue;
-                }
-                other => other?,
-            };
-            let mut edges: Vec<Edge> =
-                successors.into_iter().map(|(step, next)| (step.action, self.node(next))).collect();
-            edges.dedup();
-            for (action, next) in edges.iter().filter(|(_, next)| self.edges[*next as usize].is_none()) {
-                if action.is_some() { &mut self.next_level } else { &mut self.this_level }.push_back(*next);
+            if self.expand(node)? {
+                return Ok(Some(node));
             }
-            self.edges[node as usize] = Some(edges.into());
-            return Ok(Some(node));
+            self.this_level.pop_front();
         }
+    }
+
+    /// Expands a node; false if a limit on its step keeps it from that. After one out of turn, `level` means nothing.
+    pub fn expand(&mut self, node: u32) -> Result<bool> {
+        let budget = &self.stepper.world().budget;
+        budget.check_states(self.edges.len()).and_then(|()| budget.check())?;
+        let successors = match self.stepper.successors(self.config(node), Detail::default()) {
+            // The other nodes may still have answers.
+            Err(Error::Limit(limit @ Limit::Step(_))) => {
+                self.gap = Some(limit);
+                return Ok(false);
+            }
+            other => other?,
+        };
+        let mut edges: Vec<Edge> = successors.into_iter().map(|(step, next)| (step.action, self.node(next))).collect();
+        edges.dedup();
+        for (action, next) in edges.iter().filter(|(_, next)| self.edges[*next as usize].is_none()) {
+            if action.is_some() { &mut self.next_level } else { &mut self.this_level }.push_back(*next);
+        }
+        self.edges[node as usize] = Some(edges.into());
+        Ok(true)
     }
 
     /// The edges of a node; none if it has not been expanded.

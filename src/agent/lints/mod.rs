@@ -79,7 +79,10 @@ fn in_order(mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
     found.sort_by_cached_key(|warning| {
         warning.places().first().map(|place| (place.source().name().to_owned(), place.range.start))
     });
-    found.dedup();
+    // Loading may have warned of the same thing in its language's own words.
+    found.dedup_by(|a, b| {
+        a == b || !a.places().is_empty() && (a.warning_name(), a.places()) == (b.warning_name(), b.places())
+    });
     found
 }
 

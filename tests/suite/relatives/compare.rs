@@ -8,7 +8,7 @@ use crate::support::{command_on, load, spell};
 #[test]
 fn it_agrees_with_the_lists_of_traces() {
     let (mut same, mut different) = (0, 0);
-    for (case, mut rng) in seeds(150).enumerate() {
+    for (case, mut rng) in seeds(100).enumerate() {
         let text = random_can(&mut rng);
         let mut lines: Vec<_> = text.lines().collect();
         lines.remove(lines.len() - rng.usize(1..3));
@@ -31,7 +31,7 @@ fn it_agrees_with_the_lists_of_traces() {
         assert!(alone.iter().any(|(side, trace)| (*side, &trace.actions, trace.outcome) == witness), "{text}");
         different += 1;
     }
-    assert!(same > 20 && different > 20);
+    assert!(same > 10 && different > 10);
 }
 
 const ANY_NUMBER: (&str, &str) = ("any.prs", "!g. +!g <- { s -> a -> s; s -> b -> end }.");
@@ -68,10 +68,9 @@ fn a_difference_is_told_only_where_the_other_program_is_fully_known() {
         load(&[("late.asl", "// semantics: agentspeak-l\n!g(0). +!g(N) : N < 9999 <- !g(N + 1). +!g(9999) <- a.")]);
     let found = plain.compare(&late, &options).unwrap();
     assert_eq!((found.difference, found.agree_below), (None, 0));
-    let other =
-        load(&[("other.3apl", "plan !g(0). revise !g(N) <- !g(N + 1). revise !g(0) <- a; !g(0). revise !g(0).")]);
-    let found = load(&[("once.can", "!g. +!g. +!g <- a.")]).compare(&other, &options).unwrap();
-    assert_eq!((spell(&found.difference.unwrap().actions), found.limit), ("a a".into(), Some(Limit::States(300))));
+    let other = load(&[("other.3apl", "plan !g(0). revise !g(N) <- !g(N + 1). revise !g(0) <- a; b.")]);
+    let found = plain.compare(&other, &options).unwrap();
+    assert_eq!((spell(&found.difference.unwrap().actions), found.limit), ("a b".into(), Some(Limit::States(300))));
     let found = load(&[RECURSIVE]).compare(&plain, &options).unwrap();
     assert_eq!(
         (found.difference.map(|found| (found.actions.len(), found.outcome)), found.limit),

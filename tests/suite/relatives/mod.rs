@@ -12,7 +12,7 @@ use std::ops::ControlFlow;
 use agentlp::{Agent, Event, Options, Select};
 use fastrand::Rng;
 
-use crate::support::{load, traces_with, try_load};
+use crate::support::{command_on, load, traces_with, try_load};
 
 /// Every trace of a program with no theory.
 fn traces_of(name: &str, text: &str) -> Vec<String> {
@@ -117,4 +117,61 @@ fn random_library(rng: &mut Rng) -> String {
         }
     }
     text
+}
+
+#[test]
+fn properties_are_proved_and_refuted_in_each_language() {
+    let spinning = "!p. +!p <- a; +p. plan while (true) { spin }. +!true : alarm <- flee; -alarm. alarm.";
+    let files = [
+        ("travel.prs", include_str!("../../../programs/travel.prs")),
+        ("blocks.3apl", include_str!("../../../programs/blocks.3apl")),
+        ("cake.sub", include_str!("../../../programs/cake.sub")),
+        ("spinning.3apl", spinning),
+        ("spinning.prs", "!g. !h. +!g <- { s -> spin -> s }. +!h <- a; ?p."),
+    ];
+    let cases = [
+        ("travel.prs", "always not failed & always (intends(dry) -> intends(walk(home, uni)))", false, 0),
+        ("travel.prs", "possibly (desires(dry) & not dry)", false, 0),
+        ("travel.prs", "eventually done", false, 1),
+        ("travel.prs", "eventually done", true, 0),
+        ("spinning.prs", "eventually failed", false, 1),
+        ("spinning.prs", "eventually failed", true, 0),
+        ("blocks.3apl", "eventually done & always (desires(on(a, b)) -> not on(a, b))", false, 0),
+        ("blocks.3apl", "always not (intends(on(a, b)) & intends(on(b, c)))", false, 0),
+        ("blocks.3apl", "always not intends(on(b, c))", false, 1),
+        ("spinning.3apl", "eventually (p | not alarm)", false, 1),
+        ("spinning.3apl", "eventually (p & not alarm)", true, 0),
+        ("cake.sub", "eventually done & always (desires(cake) -> not intends(cake))", true, 0),
+        ("cake.sub", "possibly (desires(cake) & asked(bakery))", false, 0),
+        ("cake.sub", "always not intends(cake)", false, 1),
+    ];
+    for (file, property, fair, status) in cases {
+        let args: Vec<_> = ["prove", file, property].into_iter().chain(fair.then_some("--fair")).collect();
+        let reply = command_on(&files, &args);
+        assert_eq!(reply.status, status, "{args:?}\n{}{}", reply.out, reply.err);
+    }
+}
+
+#[test]
+fn each_language_mines_gold_under_a_theory_that_senses() {
+    let theory = include_str!("../../../programs/gold_miner.sit")
+        .replace("event +!has(agent, gold).", "")
+        .replace("actually at(gold, 4).", "");
+    let miners = [
+        (
+            "miner.prs",
+            "!mine. +!mine <- { s -> ?not (at(agent, X) & at(gold, X)) -> walk; walk -> go -> s;
+            s -> ?at(agent, X) & at(gold, X) -> found; found -> grab(gold) -> end }.",
+        ),
+        (
+            "miner.3apl",
+            "!has(agent, gold). +!has(agent, gold) <- while (not (at(agent, X) & at(gold, X))) { go }; grab(gold).",
+        ),
+        ("miner.sub", "found :- at(agent, X) & at(gold, X). plan achieve(found); grab(gold). +!found <- go."),
+    ];
+    for miner in miners {
+        let agent = load(&[miner, ("mine.sit", &theory)]);
+        let traces = traces_with(&agent, &Options::default());
+        assert_eq!(traces, ["go go go grab(gold)", "go go grab(gold)", "go grab(gold)", "grab(gold)"], "{}", miner.0);
+    }
 }

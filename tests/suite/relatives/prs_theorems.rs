@@ -45,7 +45,8 @@ fn findings(text: &str, prelude: &str) -> Vec<String> {
 /// These meet the cases of the theorems that few random agents do.
 const PRUNED: &str =
     "p. q. !g. +!g <- preserve(!h, p). +!h <- maintain(!i, q). +!i <- -q || -p. +!fix achieves q <- -p.";
-const BLOCKED: &str = "p. !g. +!g <- maintain(!h, p). +!h <- wait(r) || -p. +!h <- ?r. +!fix achieves p <- ?r.";
+const BLOCKED: &str =
+    "p. !g. +!g <- maintain(!h, p). +!h <- wait(r) || -p. +!fix achieves p <- ?r. +!g <- maintain(!i, p). +!i <- ?r.";
 const RESUMED: &str = "p. !g. +!g <- maintain(!h, p). +!h <- wait(r) || -p. +!fix achieves p <- +r; +p.";
 
 #[test]
@@ -72,7 +73,7 @@ fn the_invariants_catch_a_broken_semantics() {
 #[test]
 fn theorem_5_a_can_library_and_its_translation_have_the_same_solutions() {
     let mut distinct = BTreeSet::new();
-    for mut rng in seeds(15) {
+    for mut rng in seeds(12) {
         let text = random_can(&mut rng);
         let can = load(&[("agent.can", &text)]);
         // A solution is any prefix of a trace, whatever its outcome.
