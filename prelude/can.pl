@@ -35,7 +35,7 @@ select(Is0, O) :- member(P0, Is0, Is1), step(bdi, P0, P), append(Is1, [P], Is), 
 step(M, P0, P) :- step_(P0, M, P).
 
 step_(test(F), _, nil)        :- rule('?'-test(F)), knows(F).
-step_(wait(F), _, nil)        :- rule('??'-test(F)), knows(F).
+step_(wait(F), _, nil)        :- rule('??'-wait(F)), knows(F).
 step_(act(A), _, nil)         :- ground(A), action_rule(A, R), rule(R-act(A)), do(A).
 
 step_(seq(P0, Q), M, seq(P, Q)) :- rule('Seq1'), step(M, P0, P).

@@ -2,8 +2,9 @@
 
 mod core;
 mod measure;
+mod theories;
 
-const GROUPS: &[(&str, fn())] = &[("core", core::figures)];
+const GROUPS: &[(&str, fn())] = &[("core", core::figures), ("theories", theories::figures)];
 
 fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();

@@ -12,7 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::native::stack::Stack;
 use crate::base::budget::Limit;
 use crate::base::error::Result;
-use crate::term::{Bindings, Renaming, Term, sym};
+use crate::term::{Bindings, Pool, Renaming, Term, sym};
 use crate::theory::world::{Situation, World};
 
 /// The most items in one search, unless `--max-states` says otherwise.
@@ -21,8 +21,11 @@ const MAX_ITEMS: usize = 5_000_000;
 /// What is remembered between searches is forgotten when there is more than this.
 const MAX_REMEMBERED: usize = 200_000;
 
-/// One part in this many of the work is done breadth first, so that an endless descent hides no solution.
-const BREADTH_SHARE: usize = 16;
+/// One part in this many of the work goes to side trips, so that an endless or hopeless descent hides no solution.
+const SIDE_SHARE: usize = 4;
+
+/// A side trip starts from the oldest item, and descends for this many turns.
+const SIDE_TURNS: usize = 16;
 
 /// A list of tasks in a situation; within a search, a single task.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -96,9 +99,11 @@ struct Chart {
     calls: Vec<Call>,
     items: IndexSet<Item, FxBuildHasher>,
     origins: Vec<Origin>,
+    /// The same tasks come up in many situations.
+    terms: Pool,
     /// The items that are left to advance, oldest first.
     open: VecDeque<u32>,
-    /// Those that a breadth-first turn made. They are kept apart, so as not to lead the descent astray.
+    /// Those that side trips made. They are kept apart, so as not to lead the descent astray.
     aside: VecDeque<u32>,
 }
 
@@ -155,11 +160,14 @@ impl Lookahead {
         let situation = chart.situations.insert_full(problem.1.clone()).0 as u32;
         self.call(&mut chart, problem.0.clone(), situation, world, refine)?;
         let most = world.budget.max_states.unwrap_or(MAX_ITEMS);
-        let (mut work, mut broad_work, mut checked) = (0, 0, 0);
+        let (mut work, mut side_work, mut side_turns, mut checked) = (0, 0, 0_usize, 0);
         while chart.calls[0].results.is_empty() {
-            let is_broad = (broad_work + 1) * BREADTH_SHARE < work;
-            let next =
-                if is_broad { chart.take_oldest() } else { chart.open.pop_back().or_else(|| chart.aside.pop_back()) };
+            let is_aside = (side_work + 1) * SIDE_SHARE < work;
+            let next = match is_aside {
+                true if side_turns.is_multiple_of(SIDE_TURNS) => chart.take_oldest(),
+                true => chart.aside.pop_back().or_else(|| chart.open.pop_front()),
+                false => chart.open.pop_back().or_else(|| chart.aside.pop_back()),
+            };
             let Some(id) = next else { break };
             if chart.items.len() > most {
                 return Err(Limit::Step(format!("lookahead went past its limit of {most} states").into()).into());
@@ -172,8 +180,8 @@ impl Lookahead {
             self.advance(&mut chart, id, world, refine)?;
             let cost = 1 + chart.open.len() - before;
             work += cost;
-            if is_broad {
-                broad_work += cost;
+            if is_aside {
+                (side_work, side_turns) = (side_work + cost, side_turns + 1);
                 chart.aside.extend(chart.open.drain(before..));
             }
         }
@@ -320,8 +328,8 @@ impl Chart {
         let mut renaming = Renaming::default();
         let (id, is_new) = self.items.insert_full(Item {
             call,
-            task: renaming.apply(task),
-            subtasks: renaming.apply(subtasks),
+            task: self.terms.share(&renaming.apply(task)),
+            subtasks: self.terms.share(&renaming.apply(subtasks)),
             situation,
         });
         if is_new {

@@ -15,10 +15,10 @@ impl World {
     /// `None` if that is just whether it is known.
     pub fn holds(&self, situation: &Situation, formula: &Term) -> Result<Option<Vec<(bool, Situation)>>> {
         let (Some(theory), Some(state)) = (&self.theory, &situation.state) else { return Ok(None) };
-        let formula = self.without_quantifiers(formula);
-        if !self.reaches_theory(&formula) {
+        if !self.reaches_theory(formula) {
             return Ok(None);
         }
+        let formula = self.without_quantifiers(formula);
         let formula = self.unfolded(situation, &formula, &mut Bindings::for_term(&formula))?.canonical();
         let with_state = |(truth, state)| (truth, Situation { state: Some(state), ..situation.clone() });
         let answers = within(&self.budget, || theory.holds(&formula, state))?;
@@ -69,8 +69,14 @@ impl World {
         found
     }
 
-    fn reaches_theory(&self, formula: &Term) -> bool {
-        self.with_rules(formula).into_iter().flat_map(literals).any(|literal| self.asks_theory(literal))
+    /// True if the formula asks the theory, by itself or through the program's rules.
+    pub fn reaches_theory(&self, formula: &Term) -> bool {
+        self.theory.is_some()
+            && self
+                .with_rules(&self.without_quantifiers(formula))
+                .into_iter()
+                .flat_map(literals)
+                .any(|literal| self.asks_theory(literal))
     }
 
     /// The theory cannot see the program's own beliefs and rules, so equations and rule bodies take their place.

@@ -1,5 +1,6 @@
 //! The end-to-end tests, in one binary because each takes long to link.
 
+mod can;
 mod planning;
 mod relatives;
 mod support;

@@ -1,6 +1,6 @@
 //! One program under each kind of theory, the Wumpus world, and live environments.
 
-use agentlp::Options;
+use agentlp::{Options, Verdict};
 
 use crate::support::{ENGINES, Reply, command, command_on, load, spell, traces};
 
@@ -178,4 +178,64 @@ fn a_process_that_may_change_by_itself_is_not_searched() {
     let files = [("a.can", "+fire <- flee."), ("world.sh", &script)];
     let reply = command_on(&files, &["traces", "a.can", "--theory", "exec:sh world.sh"]);
     assert!(reply.status == 2 && reply.err.contains("change by itself"), "{}", reply.err);
+}
+
+fn verdict(files: &[(&str, &str)], property: &str) -> Verdict {
+    let agent = load(files);
+    let [prolog, native] =
+        ENGINES.map(|engine| agent.prove(property, &Options::default().engine(engine)).unwrap().verdict);
+    assert_eq!(prolog, native, "the engines disagree on {property}");
+    native
+}
+
+const TRAPS: (&str, &str) = ("a.sit", "cell(1..3). initially oneof trap(X) : cell(X). poss wait. look senses trap(1).");
+
+#[test]
+fn holds_follows_the_programs_rules_and_quantifiers_into_the_world() {
+    let program = "mine(2). link(1, 2). link(2, 3). !g. +!g <- wait.
+        danger :- mine(X) & trap(X). after(X) :- trap(Y) & X = Y + 1. theirs(X) :- not mine(X).
+        path(X, Y) :- link(X, Y). path(X, Z) :- link(X, Y) & path(Y, Z).
+        run(X) :- trap(X). run(X) :- link(X, Y) & run(Y).";
+    let files = [("a.can", program), TRAPS];
+    for (formula, is_possible) in [
+        ("danger", true),
+        ("danger & trap(1)", false),
+        ("after(4)", true),
+        ("after(1)", false),
+        ("trap(X) & theirs(X)", true),
+        ("trap(X) & path(1, X)", true),
+        ("trap(X) & path(3, X)", false),
+        ("exists(mine(X), trap(X))", true),
+        ("forall(cell(X), trap(X))", false),
+    ] {
+        let found = load(&files).prove(&format!("always not holds({formula})"), &Options::default());
+        assert_eq!(found.unwrap().verdict, if is_possible { Verdict::Refuted } else { Verdict::Proved }, "{formula}");
+    }
+    let error = load(&files).prove("always not holds(run(1))", &Options::default()).unwrap_err();
+    assert!(error.to_string().contains("cannot follow the recursive rule for `run/1`"), "{error}");
+}
+
+#[test]
+fn holds_sees_the_programs_beliefs_under_a_theory_that_lists_no_fluents() {
+    let theory = ("a.pl", "initial(s). knows(_, _) :- false. poss(wait, S, S). actually(wet, _).");
+    assert_eq!(
+        verdict(&[("a.can", "!g. +!g <- +tired; wait."), theory], "always not holds(tired & wet)"),
+        Verdict::Refuted
+    );
+}
+
+#[test]
+fn asking_what_holds_does_not_change_what_lookahead_does() {
+    let files = [("a.can", "!g. +!g <- plan(look; ?trap(1))."), TRAPS];
+    assert_eq!(verdict(&files, "always (holds(trap(1)) | not did(look))"), Verdict::Refuted);
+}
+
+#[test]
+fn a_run_that_is_stuck_in_only_some_worlds_refutes() {
+    let theory = ("a.sit", "initially unknown cloudy. exogenous rain if cloudy. rain causes wet.");
+    assert_eq!(verdict(&[("a.can", "!g. +!g <- ??wet."), theory], "always not stuck"), Verdict::Refuted);
+    assert_eq!(
+        verdict(&[("a.can", "!g. +!g <- ??wet."), theory], "always (stuck -> not holds(cloudy))"),
+        Verdict::Proved
+    );
 }

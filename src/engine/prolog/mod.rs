@@ -44,6 +44,11 @@ pub(crate) trait Narrator: Send + Sync {
         parts.into_iter().map(|part| Level::new(part.to_string(), None)).collect()
     }
 
+    /// An intention in a few words, for a step of it by these rules.
+    fn headline(&self, intention: &Term, _rules: &[String]) -> Option<String> {
+        self.levels(intention).pop().map(|level| level.text)
+    }
+
     /// The place that `rule(Name-Subject)` speaks of, in a step of `intention`.
     fn place(&self, _intention: &Term, _subject: &Term) -> Option<Span> {
         None
@@ -188,9 +193,6 @@ impl PrologEngine {
                     if detail.movers && self.was_waiting(from, task) {
                         step.movers.push(Opaque::new(task.clone()));
                     }
-                    if detail.notes {
-                        step.notes().intention = self.narrator.levels(task).pop().map(|level| level.text);
-                    }
                 }
                 ("rule", [rule]) if detail.notes => {
                     let (name, subject) = if let (sym::MINUS, [name, subject]) = rule.view() {
@@ -206,6 +208,9 @@ impl PrologEngine {
                 }
                 _ => {}
             }
+        }
+        if detail.notes && notes.iter().any(|note| note.name() == Some("moved")) {
+            step.notes().intention = self.narrator.headline(mover, &step.notes().rules);
         }
         (step, next)
     }

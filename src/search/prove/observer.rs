@@ -6,7 +6,6 @@ use super::intern::Interner;
 use crate::base::error::{Error, Result};
 use crate::engine::{Config, Detail, Edges, Outcome, Stepper};
 use crate::term::{Term, sym};
-use crate::theory::logic::literals;
 use crate::theory::world::Situation;
 
 pub(crate) struct Observer<'a> {
@@ -109,7 +108,7 @@ impl<'a> Observer<'a> {
         let truth = match &self.atoms[atom as usize] {
             Atom::Done => ends_in(Outcome::Success)?,
             Atom::Stuck => ends_in(Outcome::Stuck)?,
-            Atom::Holds(formula) if literals(formula).iter().any(|literal| stepper.world().asks_theory(literal)) => {
+            Atom::Holds(formula) if stepper.world().reaches_theory(formula) => {
                 return Ok(formula.clone());
             }
             Atom::Knows(formula) | Atom::Holds(formula) => stepper.knows(&sight.config, formula)?,

@@ -94,7 +94,7 @@ impl Can {
             notes.rules.extend(rule_names(stepped.why));
             let program = intention.program();
             notes.places.extend(self.narrator.place(&program, stepped.subject));
-            notes.intention = self.narrator.levels(&program).pop().map(|level| level.text);
+            notes.intention = self.narrator.headline(&program, &notes.rules);
         }
         step
     }

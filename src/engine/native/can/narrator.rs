@@ -3,7 +3,7 @@
 use super::program::{Program, parts};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
-use crate::compile::can::{NIL, plan_of};
+use crate::compile::can::{self as compile, NIL, plan_of};
 use crate::engine::Level;
 use crate::engine::prolog::Narrator;
 use crate::syntax::asl::Plan;
@@ -12,6 +12,9 @@ use crate::term::{Term, sym};
 
 /// The most goals that a failure lists the plans of.
 const SHOWN_GOALS: usize = 8;
+
+/// The most goals that a step is told within.
+const HEADLINE_GOALS: usize = 3;
 
 pub(crate) struct CanNarrator {
     pub plans: Vec<Plan>,
@@ -47,9 +50,14 @@ fn source(program: &Term, depth: usize) -> String {
     }
 }
 
-/// The parts from the whole program down to a step that is next, outermost first.
-fn path(program: &Term) -> Vec<&Term> {
-    std::iter::successors(Some(program), |part| next_part(part)).collect()
+/// The parts from the whole program down to a step that is next, outermost first. `rules` may say which branch of a `||`.
+fn path<'a>(program: &'a Term, rules: &[String]) -> Vec<&'a Term> {
+    let mut branches = rules.iter().filter_map(|rule| ["||1", "||2"].iter().position(|name| name == rule));
+    let next = |part: &&'a Term| match Program::of(part) {
+        Program::Par(..) => branches.next().map(|branch| &part.args()[branch]).or_else(|| next_part(part)),
+        _ => next_part(part),
+    };
+    std::iter::successors(Some(program), next).collect()
 }
 
 fn next_part(program: &Term) -> Option<&Term> {
@@ -78,7 +86,32 @@ impl CanNarrator {
             _ => None,
         };
         // The trigger and the context come first.
-        written.and_then(|term| plan.scope.origins(term).last()).unwrap_or_else(|| plan.scope.span.clone())
+        let found = written.and_then(|term| plan.scope.origins(term).last());
+        found.or_else(|| Self::locate_construct(plan, step)).unwrap_or_else(|| plan.scope.span.clone())
+    }
+
+    /// The `goal` or `plan` that a step has come of, if its plan has just one that fits.
+    fn locate_construct(plan: &Plan, step: &Term) -> Option<Span> {
+        let any = Term::Var(step.var_bound());
+        let written = match Program::of(step) {
+            Program::Plan(_) => Term::compound(sym::PLAN, [any]),
+            Program::Goal(success, _, failure) => Term::compound(sym::GOAL, [success.clone(), any, failure.clone()]),
+            Program::Test(formula) if *formula == Term::FALSE => Term::compound(sym::GOAL, (0..3).map(Term::Var)),
+            _ => return None,
+        };
+        let mut places = plan.scope.origins(&written);
+        places.next().filter(|_| places.next().is_none())
+    }
+
+    /// A plan's place, and the values with which it was tried.
+    fn show_instance(&self, instance: &Term) -> Option<String> {
+        let id = plan_of(instance)? as usize;
+        let (scope, general) = (&self.plans[id].scope, compile::instance(id, &self.plans[id]));
+        let pairs = general.args()[1].items().zip(instance.args()[1].items());
+        let named = pairs.map(|(variable, value)| (scope.show(variable), value));
+        let bound = named.filter(|(name, value)| !name.starts_with('_') && !matches!(value, Term::Var(_)));
+        let values: Vec<_> = bound.map(|(name, value)| format!("{name} = {}", show(value))).collect();
+        Some(if values.is_empty() { scope.span.to_string() } else { format!("{} ({})", scope.span, values.join(", ")) })
     }
 
     /// The plan in which `subject` is a next step.
@@ -89,6 +122,9 @@ impl CanNarrator {
                 return plan;
             }
             let plan = self.running(part).or(plan);
+            if let Program::Goal(_, means, _) = Program::of(part) {
+                open.push((means, plan));
+            }
             open.extend(
                 parts(part).iter().chain(next_part(part).filter(|_| parts(part) == [NIL])).map(|inner| (inner, plan)),
             );
@@ -99,7 +135,7 @@ impl CanNarrator {
 
 impl Narrator for CanNarrator {
     fn dropped(&self, intention: &Term) -> Diagnostic {
-        let path = path(intention);
+        let path = path(intention, &[]);
         let at = path.iter().position(|part| matches!(Program::of(part), Program::Plan(_))).unwrap_or(path.len() - 1);
         let (around, step) = (&path[..at], path[at]);
         let text = source(step, 4);
@@ -127,24 +163,20 @@ impl Narrator for CanNarrator {
             let options = part.args()[1].args();
             let mut tried: Vec<_> = options[1].items().collect();
             tried.sort();
-            let describe = |instance: &&Term| {
-                let place = self.plan(instance).map(|plan| plan.scope.span.to_string()).unwrap_or_default();
-                let values = &instance.args()[1];
-                if *values == Term::NIL { place } else { format!("{place} with {}", show(values)) }
-            };
             let more = if tried.len() > SHOWN_GOALS {
                 format!(", and {} more", tried.len() - SHOWN_GOALS)
             } else {
                 String::new()
             };
-            let tried: Vec<_> = tried.iter().take(SHOWN_GOALS).map(describe).collect();
+            let tried: Vec<_> =
+                tried.iter().take(SHOWN_GOALS).filter_map(|instance| self.show_instance(instance)).collect();
             warning = warning.help(format!("for `{}` it tried {}{more}", show_event(&options[0]), tried.join(", ")));
         }
         warning
     }
 
     fn levels(&self, intention: &Term) -> Vec<Level> {
-        let path = path(intention);
+        let path = path(intention, &[]);
         let mut levels = Vec::new();
         for (at, part) in path.iter().enumerate() {
             if let (Some(plan), Program::Try(current, backup)) = (self.running(part), Program::of(part)) {
@@ -164,9 +196,23 @@ impl Narrator for CanNarrator {
     }
 
     fn place(&self, intention: &Term, subject: &Term) -> Option<Span> {
-        match self.plan(subject) {
-            Some(chosen) => Some(chosen.scope.span.clone()),
-            None => self.plan_at(intention, subject).map(|plan| Self::locate(plan, subject)),
+        match Program::of(subject) {
+            Program::Act(_) | Program::Test(_) | Program::Wait(_) | Program::Event(_) => {
+                self.plan_at(intention, subject).map(|plan| Self::locate(plan, subject))
+            }
+            _ => self.plan(subject).map(|chosen| chosen.scope.span.clone()),
         }
+    }
+
+    /// The goals that the step lies within, and what is next: in a recovery, the step that is blocked.
+    fn headline(&self, intention: &Term, rules: &[String]) -> Option<String> {
+        let path = path(intention, rules);
+        let goals: Vec<_> = path.iter().filter(|part| self.running(part).is_some()).collect();
+        let hidden = goals.len().saturating_sub(HEADLINE_GOALS);
+        let mut words = Vec::from_iter((hidden > 0).then(|| "…".to_owned()));
+        words.extend(goals[hidden..].iter().map(|goal| source(goal, 2)));
+        let next = path.last().filter(|last| self.running(last).is_none());
+        words.extend(next.map(|next| source(next, 4)));
+        Some(words.join(" > "))
     }
 }
