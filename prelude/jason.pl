@@ -22,20 +22,25 @@
 agent_speak :- knows('$succeeded').
 agent_speak :- knows('$next'(Action)), do(Action), agent_speak.
 
-%% cycle(S0, S): True iff one reasoning cycle turns S0 into S.
+%% cycle(Stages, S0, S): True iff these stages of a reasoning cycle turn S0 into S. A run takes all three at
+%% once, and a search one at a time.
 
-cycle(S0, S) :-
-    (   knows(has_arrivals) -> take_arrivals(S0, S1) ; S1 = S0 ),
-    deliberate(S1, S2),
-    (   knows(has_scopes) -> check_goal_conditions(S2, S3) ; S3 = S2 ),
-    process_action(S3, S4),
-    (   select_next(ready, S4, I, S5) -> execute(I, S5, S6) ; S6 = S4 ),
-    look(S6, S).
+cycle(Stages, S0, S) :-
+    (   memberchk(sense, Stages), knows(has_arrivals) -> take_arrivals(S0, S1) ; S1 = S0 ),
+    (   memberchk(deliberate, Stages) -> deliberate(S1, S2) ; S2 = S1 ),
+    (   ( Stages = [sense], has_work(_, S2) ; Stages = [deliberate], has_work(act, S2) )
+    ->  S = S2
+    ;   (   knows(has_scopes) -> check_goal_conditions(S2, S3) ; S3 = S2 ),
+        (   memberchk(act, Stages) -> act(S3, S4) ; S4 = S3 ),
+        look(S4, S)
+    ).
 
-%% can_move(S): True iff a cycle would do something, even with nothing new from outside.
+act(S0, S) :- process_action(S0, S1), ( select_next(ready, S1, I, S2) -> execute(I, S2, S) ; S = S1 ).
 
-can_move(S) :- member(I, S), queue(I, acted).
-can_move(S) :- member(Queue, [events, ready]), eligible(Queue, S, [_|_]).
+%% has_work(Stage, S): True iff the stage would do something.
+
+has_work(deliberate, S) :- eligible(events, S, [_|_]).
+has_work(act, S)        :- ( member(I, S), queue(I, acted) ; eligible(ready, S, [_|_]) ).
 
 % ---- The queues ----
 

@@ -15,8 +15,9 @@ use crate::compile::prelude::Prelude;
 use crate::engine::jason::checks::unknown_calls;
 use crate::engine::jason::{Settings, for_query, native, prolog};
 use crate::engine::{Select, Setup, Stepper};
-use crate::syntax::asl::Program;
-use crate::term::{Key, sym};
+use crate::syntax::asl::{Program, Step};
+use crate::term::jason::core;
+use crate::term::{Key, Term, sym};
 use crate::theory::AnyTheory;
 use crate::theory::world::World;
 
@@ -48,10 +49,34 @@ pub(super) fn load(source: &Source) -> Result<Box<dyn Language>> {
 /// True if a prelude of the user's is a variant of `prelude/jason.pl`.
 pub(super) fn is_prelude(source: &Source) -> bool {
     Prelude::parse(source).is_ok_and(|prelude| {
-        [("cycle", 2), ("can_move", 1)]
+        [("cycle", 3), ("has_work", 2)]
             .iter()
             .all(|(name, arity)| prelude.clauses.iter().any(|clause| clause.head.key() == Key::new(*name, *arity)))
     })
+}
+
+/// True if a step or an action changes the literal's predicate, or a message or another call names it.
+pub(super) fn may_change(outline: &Program, literal: &Term) -> bool {
+    let is_same = |other: &Term| core(other).key() == core(literal).key();
+    let changes = |step: &Term| match Step::of(step) {
+        Step::Update(belief) => is_same(belief) || !core(belief).is_callable(),
+        _ => {
+            matches!(step.name(), Some(".send" | ".broadcast" | ".abolish" | ".asserta" | ".assertz"))
+                && step.subterms().any(is_same)
+        }
+    };
+    outline.plans.iter().flat_map(|plan| &plan.body).any(changes)
+        || outline.actions.iter().flat_map(|action| action.adds.iter().chain(&action.deletes)).any(is_same)
+}
+
+/// A proof does not branch on the program's own random numbers, and must say so.
+pub(super) fn chance(outline: &Program) -> Option<Diagnostic> {
+    let mut mentions = outline.scopes().flat_map(|scope| scope.mentions.iter().map(move |(term, _)| (term, scope)));
+    let (draw, scope) =
+        mentions.find(|(term, _)| matches!(term.name(), Some(".random" | ".shuffle" | "math.random")))?;
+    let warning = Diagnostic::warning("seeded", "this proof covers only the random numbers that `--seed` gives")
+        .at(scope.locate(draw));
+    Some(warning.help("to cover every choice, write a plan for each, or bind it with `.member` in a context"))
 }
 
 impl Language for Jason {

@@ -22,8 +22,20 @@ pub(super) fn range(agent: &Agent, setup: &Setup, range: &Term, warnings: &mut V
     }
     let (world, mut instances) = (&setup.world, indexmap::IndexSet::new());
     let mut changing = None;
+    if agent.language.has_agents() {
+        // Each agent keeps its beliefs to itself.
+        let stepper = agent.stepper(crate::Engine::Auto, setup.clone())?;
+        for config in stepper.initial()? {
+            instances.extend(stepper.instances(&config, range)?);
+        }
+        changing = literals(without_agent(range))
+            .into_iter()
+            .find(|literal| super::jason::may_change(agent.language.program(), literal));
+    }
     for situation in world.initial()? {
-        instances.extend(world.instances(&situation, range)?);
+        if !agent.language.has_agents() {
+            instances.extend(world.instances(&situation, range)?);
+        }
         let fluents = world.known(&situation)?;
         let changes = |literal: &&Term| match world.asks_theory(literal) {
             true => fluents.iter().any(|fluent| atom_of(fluent).key() == atom_of(literal).key()),
@@ -50,7 +62,8 @@ pub(super) fn check(agent: &Agent, claim: &Claim, scope: &Scope) -> Result<Vec<D
             return Err(error.help(format!("leave out `{}:`", scope.show(name))).into());
         }
     }
-    let Some(known) = keys(agent)? else { return Ok(Vec::new()) };
+    let chance = agent.language.has_agents().then(|| super::jason::chance(agent.language.program())).flatten();
+    let Some(known) = keys(agent)? else { return Ok(Vec::from_iter(chance)) };
     let mut named = Vec::new();
     for atom in &claim.written {
         match atom {
@@ -77,7 +90,7 @@ pub(super) fn check(agent: &Agent, claim: &Claim, scope: &Scope) -> Result<Vec<D
         let help = meant.map(|meant| format!("did you mean `{}`?", shown(meant)));
         help.into_iter().fold(warning.at(scope.locate(term)), Diagnostic::help)
     };
-    Ok(unknown.map(warn).collect())
+    Ok(unknown.map(warn).chain(chance).collect())
 }
 
 /// Every functor of the program and the theory; `None` if the theory cannot list its own.

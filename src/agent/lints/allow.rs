@@ -11,6 +11,7 @@ pub(crate) const WARNINGS: &[&str] = &[
     "replaced",
     "unknown-internal-action",
     "bad-call",
+    "seeded",
     "failed",
     "failed-test",
     "stuck",

@@ -76,7 +76,7 @@ impl Theory for Runs {
                     self.moves(config)?.into_iter().map(|(action, _)| action).collect();
                 Ok(actions.into_iter().map(|action| Term::compound("$next", [action])).collect())
             }
-            _ => self.system.instances(config, fluent),
+            _ => self.stepper().instances(config, fluent),
         }
     }
 

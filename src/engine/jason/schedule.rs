@@ -1,7 +1,8 @@
 //! Whose cycle comes next, and the passing of time.
 //!
-//! A run takes the agents in turn, by the real clock. A search tries every agent, and its clock moves
-//! only when nothing else can, or when the agents have kept it waiting for long.
+//! A run takes the agents in turn, by the real clock. A search tries every agent, one stage of a cycle at a time,
+//! so that another agent can act between the choice of a plan and its first step, and a property sees a goal that
+//! lasts for one cycle. Its clock moves only when nothing else can, or when the agents have kept it waiting for long.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,7 +10,7 @@ use std::time::Duration;
 use super::agenda::Id;
 use super::host::{Host, Mind, Oracle, Scratch};
 use super::society::Alarm;
-use super::system::{Agent, Circumstance, Crowd, Reasoner, System};
+use super::system::{Agent, Circumstance, Crowd, Reasoner, Stage, System};
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
 use crate::engine::{Chooser, Config, Detail, Edges, Select, Step, Turn};
@@ -36,6 +37,18 @@ impl<C: Circumstance> Crowd<C> {
         let member = &self.society.members[agent];
         self.agents[agent].circumstance.can_move() || !member.mail.is_empty() || !member.alarms.is_empty()
     }
+
+    /// The stages that have work, from `first` to the end of the cycle.
+    fn stages(&self, agent: usize, first: Stage) -> impl Iterator<Item = Stage> + use<C> {
+        let (member, circumstance) = (&self.society.members[agent], &self.agents[agent].circumstance);
+        let has_arrivals = !member.mail.is_empty() || !member.alarms.is_empty();
+        let work = [
+            (Stage::Sense, has_arrivals),
+            (Stage::Deliberate, circumstance.can_deliberate()),
+            (Stage::Act, circumstance.can_act()),
+        ];
+        work.into_iter().filter(move |&(stage, has_work)| has_work && stage >= first).map(|(stage, _)| stage)
+    }
 }
 
 impl<R: Reasoner> System<R> {
@@ -45,7 +58,7 @@ impl<R: Reasoner> System<R> {
         &self,
         crowd: &mut Crowd<R::Circumstance>,
         me: usize,
-        cycles: u32,
+        (cycles, only): (u32, Option<Stage>),
         scene: (&mut Situation, &mut Step, Detail, &mut Scratch),
     ) -> Result<u32> {
         let (situation, step, detail, scratch) = scene;
@@ -60,7 +73,7 @@ impl<R: Reasoner> System<R> {
         }
         let mut taken = 0;
         loop {
-            self.reasoner.cycle(circumstance, &mut host, &self.runtime);
+            self.reasoner.cycle(circumstance, only, &mut host, &self.runtime);
             taken += 1;
             let (society, scratch) = (&*host.society, &*host.scratch);
             let is_alone = society.timers.is_empty() && society.turns.as_ref().is_some_and(|turns| turns.is_empty());
@@ -128,7 +141,15 @@ impl<R: Reasoner> System<R> {
         if crowd.society.is_stopped {
             return Ok(edges);
         }
-        for me in (0..crowd.agents.len()).filter(|&me| crowd.can_move(me) && crowd.society.patience < PATIENCE) {
+        // Under Jason's rule the stages keep their order. Under the others any may come, as messages and actions take time.
+        let is_in_turn = self.runtime.setup.select == Select::Jason;
+        let stages = |me: usize| {
+            crowd
+                .stages(me, crowd.society.members[me].stage)
+                .take(if is_in_turn { 1 } else { 3 })
+                .map(move |stage| (me, stage))
+        };
+        for (me, stage) in (0..crowd.agents.len()).filter(|_| crowd.society.patience < PATIENCE).flat_map(stages) {
             let mut ids = crowd.agents[me].circumstance.ids();
             ids.sort_unstable();
             ids.dedup();
@@ -138,10 +159,16 @@ impl<R: Reasoner> System<R> {
                 let mut scratch =
                     Scratch::new(Oracle::Search { script: choices, position: 0, ids_in_use: ids.clone() });
                 next.society.end_run();
-                self.turn(&mut next, me, 1, (&mut situation, &mut step, detail, &mut scratch))?;
+                self.turn(&mut next, me, (1, Some(stage)), (&mut situation, &mut step, detail, &mut scratch))?;
+                if is_in_turn {
+                    next.society.members[me].stage =
+                        next.stages(me, stage).find(|later| *later > stage).unwrap_or_default();
+                }
                 next.society.patience =
                     if next.society.timers.is_empty() { 0 } else { next.society.patience + scratch.steps };
-                step.movers.extend(detail.movers.then(|| Opaque::new((me, Id::MAX))));
+                step.movers.extend(
+                    (detail.movers && (is_in_turn || stage == Stage::Sense)).then(|| Opaque::new((me, Id::MAX))),
+                );
                 edges.push((step, Config { mind: Opaque::new(next), situation, turn: Turn::World }));
                 script = scratch.oracle.next_script();
                 if edges.len().is_multiple_of(256) {
@@ -175,6 +202,7 @@ impl<R: Reasoner> System<R> {
             crowd.society.turns = Some(Default::default());
             for (position, agent) in crowd.agents.iter_mut().enumerate() {
                 Arc::make_mut(agent).mind.last_id = agent.circumstance.ids().into_iter().max().unwrap_or(0);
+                crowd.society.members[position].stage = Stage::Sense;
                 crowd.society.give_turn(position);
             }
         }
@@ -192,7 +220,7 @@ impl<R: Reasoner> System<R> {
             }
             let Some(me) = self.next_agent(crowd, &mut scratch.oracle) else { break };
             let cycles =
-                self.turn(crowd, me, batch - taken, (&mut config.situation, &mut step, detail, &mut scratch))?;
+                self.turn(crowd, me, (batch - taken, None), (&mut config.situation, &mut step, detail, &mut scratch))?;
             taken += cycles;
             if self.runtime.settings.is_testing() {
                 crowd.society.now += SIMULATED_CYCLE * i64::from(cycles);

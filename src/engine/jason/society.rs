@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::agenda::Id;
 use super::messages::Message;
 use super::stdlib::{Object, TestCase};
+use super::system::Stage;
 use crate::base::opaque::Opaque;
 use crate::term::jason::Trigger;
 use crate::term::{Symbol, Term};
@@ -46,6 +47,8 @@ pub(super) struct Member {
     pub alarms: VecDeque<Alarm>,
     /// True while it stands in `Society::turns`.
     pub has_turn: bool,
+    /// In a search under `Select::Jason`, how far its cycle has come.
+    pub stage: Stage,
 }
 
 /// Each member's position by its name. The members say the same, so comparisons skip it.

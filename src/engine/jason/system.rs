@@ -1,4 +1,4 @@
-//! The agents as one graph of configurations. A move is one reasoning cycle of one agent, or a tick of the clock.
+//! The agents as one graph of configurations. A move is one stage of one agent's cycle, or a tick of the clock.
 
 use std::hash::Hash;
 use std::sync::Arc;
@@ -18,19 +18,45 @@ use crate::term::jason::{FROM_SELF, Kind, Trigger, show};
 use crate::term::{Bindings, Symbol, Term, sym};
 use crate::theory::world::Situation;
 
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Stage {
+    /// Takes in the alarms and one message.
+    #[default]
+    Sense,
+    /// Finds a plan for one event.
+    Deliberate,
+    /// Hears how one action went, and does one step.
+    Act,
+}
+
 /// A reasoning cycle, with its own form of an agent's events and intentions.
 pub(super) trait Reasoner: Send + Sync + 'static {
     type Circumstance: Circumstance;
     /// True if a run may take hundreds of cycles between looks at the limits.
     const IS_QUICK: bool;
 
-    /// One cycle. What must end the run is left in `host.scratch.fatal`.
-    fn cycle(&self, circumstance: &mut Self::Circumstance, host: &mut Host, runtime: &Arc<Runtime>);
+    /// One cycle, or `only` one of its stages. What must end the run is left in `host.scratch.fatal`.
+    fn cycle(
+        &self,
+        circumstance: &mut Self::Circumstance,
+        only: Option<Stage>,
+        host: &mut Host,
+        runtime: &Arc<Runtime>,
+    );
 }
 
 pub(super) trait Circumstance: Agenda + Clone + Default + Eq + Hash + Send + Sync + 'static {
+    /// True if an event may be selected.
+    fn can_deliberate(&self) -> bool;
+
+    /// True if an intention may be selected, or an action has ended.
+    fn can_act(&self) -> bool;
+
     /// True if a cycle would do something, even with nothing new from outside.
-    fn can_move(&self) -> bool;
+    #[inline]
+    fn can_move(&self) -> bool {
+        self.can_act() || self.can_deliberate()
+    }
 
     /// The numbers of its intentions and their forks.
     fn ids(&self) -> Vec<Id>;
@@ -61,17 +87,6 @@ impl<R: Reasoner> System<R> {
 
     pub(super) fn crowd<'c>(&self, config: &'c Config) -> &'c Crowd<R::Circumstance> {
         config.mind.get()
-    }
-
-    /// The distinct instances of `Formula`, or of `agent:Formula`, that are known.
-    pub(super) fn instances(&self, config: &Config, term: &Term) -> Result<Vec<Term>> {
-        let mut found = indexmap::IndexSet::new();
-        self.consult(config, term, |solver, formula| {
-            solver.each(formula, |solver| {
-                _ = found.insert(term.map_vars(&mut |var| solver.evaluate(&Term::Var(var))).canonical())
-            });
-        })?;
-        Ok(found.into_iter().collect())
     }
 
     /// Lends a host outside any cycle.

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use super::host::Host;
 use super::messages::Arrival;
 use super::runtime::{Runtime, Settings};
-use super::system::{Reasoner, System};
+use super::system::{Circumstance, Reasoner, Stage, System};
 use crate::base::error::Result;
 use crate::compile::jason::project::Project;
 use crate::engine::{Setup, Stepper};
@@ -29,8 +29,9 @@ impl Reasoner for Native {
     const IS_QUICK: bool = true;
 
     #[inline]
-    fn cycle(&self, queues: &mut Queues, host: &mut Host, _: &Arc<Runtime>) {
-        if host.has_arrivals() {
+    fn cycle(&self, queues: &mut Queues, only: Option<Stage>, host: &mut Host, _: &Arc<Runtime>) {
+        let takes = |stage| only.is_none_or(|only| only == stage);
+        if takes(Stage::Sense) && host.has_arrivals() {
             while let Some(arrival) = host.next_alarm() {
                 queues.take_in(arrival, host);
             }
@@ -39,15 +40,23 @@ impl Reasoner for Native {
             }
             queues.look(host);
         }
-        queues.deliberate(host);
+        if takes(Stage::Deliberate) {
+            queues.deliberate(host);
+        }
+        // What follows is left to a later stage, if there will be one.
+        if !takes(Stage::Act) && (queues.can_act() || takes(Stage::Sense) && queues.can_deliberate()) {
+            return;
+        }
         if host.mind.library.has_scopes {
             queues.check_goal_conditions(host);
         }
-        if let Some(intention) = queues.next_acted() {
-            queues.hear_of_action(intention, host);
-        }
-        if let Some(intention) = queues.next_ready(host) {
-            queues.execute(intention, host);
+        if takes(Stage::Act) {
+            if let Some(intention) = queues.next_acted() {
+                queues.hear_of_action(intention, host);
+            }
+            if let Some(intention) = queues.next_ready(host) {
+                queues.execute(intention, host);
+            }
         }
         queues.look(host);
     }

@@ -121,6 +121,11 @@ impl Queues {
         ids
     }
 
+    #[inline]
+    fn offers(&self, queue: &Queue) -> bool {
+        if self.atomics == 0 { !queue.is_empty() } else { queue.iter().rev().any(|intention| intention.is_atomic()) }
+    }
+
     pub(super) fn parked(&mut self, id: Id) -> Option<&mut Intention> {
         self.parked.get_mut(&id).map(|intention| &mut **intention)
     }
@@ -128,12 +133,13 @@ impl Queues {
 
 impl Circumstance for Queues {
     #[inline]
-    fn can_move(&self) -> bool {
-        if self.atomics == 0 {
-            return !self.events.is_empty() || !self.ready.is_empty() || !self.acted.is_empty();
-        }
-        let last_first = self.ready.back().into_iter().chain(self.events.iter().rev()).chain(self.ready.iter().rev());
-        !self.acted.is_empty() || last_first.into_iter().any(|intention| intention.is_atomic())
+    fn can_deliberate(&self) -> bool {
+        self.offers(&self.events)
+    }
+
+    #[inline]
+    fn can_act(&self) -> bool {
+        self.offers(&self.ready) || !self.acted.is_empty()
     }
 
     fn ids(&self) -> Vec<Id> {

@@ -14,18 +14,19 @@ pub(in crate::engine::jason) struct Intentions {
     pub(super) list: Term,
     /// What `'$loop'(N)` stands for in the list.
     pub(super) loops: Vec<Loop>,
-    can_move: bool,
+    /// The names of the stages that have work.
+    work: Term,
 }
 
 impl Default for Intentions {
     fn default() -> Self {
-        Self { list: Term::NIL, loops: Vec::new(), can_move: false }
+        Self { list: Term::NIL, loops: Vec::new(), work: Term::NIL }
     }
 }
 
 impl Intentions {
     /// Takes the list that a cycle has left, and keeps the loops that it mentions, numbered in order.
-    pub(super) fn replace(&mut self, list: &Term, can_move: bool) {
+    pub(super) fn replace(&mut self, list: &Term, work: &Term) {
         fn renumbered(term: &Term, old: &[Loop], new: &mut Vec<Loop>) -> Term {
             let ("$loop", [Term::Int(number)]) = term.named() else {
                 return term.map_args(|arg| renumbered(arg, old, new));
@@ -35,7 +36,7 @@ impl Intentions {
         }
         let old = std::mem::take(&mut self.loops);
         self.list = if old.is_empty() { list.clone() } else { renumbered(list, &old, &mut self.loops) };
-        self.can_move = can_move;
+        self.work = work.clone();
     }
 }
 
@@ -114,8 +115,12 @@ pub(super) fn task(intention: &Term) -> Option<Task> {
 }
 
 impl Circumstance for Intentions {
-    fn can_move(&self) -> bool {
-        self.can_move
+    fn can_deliberate(&self) -> bool {
+        self.work.items().any(|stage| stage.name() == Some("deliberate"))
+    }
+
+    fn can_act(&self) -> bool {
+        self.work.items().any(|stage| stage.name() == Some("act"))
     }
 
     fn ids(&self) -> Vec<Id> {

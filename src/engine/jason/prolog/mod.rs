@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::host::Host;
 use super::runtime::{Runtime, Settings};
-use super::system::{Reasoner, System};
+use super::system::{Reasoner, Stage, System};
 use crate::base::error::{Error, Result};
 use crate::compile::Logic;
 use crate::compile::jason::project::Project;
@@ -25,7 +25,10 @@ use intentions::Intentions;
 const HOOKS: &str = "
 do(Question) :- term_variables(Question, Values), '$ask'(Question, Values).
 knows(Question) :- ( Question = selection(Rule) -> '$selection'(Rule) ; do(Question) ).
-'$cycle'(S0, S, Moves) :- set_prolog_flag(occurs_check, false), cycle(S0, S), ( can_move(S) -> Moves = true ; Moves = false ).
+'$cycle'(Stages, S0, S, Work) :-
+    set_prolog_flag(occurs_check, false),
+    cycle(Stages, S0, S),
+    findall(Stage, (member(Stage, [deliberate, act]), \\+ \\+ has_work(Stage, S)), Work).
 ";
 
 pub(crate) fn engine(logic: &Logic, project: &Project, settings: &Settings, setup: Setup) -> Result<Box<dyn Stepper>> {
@@ -76,10 +79,14 @@ impl Reasoner for Reference {
     type Circumstance = Intentions;
     const IS_QUICK: bool = false;
 
-    fn cycle(&self, intentions: &mut Intentions, host: &mut Host, runtime: &Arc<Runtime>) {
+    fn cycle(&self, intentions: &mut Intentions, only: Option<Stage>, host: &mut Host, runtime: &Arc<Runtime>) {
         let first = intentions.list.var_bound();
         let result = [Term::Var(first), Term::Var(first + 1)];
-        let goal = Term::compound("$cycle", [intentions.list.clone()].into_iter().chain(result.clone()));
+        let stages = [(Stage::Sense, "sense"), (Stage::Deliberate, "deliberate"), (Stage::Act, "act")].into_iter();
+        let stages = Term::list(
+            stages.filter(|(stage, _)| only.is_none_or(|only| only == *stage)).map(|(_, name)| Term::atom(name)),
+        );
+        let goal = Term::compound("$cycle", [stages, intentions.list.clone()].into_iter().chain(result.clone()));
         let solved = self.machines.with(
             || self.machine(runtime),
             |machine| {
@@ -90,8 +97,8 @@ impl Reasoner for Reference {
             },
         );
         match solved.as_deref().map(|solutions| solutions.first().map(Term::args)) {
-            Ok(Some([list, can_move])) => intentions.replace(list, *can_move == Term::TRUE),
-            Ok(_) => host.abort(Error::fault("the prelude's `cycle/2` has failed")),
+            Ok(Some([list, work])) => intentions.replace(list, work),
+            Ok(_) => host.abort(Error::fault("the prelude's `cycle/3` has failed")),
             Err(_) => solved.err().into_iter().for_each(|error| host.abort(error)),
         }
     }
