@@ -8,8 +8,8 @@
 %   waiting(F)             an adopted wait
 %   preserve(X, P, F)      PRx(P, F), where X is passive or active
 %   suspended(R, P)        R ⇝ P
-%   graph(Id, Vs, Ns, R)   the body of plan-rule Id. Vs are its variables, and R hands its bindings back.
-%                          Ns are its current nodes: a state's number, or on(T, P) for transition T.
+%   graph(Vs, Ss, Ts, R)   a plan-body graph. Vs are its variables, and R hands its bindings back. Its current nodes
+%                          are the states Ss, by number, and in Ts, on(T, P) for each transition T with its program.
 %
 % The program gives plan_rule(E, Id, Vs, GoalCondition), applicable(Id, Vs, InitialState, Instance),
 % input(S, T), and transition(T, Vs0, Before, Program, After, Vs), where Vs is Vs0 as T leaves it.
@@ -73,8 +73,8 @@ step(post(condition(F0)), work, options(condition(F), [])) :-
     value(F0, F), \+ \+ relevant(condition(F), _, _, _), rule('Ev2').
 
 % The graph works on a copy of the goal, and hands its bindings back only when it ends.
-step(options(Ev, Tried0), work, try(graph(Id, Vs, [S], R), options(Ev, Tried))) :-
-    copy_term(Ev, Local), choose(untried(Local, Tried0, Id, Vs, S, Key)),
+step(options(Ev, Tried0), work, try(graph(Vs, [S], [], R), options(Ev, Tried))) :-
+    copy_term(Ev, Local), choose(untried(Local, Tried0, Vs, S, Key)),
     rule('Sel'), sort([Key|Tried0], Tried),
     ( ground(Ev) -> R = true ; R = (Ev = Local) ).
 
@@ -82,10 +82,14 @@ step(try(G0, P), K, try(G, P)) :- rule('▷stp'), step(G0, K, G).
 step(try(nil, _), work, nil)   :- rule('▷end').
 step(try(G, P0), work, P)      :- G \== nil, rule('▷f'), step(P0, work, P), blocked(G).
 
-% Section 3.2. fire/6 has the three rules for a transition node.
-step(graph(Id, Vs0, Ns0, R), K, graph(Id, Vs, Ns, R)) :-
-    focus(Ns0, K, Node, Others), fire(Node, Others, K, Vs0, Vs, Ns1), sort(Ns1, Ns).
-step(graph(_, _, Ns, R), work, nil) :- fin(Ns), rule('G_end'), ( R == true -> true ; knows(R) ).
+% Section 3.2. enter/4 has G_start^P and G_stp^?, so that `run` takes the exits of a state in their order.
+step(graph(Vs, Ss0, Ts, R), work, G) :-
+    select(S, Ss0, Ss1), input(S, T), transition(T, Vs, [S|Before], P, _, _), without(Before, Ss1, Ss),
+    enter(P, T, graph(Vs, Ss, Ts, R), G).
+step(graph(Vs, Ss, Ts0, R), work, G) :-
+    memberchk(on(_, nil), Ts0), select(on(T, nil), Ts0, Ts), rule('G_end^P'), leave(T, graph(Vs, Ss, Ts, R), G).
+step(graph(Vs, Ss, Ts0, R), K, graph(Vs, Ss, Ts, R)) :- advance(Ts0, K, Ts).
+step(graph(_, Ss, [], R), work, nil) :- \+ ( member(S, Ss), input(S, _) ), rule('G_end'), ( R == true -> true ; knows(R) ).
 
 % Section 3.3
 step(wait(F), work, waiting(F))    :- rule('W_adopt').
@@ -106,33 +110,33 @@ step(suspended(nil, P), notice(true), P)         :- rule('APr_unsus').
 step(suspended(R, preserve(active, P0, F)), notice(G), suspended(R, preserve(active, P, F))) :-
     rule('APr_sus^stp2'), step(P0, notice(G), P).
 
-%% fire(Node, Ns0, Kind, Vs0, Vs, Ns): True iff Node, beside the current nodes Ns0, can do a step and leave Ns.
+%% enter(P, T, G0, G): True iff transition T, whose user program is P and whose inputs have left G0, leads to G.
 
-fire(ready(T), Ns, work, Vs, Vs, [on(T, P)|Ns]) :-
-    \+ memberchk(on(T, _), Ns), transition(T, Vs, _, P, _, _), P \= test(_), rule('G_start^P').
-fire(ready(T), Ns0, work, Vs0, Vs, Ns) :-
-    transition(T, Vs0, _, test(F), After, Vs), rule('G_stp^?'), ( F == true -> true ; knows(F) ), append(After, Ns0, Ns).
-fire(on(T, P0), Ns, K, Vs, Vs, [on(T, P)|Ns]) :- rule('G_stp^P'-T), step(P0, K, P).
-fire(on(T, nil), Ns0, work, Vs0, Vs, Ns) :-
-    transition(T, Vs0, _, _, After, Vs), rule('G_end^P'), append(After, Ns0, Ns).
+enter(P, T, graph(Vs, Ss, Ts0, R), graph(Vs, Ss, Ts, R)) :-
+    P \= test(_), \+ memberchk(on(T, _), Ts0), rule('G_start^P'), sort([on(T, P)|Ts0], Ts).
+enter(test(F), T, G0, G) :- rule('G_stp^?'), ( F == true -> true ; knows(F) ), leave(T, G0, G).
 
-%% focus(Ns0, Kind, Node, Ns): True iff Node is active, or is ready(T) with bef(T) ⊆ Ns0; Ns is Ns0 without those nodes.
+%% leave(T, G0, G): True iff G is G0 with the outputs of T among its current nodes.
 
-focus(Ns0, work, ready(T), Ns) :-
-    select(S, Ns0, Ns1), integer(S), input(S, T), transition(T, _, [S|Before], _, _, _), without(Before, Ns1, Ns).
-focus(Ns0, _, on(T, P), Ns) :- select(on(T, P), Ns0, Ns).
+leave(T, graph(Vs0, Ss0, Ts, R), graph(Vs, Ss, Ts, R)) :-
+    transition(T, Vs0, _, _, After, Vs), append(After, Ss0, Ss1), sort(Ss1, Ss).
 
-without([], Ns, Ns).
-without([S|Ss], Ns0, Ns) :- select(S, Ns0, Ns1), without(Ss, Ns1, Ns).
+%% advance(Ts0, Kind, Ts): True iff the program of one active transition can do a step.
+% It matches in the head, since to bind a nested program would cost an occurs check at every level.
 
-fin(Ns)      :- \+ ( member(N, Ns), ( N = on(_, _) ; input(N, _) ) ).
+advance([on(T, P0)|Ts], K, [on(T, P)|Ts]) :- rule('G_stp^P'-T), step(P0, K, P).
+advance([On, Next|Ts0], K, Ts)            :- advance([Next|Ts0], K, Ts1), Ts = [On|Ts1].
+
+without([], Ss, Ss).
+without([S|Before], Ss0, Ss) :- select(S, Ss0, Ss1), without(Before, Ss1, Ss).
+
 blocked(P)   :- \+ step(P, _, _).
 under_way(P) :- P \== nil, P \= post(_).
 known(F)     :- \+ \+ knows(F).
 
-%% untried(Ev, Tried, Id, Vs, S, Key): True iff Key is an applicable option for Ev that has not been tried.
+%% untried(Ev, Tried, Vs, S, Key): True iff Key is an applicable option for Ev that has not been tried.
 
-untried(Ev, Tried, Id, Vs, S, Key) :-
+untried(Ev, Tried, Vs, S, Key) :-
     relevant(Ev, Id, Vs, Theta), applicable(Id, Vs, S, Instance),
     \+ ( member(Earlier, Tried), subsumes_term(Earlier, Id-Theta-Instance) ),
     copy_term(Id-Theta-Instance, Key).
@@ -188,6 +192,6 @@ started(Paused, P) :- arg(1, Paused, Is), member(I, Is), within(I, P).
 
 within(P, P).
 within(try(G, _), P)          :- within(G, P).
-within(graph(_, _, Ns, _), P) :- member(on(_, Q), Ns), within(Q, P).
+within(graph(_, _, Ts, _), P) :- member(on(_, Q), Ts), within(Q, P).
 within(preserve(_, Q, _), P)  :- within(Q, P).
 within(suspended(R, Q), P)    :- ( within(R, P) ; within(Q, P) ).

@@ -1,6 +1,6 @@
 //! What PRS, 3APL and subgoal agents add to the shared surface: words that are not reserved, and braces.
 
-use super::lexer::Kind;
+use super::lexer::{Kind, Token};
 use super::parser::{Parsed, Parser};
 
 impl Parser<'_> {
@@ -23,11 +23,27 @@ impl Parser<'_> {
         let start = self.token.range.start;
         self.expect("{")?;
         let parsed = self.nested(inside).and_then(|parsed| self.close("}", start).map(|()| parsed));
-        let mut depth = usize::from(parsed.is_err());
-        while depth > 0 && self.token.kind != Kind::End && !self.at(".") {
-            depth = depth + usize::from(self.at("{")) - usize::from(self.at("}"));
+        if parsed.is_err()
+            && let Some(brace) = self.closing_brace()
+        {
+            self.token = brace;
             self.advance();
         }
         parsed
+    }
+
+    /// The brace that closes the block in hand, unless another plan starts first.
+    fn closing_brace(&self) -> Option<Token> {
+        let (mut depth, mut token) = (0_usize, self.token.clone());
+        loop {
+            match self.text_of(&token) {
+                "" | "<-" => return None,
+                "}" if depth == 0 => return Some(token),
+                "}" => depth -= 1,
+                "{" => depth += 1,
+                _ => {}
+            }
+            token = self.after(&token);
+        }
     }
 }

@@ -13,6 +13,8 @@ use crate::base::source::Source;
 use crate::term::{Term, sym};
 use safety::Safe;
 
+const RULES: &str = "a rule starts with `+!` to select a plan, `revise` to revise one, or `-!` to revise a goal";
+
 /// Definition 10. A goal query is a list of conjunctions, and a plan is a list of statements.
 #[derive(Default)]
 pub(crate) struct Specification {
@@ -76,7 +78,7 @@ impl Parser<'_> {
         } else {
             self.sentence(Dialect::AgentSpeakL, &mut agent.program).map_err(|error| {
                 let is_rule = self.at("<-") || self.at(":");
-                if is_rule { error.help("a plan revision rule starts with `revise`") } else { error }
+                if is_rule { self.expected("`.` or `:-`").help(RULES) } else { error }
             })
         }
     }
@@ -84,7 +86,7 @@ impl Parser<'_> {
     fn initial_goals(&mut self, agent: &mut Specification) -> Parsed<()> {
         let goals = self.goal_query()?;
         if self.at("<-") || self.at(":") {
-            return Err(self.expected("`.`").help("a rule starts with `+!`, `-!` or `revise`"));
+            return Err(self.expected("`.`").help(RULES));
         }
         let scope = self.full_stop()?;
         for goal in goals.items() {

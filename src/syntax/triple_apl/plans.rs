@@ -87,6 +87,8 @@ impl Parser<'_> {
             self.conditional(start)?
         } else if self.eat_call("while") {
             Term::compound("while", [self.guard(start)?, self.plan_block()?])
+        } else if self.eat_word("if") || self.eat_word("while") {
+            return Err(self.expected("`(`").help("write `if (condition) { steps }` or `while (condition) { steps }`"));
         } else if self.eat_word("either") {
             let first = self.branch()?;
             self.expect("or").map_err(|error| error.help("write `either { steps } or { steps }`"))?;

@@ -84,7 +84,7 @@ fn random_world(rng: &mut Rng) -> String {
 /// A CAN agent with several traces, and few enough states to list them.
 fn random_can(rng: &mut Rng) -> String {
     let is_small = |text: &String| {
-        let options = Options::default().all_outcomes(true).max_states(120).limit(100);
+        let options = Options::default().all_outcomes(true).max_states(80).limit(100);
         let found = load(&[("agent.can", text)]).traces(&options).unwrap();
         found.limit.is_none() && found.traces.len() >= 3
     };

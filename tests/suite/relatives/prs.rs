@@ -167,6 +167,7 @@ fn a_malformed_graph_is_refused_with_the_node_at_fault() {
             ("+!g <- { t: s0 -> a -> t }.", "`t` is both a state node and a transition node", "t"),
             ("+!g <- { s0 -> a -> s1, s1 }.", "`s1` is listed twice", "s1"),
             ("+!g <- { s0 -> a -> S1 }.", "expected a state node", "S1"),
+            ("+!g <- { s0 -> a -> s1. s1 -> b -> s2. }.", "expected `;` or `}`", "."),
             ("+!g <- preserve(a, p).", "expected a goal", "a"),
             ("+!g <- wait(5).", "not a condition", "5"),
             ("+b <- a.", "no such trigger", "+b"),

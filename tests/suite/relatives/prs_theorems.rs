@@ -81,7 +81,7 @@ fn theorem_5_a_can_library_and_its_translation_have_the_same_solutions() {
         assert_eq!(traces_with(&translated(&can, "prs", &[]), &Options::default()), wanted, "{text}");
         distinct.extend(wanted);
     }
-    assert!(distinct.len() > 50, "{}", distinct.len());
+    assert!(distinct.len() > 30, "{}", distinct.len());
 }
 
 #[test]

@@ -128,6 +128,7 @@ fn an_unsafe_sentence_is_refused_with_its_variable() {
             ("!p | q.", "a conjunction of atoms", "p | q"),
             ("+b <- a.", "expected `!`", "b"),
             ("-!p <- a.", "expected `!goal` or `true`", "a"),
+            ("plan if p { a }.", "expected `(`", "p"),
             ("plan a || b.", "expected `;` or `.`", "||"),
             ("plan if (p) {\n a b\n}.", "expected `}`", "b"),
             ("action a. revise b <- a.", "`b/0` is not declared", "b"),

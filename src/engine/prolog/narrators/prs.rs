@@ -47,7 +47,8 @@ fn source(program: &Term) -> String {
 struct Frame<'a> {
     goal: &'a Term,
     /// The current nodes.
-    nodes: &'a Term,
+    states: &'a Term,
+    transitions: &'a Term,
     /// The first transition that is active, and its program.
     active: Option<(&'a Term, &'a Term)>,
 }
@@ -57,9 +58,9 @@ fn frames(mut program: &Term) -> (Vec<Frame<'_>>, &Term) {
     let mut frames = Vec::new();
     loop {
         match program.named() {
-            ("try", [graph, options]) if let ("graph", [_, _, nodes, _]) = graph.named() => {
-                let active = nodes.items().find_map(|node| Some((node.args().first()?, node.args().get(1)?)));
-                frames.push(Frame { goal: options, nodes, active });
+            ("try", [graph, options]) if let ("graph", [_, states, transitions, _]) = graph.named() => {
+                let active = transitions.items().find_map(|node| Some((node.args().first()?, node.args().get(1)?)));
+                frames.push(Frame { goal: options, states, transitions, active });
                 let Some((_, inner)) = active else { return (frames, graph) };
                 program = inner;
             }
@@ -81,7 +82,7 @@ impl PrsNarrator {
         rule.graph.transitions.get(node.checked_sub(rule.first_transition())?)
     }
 
-    /// The transitions that the current states among `nodes` are inputs of.
+    /// The transitions that the state nodes are inputs of.
     fn exits<'a>(&'a self, nodes: &'a Term) -> impl Iterator<Item = &'a Transition> {
         nodes.items().filter_map(|node| self.rule(node)).flat_map(|(rule, node)| {
             rule.graph
@@ -99,14 +100,14 @@ impl PrsNarrator {
     fn locate(&self, frame: &Frame) -> Option<Span> {
         let transition = match frame.active {
             Some((node, _)) => self.transition(node),
-            None => self.tests(frame).into_iter().chain(self.exits(frame.nodes)).next(),
+            None => self.tests(frame).into_iter().chain(self.exits(frame.states)).next(),
         };
         transition.map(|transition| transition.place.clone())
     }
 
     /// The exits that a graph with no active transition could take by themselves; a join waits for others.
     fn tests<'a>(&'a self, frame: &Frame<'a>) -> Vec<&'a Transition> {
-        self.exits(frame.nodes).filter(|transition| transition.before.len() == 1).collect()
+        self.exits(frame.states).filter(|transition| transition.before.len() == 1).collect()
     }
 }
 
@@ -121,7 +122,7 @@ impl Narrator for PrsNarrator {
             (("options", _), _) => format!("no plan for `{text}` is applicable"),
             (("graph", _), Some(frame)) => match &self.tests(frame)[..] {
                 [test] => format!("`{}` does not hold", test.place.text()),
-                _ => format!("no transition can fire from `{}`", self.states(frame.nodes).join("`, `")),
+                _ => format!("no transition can fire from `{}`", self.states(frame.states).join("`, `")),
             },
             _ => format!("`{}` was aborted", place.as_ref().map_or(&*text, Span::text)),
         };
@@ -134,9 +135,9 @@ impl Narrator for PrsNarrator {
 
     fn levels(&self, intention: &Term) -> Vec<Level> {
         let level = |frame: &Frame| {
-            let active = frame.nodes.items().filter_map(|node| node.args().get(1)).map(source);
+            let active = frame.transitions.items().filter_map(|node| node.args().get(1)).map(source);
             let nodes: Vec<_> =
-                active.chain(self.states(frame.nodes).into_iter().map(|state| format!("at {state}"))).collect();
+                active.chain(self.states(frame.states).into_iter().map(|state| format!("at {state}"))).collect();
             Level::new(format!("{} <- {}", source(frame.goal), nodes.join(" || ")), self.locate(frame))
         };
         let levels: Vec<_> = frames(intention).0.iter().rev().map(level).collect();
