@@ -2,9 +2,10 @@
 
 mod core;
 mod measure;
+mod scale;
 mod theories;
 
-const GROUPS: &[(&str, fn())] = &[("core", core::figures), ("theories", theories::figures)];
+const GROUPS: &[(&str, fn())] = &[("core", core::figures), ("scale", scale::figures), ("theories", theories::figures)];
 
 fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();

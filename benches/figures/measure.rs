@@ -7,6 +7,8 @@ use std::time::Instant;
 
 pub struct Measured {
     pub seconds: f64,
+    /// User and system time.
+    pub cpu_seconds: f64,
     pub megabytes: f64,
     pub status: i32,
     /// The start of its standard output.
@@ -33,6 +35,10 @@ pub fn once(command: &mut Command) -> Measured {
     let status = if libc::WIFEXITED(status) { libc::WEXITSTATUS(status) } else { -1 };
     Measured {
         seconds,
+        cpu_seconds: [usage.ru_utime, usage.ru_stime]
+            .iter()
+            .map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6)
+            .sum(),
         megabytes: usage.ru_maxrss as f64 / per_megabyte,
         status,
         output: String::from_utf8_lossy(&bytes).into(),

@@ -220,6 +220,11 @@ impl Agent {
         Ok(Box::new(self.prolog(&goal, setup)?))
     }
 
+    /// The Prolog engine with nothing to do. To build it checks the clauses.
+    pub(crate) fn idle(&self, setup: Setup) -> Result<Box<dyn Stepper>> {
+        Ok(Box::new(self.prolog(&crate::syntax::alp::parse_goal(&Source::new("goal", "true"))?, setup)?))
+    }
+
     fn prolog(&self, goal: &Sentence, setup: Setup) -> Result<PrologEngine> {
         let (logic, setup) =
             self.language.for_query(self.language.logic(self.prelude.as_ref(), setup.select)?, setup)?;

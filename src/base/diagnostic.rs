@@ -80,6 +80,10 @@ impl fmt::Display for Diagnostic {
         let mut report = vec![Group::with_title(title).elements(excerpts)];
         report.extend(self.hints().iter().map(|help| Group::with_title(Level::HELP.primary_title(help))));
         let renderer = if f.alternate() { Renderer::styled() } else { Renderer::plain() };
+        if self.places().is_empty() {
+            // As one report, these would have an empty margin between them.
+            return f.write_str(&report.chunks(1).map(|part| renderer.render(part)).collect::<Vec<_>>().join("\n"));
+        }
         f.write_str(&renderer.render(&report))
     }
 }

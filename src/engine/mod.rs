@@ -124,13 +124,13 @@ impl Level {
         Self { text, place, is_desire: false }
     }
 
-    pub fn desire(event: impl std::fmt::Display, place: Option<Span>) -> Self {
-        Self { text: format!("{event} (pending)"), place, is_desire: true }
+    pub fn desire(text: impl ToString, place: Option<Span>) -> Self {
+        Self { text: text.to_string(), place, is_desire: true }
     }
 
     /// The desire that an event is.
     pub fn pending(event: &Term) -> Self {
-        Self::desire(event.printed(crate::term::print::Notation::AgentSpeak), None)
+        Self::desire(format_args!("{} (pending)", event.printed(crate::term::print::Notation::AgentSpeak)), None)
     }
 }
 

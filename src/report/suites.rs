@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use serde_json::{Value, json};
 
+use super::escaped;
 use crate::engine::jason::TestCase;
 
 /// What came of one file.
@@ -61,14 +62,4 @@ pub(crate) fn junit(suites: &[Suite]) -> String {
 
 fn problem(tag: &str, text: &str) -> String {
     format!("<{tag} message=\"{}\">{}</{tag}>", escaped(text.lines().next().unwrap_or_default()), escaped(text))
-}
-
-/// XML 1.0 has no way to write most control characters, so they are spelled out.
-fn escaped(text: &str) -> String {
-    let escape = |c: char| match c {
-        '&' | '<' | '>' | '"' | '\n' | '\r' | '\t' => format!("&#{};", u32::from(c)),
-        '\0'..' ' | '\u{fffe}' | '\u{ffff}' => c.escape_unicode().to_string(),
-        _ => c.to_string(),
-    };
-    text.chars().map(escape).collect()
 }

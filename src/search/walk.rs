@@ -59,7 +59,16 @@ impl Walk {
         self.stepper.world().budget.check()?;
         let mut next = self.config.clone();
         let step = self.stepper.advance(&mut next, &mut self.chooser, DETAIL)?;
-        step.map(|step| self.arrive(step, next)).transpose()
+        let moment = step.map(|step| self.arrive(step, next)).transpose()?;
+        // As in the list of choices, sensing that can tell nothing is no step of its own.
+        if moment.is_some()
+            && self.config.turn == Turn::World
+            && let Ok([(sensing, next)]) = <[_; 1]>::try_from(self.choices()?)
+            && sensing.is_idle()
+        {
+            self.config = next;
+        }
+        Ok(moment)
     }
 
     /// Takes back up to `count` steps, and says how many.

@@ -146,6 +146,10 @@ impl<'a> Printed<'a> {
         let table = self.operators();
         match (functor, args) {
             (sym::CONS, [_, _]) => return self.list(f),
+            // What one agent of several believes.
+            (sym::COLON, [agent @ Term::Atom(_), belief]) if self.notation == Notation::Result => {
+                return write!(f, "{}:{}", self.part(agent, 0), self.part(belief, 200));
+            }
             (sym::ANNOTATED, [literal, notes]) if !self.is_prolog() => {
                 return write!(f, "{}{}", self.part(literal, 100), self.part(notes, 0));
             }

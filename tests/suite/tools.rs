@@ -238,3 +238,87 @@ fn completions_name_the_commands_and_each_help_has_an_example() {
         assert!(command(&[name, "--help"]).out.contains(&format!("  agentlp {name} ")), "{name}");
     }
 }
+
+#[test]
+fn the_lints_know_the_other_languages_and_whole_projects() {
+    let cases: [(&str, &str, &[&str]); 6] = [
+        (
+            "a.prs",
+            "!g.\n+!g <- achieve(dry); !wlak.\n+!walk <- go.\n+!shelter achieves dry <- +dry.",
+            &["no-plan 2: did you mean `walk/0`?", "unused-plan 3: the goal that is posted is `wlak/0`"],
+        ),
+        (
+            "a.3apl",
+            "action eat <- +fed.\n!fed & rested.\n+!fed <- !cook; eat.\nrevise !cook <- ?true.\n+!rsted <- eat.",
+            &["no-plan 2: did you mean `rsted/0`?", "unused-plan 5: the goal that is posted is `rested/0`"],
+        ),
+        (
+            "a.sub",
+            "action bake <- +cake.\nplan achieve(cake).\n+!ckae <- bake.",
+            &["unused-plan 3: the goal that is posted is `cake/0`"],
+        ),
+        ("a.sub", "warm.\nplan achieve(warm).", &[]),
+        ("a.alp", "p(X) :- do(go).", &["singleton 1: if its value does not matter, write `_X` or `_`"]),
+        ("a.asl", "+jag_sleeping <- rest.\n+!kqml_received(_, _, _, _).", &[]),
+    ];
+    for (name, program, expected) in cases {
+        assert_eq!(warnings(&[(name, program)], &[]), expected, "{program}");
+    }
+    let project = [
+        ("m.mas2j", "MAS m { agents: ann [goals=\"shop\"]; bob; }"),
+        ("ann.asl", "+!shop <- .send(bob, achieve, bake); .send(bob, achieve, sell)."),
+        ("bob.asl", "+!bake <- knead.\n+!slel <- wrap."),
+    ];
+    assert_eq!(warnings(&project, &[]), ["unused-plan 2: post `!slel` in a plan, or as an initial goal"]);
+    assert_eq!(warnings(&[project[2], project[0]], &[]), [""; 0]);
+}
+
+#[test]
+fn the_repl_asks_and_tells_one_agent_of_a_project() {
+    let home = folder(&[
+        ("m.mas2j", "MAS m { agents: ann a.asl; bob a.asl; }"),
+        ("a.asl", "n(1). +n(X) : X > 1 <- .print(X). +!g <- .print(g)."),
+    ]);
+    for engine in ["native", "prolog"] {
+        let input = "bob: +n(2)\nbob: n(X)\n;\n;\nann: n(2)\nann: !g\n:run\n:beliefs n(2)\n:start\nn(2)\n";
+        let reply = repl_in(home.path(), &["m.mas2j", "--engine", engine, "--select", "jason"], input);
+        let mut lines: Vec<_> = reply.out.lines().filter(|line| !line.starts_with('(')).collect();
+        lines[6..8].sort();
+        let asked = "posted +n(2), X = 2, X = 1, no more, no, posted +!g";
+        let rest = "[ann] g, [bob] 2, the run ends here: success, bob:n(2), at the start, no";
+        assert_eq!(lines.join(", "), format!("{asked}, {rest}"), "{}", reply.err);
+    }
+}
+
+#[test]
+fn the_repl_asks_a_logic_program_that_has_no_agent() {
+    let home = folder(&[("a.alp", "p(1). p(2) :- do(go).")]);
+    assert_eq!(repl_in(home.path(), &["a.alp"], "p(X)\n;\n;\n").out, "X = 1\nX = 2, after go\nno more\n");
+}
+
+#[test]
+fn a_counterexample_s_page_has_its_steps_and_its_loop() {
+    let home = folder(&[
+        ("a.asl", &format!("{PAPER}!g. +!g <- start; !h.\n+!h <- spin; !h.")),
+        ("a.ltl", "a: always not stuck. b: eventually done. c: always not failed."),
+    ]);
+    for property in [&["eventually done"][..], &["--properties", "a.ltl"]] {
+        assert_eq!(command_in(home.path(), &[&["prove", "a.asl", "--html", "p.html"], property].concat()).status, 1);
+        let data = page_data(&std::fs::read_to_string(home.path().join("p.html")).unwrap());
+        let (before, repeated) = data["steps"].as_array().unwrap().split_at(data["loop"].as_u64().unwrap() as usize);
+        let spin = repeated.iter().find(|step| step["action"] == "spin").unwrap();
+        assert!(before.iter().any(|step| step["action"] == "start"));
+        assert_eq!(spin["places"].as_array().unwrap().last().unwrap()["name"], "a.asl:3");
+    }
+}
+
+#[test]
+fn a_new_agent_is_clean_and_overwrites_nothing() {
+    let home = folder(&[]);
+    assert!(command_in(home.path(), &["new", "my courier"]).out.contains("agentlp run 'my courier/my courier.asl'"));
+    assert_eq!(command_in(home.path(), &["check", "--strict", "my courier/my courier.asl"]).status, 0);
+    let program = home.path().join("my courier/my courier.asl");
+    std::fs::write(&program, "mine.").unwrap();
+    assert_eq!(command_in(home.path(), &["new", "my courier"]).status, 2);
+    assert_eq!(std::fs::read_to_string(program).unwrap(), "mine.");
+}

@@ -108,7 +108,9 @@ fn never_true(
             Some(near) => format!("did you mean `{near}`?"),
             // `not raining` often stands ready for another scenario.
             None if !positive => return None,
-            None => "state it at the start, or let a step or an action add it".to_owned(),
+            None => {
+                "state it at the start, let a step or an action add it, or give its theory with `--theory`".to_owned()
+            }
         };
         let message = format!("nothing can make `{}` true", scope.show(core(literal)));
         Some(Diagnostic::warning("never-true", message).at(scope.locate(literal)).help(help))

@@ -25,6 +25,9 @@ pub(crate) use outline::Outline;
 /// Of each kind of warning. Finding a near miss takes time, and nobody reads on.
 const MAX_REPORTED: usize = 100;
 
+/// The goals and beliefs that come from Jason's platform.
+const RAISED_BY_JASON: [&str; 5] = ["kqml_received", "jag_sleeping", "jag_awaking", "jag_shutting_down", "provider"];
+
 /// What the lints look at.
 struct Subject<'a> {
     program: &'a Program,
@@ -42,8 +45,7 @@ impl Agent {
     fn check(&self) -> Result<Vec<Diagnostic>> {
         let setup = self.setup(&super::Options::default(), Select::Any);
         if self.prelude.is_some() || self.language.native(setup.clone())?.is_none() {
-            let goal = crate::syntax::alp::parse_goal(&Source::new("goal", "true"))?;
-            self.explaining(|| self.prolog(&goal, setup))?;
+            self.explaining(|| self.idle(setup))?;
         }
         let domain = crate::theory::domain_of(&self.theory_sources).ok();
         let is_readable = self.world.theory.is_none() || domain.is_some() && !self.theory_sources.is_empty();
@@ -53,6 +55,7 @@ impl Agent {
         found.extend(variables::in_theory(&domain));
         if let Some(Outline { ref program, goals_are_conditions, is_social }) = self.language.outline() {
             let mut quoted = quoted_names(program);
+            quoted.extend(RAISED_BY_JASON.into_iter().filter(|_| is_social).map(Symbol::new));
             let is_project = self.source.extension() == "mas2j";
             if is_project {
                 // Its options give the agents goals and beliefs.

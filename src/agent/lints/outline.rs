@@ -15,7 +15,7 @@ pub(crate) struct Outline<'a> {
     /// True if a goal is met once it is believed, with or without a plan.
     pub(super) goals_are_conditions: bool,
     /// True if it may be one agent of several.
-    pub(super) is_social: bool,
+    pub is_social: bool,
 }
 
 impl<'a> Outline<'a> {

@@ -17,7 +17,8 @@ use crate::syntax::sit::parse_event;
 use crate::syntax::{Sentence, alp};
 use crate::term::jason::bare;
 use crate::term::print::{continues_name, starts_atom};
-use crate::{Agent, Answer, Answers, Limit, Moment, Options, Select, Source, Term};
+use crate::term::sym;
+use crate::{Agent, Answer, Answers, Engine, Limit, Moment, Options, Select, Source, Term};
 
 pub(super) struct Session<'a> {
     file: &'a Path,
@@ -39,7 +40,16 @@ impl<'a> Session<'a> {
     pub fn open(file: &'a Path, flags: &'a Flags) -> Result<Self> {
         let (agent, options) = (flags.agent(file)?, flags.options());
         let walk = agent.explaining(|| {
-            Walk::new(agent.stepper(options.engine, agent.setup(&options, Select::Any))?, options.seed)
+            let setup = agent.setup(&options, Select::Any);
+            let stepper = agent.stepper(options.engine, setup.clone()).or_else(|error| {
+                // An Agent Logic Program need not define `agent_speak` to be asked goals.
+                if agent.language.outline().is_none() && options.engine != Engine::Native {
+                    agent.idle(setup)
+                } else {
+                    Err(error)
+                }
+            })?;
+            Walk::new(stepper, options.seed)
         })?;
         if walk.starts > 1 {
             console::note(format_args!(
@@ -116,6 +126,9 @@ impl<'a> Session<'a> {
             term if self.agent.language.outline().is_none()
                 || term.is_some_and(|term| term.subterms().any(is_logic)) =>
             {
+                if self.depth() > 0 && self.agent.language.outline().is_some_and(|outline| outline.is_social) {
+                    console::note("note: in Jason's dialect, a logic goal is asked from the start");
+                }
                 self.asked = Some(Asked { goal: goal.to_owned(), shown: Vec::new(), found: self.query(goal, 1)? });
                 self.answer()
             }
@@ -239,9 +252,7 @@ fn walk_command(walk: &mut Walk, command: &str, rest: &str) -> Result<()> {
             let most = number(rest, 100)?;
             for _ in 0..most {
                 let Some(moment) = walk.advance()? else { return show_ending(walk) };
-                if !moment.is_idle() {
-                    show_step(&moment);
-                }
+                show_step(&moment);
             }
             line(format_args!("paused after {}", text::counted(most, "step")));
         }
@@ -282,11 +293,11 @@ fn show_beliefs(walk: &Walk, pattern: &str) -> Result<()> {
     known.extend(walk.stepper.world().beliefs.statics.iter().cloned());
     known.sort();
     known.dedup();
-    known.retain(|fact| {
-        pattern
-            .as_ref()
-            .is_none_or(|pattern| pattern.unifies_with(bare(fact)) || *pattern == Term::Atom(bare(fact).view().0))
-    });
+    let fits = |pattern: &Term, fact: &Term| {
+        let belief = bare(if let (sym::COLON, [_, belief]) = fact.view() { belief } else { fact });
+        pattern.unifies_with(belief) || *pattern == Term::Atom(belief.view().0)
+    };
+    known.retain(|fact| pattern.as_ref().is_none_or(|pattern| fits(pattern, fact)));
     known.iter().for_each(line);
     if known.is_empty() {
         line("none");

@@ -16,6 +16,7 @@ use rustc_hash::FxHashMap;
 use crate::base::diagnostic::{Diagnostic, near_miss};
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span};
+use crate::base::with_stack;
 use crate::syntax::asl::jason::{self, Item};
 use crate::syntax::asl::{Action, Program};
 use crate::syntax::{Scope, Sentence};
@@ -28,6 +29,9 @@ const ASSERTIONS: &str = include_str!("../../../prelude/jason/assertions.asl");
 const TESTER: &str = include_str!("../../../prelude/jason/tester.asl");
 const MOCK: &str = include_str!("../../../prelude/jason/mock.asl");
 const BUILT_IN_FOLDER: &str = "<built-in>";
+const MAX_INCLUDE_DEPTH: usize = 100;
+/// A file that is included twice counts twice, so a few files can stand for very many sentences.
+const MAX_INCLUDED: usize = 10_000_000;
 const DIRECTIVES: [&str; 3] = ["include", "namespace", "register_function"];
 
 /// What a file brings to an agent, with the files that it includes.
@@ -56,6 +60,8 @@ struct Loaded {
     /// The functions that rules define, each with its predicate.
     functions: FxHashMap<Key, Symbol>,
     local_spaces: usize,
+    /// How many sentences the includes have copied.
+    included: usize,
     /// The files being read, outermost first.
     open: Vec<PathBuf>,
 }
@@ -122,13 +128,18 @@ impl Loader {
             let circle = Diagnostic::error(format!("{} includes itself", source.name()));
             return Err(circle.help("move what the files share into one that includes neither").into());
         }
+        if loaded.open.len() > MAX_INCLUDE_DEPTH {
+            let deep = Diagnostic::error(format!("this is past the include depth limit of {MAX_INCLUDE_DEPTH} files"));
+            return Err(deep.help("include the files side by side, from one of them").into());
+        }
         let items = parsed.map_or_else(|| jason::parse(source), Ok)?;
         if let Some(outline) = self.outline.lock().as_mut().filter(|_| !is_built_in(source)) {
             jason::outline(&items, outline);
         }
         let mut unit = Unit::default();
         loaded.open.push(path.clone());
-        let added = self.add(items, &mut Lowering::new(space, loaded.functions.clone()), &mut unit, loaded);
+        let added =
+            with_stack(|| self.add(items, &mut Lowering::new(space, loaded.functions.clone()), &mut unit, loaded));
         loaded.open.pop();
         added?;
         Ok(loaded.units.entry((path, space)).or_insert(Arc::new(unit)).clone())
@@ -167,6 +178,12 @@ impl Loader {
                     _ => lowering.current,
                 };
                 let included = self.read(&self.find(file, Some(&scope.span.source))?, None, space, loaded)?;
+                loaded.included += included.len();
+                if loaded.included > MAX_INCLUDED {
+                    let many =
+                        Diagnostic::error(format!("this is past the limit of {MAX_INCLUDED} included sentences"));
+                    return Err(many.help("include each file once").into());
+                }
                 unit.extend(&included);
                 lowering.functions.clone_from(&loaded.functions);
                 self.add(inner, lowering, unit, loaded)
@@ -232,6 +249,10 @@ impl Loaded {
 }
 
 impl Unit {
+    fn len(&self) -> usize {
+        self.beliefs.len() + self.goals.len() + self.plans.len() + self.actions.len()
+    }
+
     pub fn extend(&mut self, other: &Self) {
         self.beliefs.extend_from_slice(&other.beliefs);
         self.goals.extend_from_slice(&other.goals);

@@ -79,10 +79,11 @@ pub(super) struct Records {
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Society {
+    /// In a run, the agents that may have work, in the order of their turns. A search leaves it empty.
+    /// It comes first, so that a run's look for a loop seldom compares all the members.
+    pub turns: Option<VecDeque<usize>>,
     pub members: Vec<Member>,
     positions: Positions,
-    /// In a run, the agents that may have work, in the order of their turns. A search leaves it empty.
-    pub turns: Option<VecDeque<usize>>,
     /// Soonest first.
     pub timers: VecDeque<Timer>,
     /// The clock, in microseconds. The logical clock stays put, and brings the timers nearer instead.

@@ -124,7 +124,7 @@ impl Solver<'_, '_> {
     fn search(&mut self, base: usize, start: Option<Term>) -> bool {
         let mut next = start.map(|formula| Goals { formula, depth: 0 });
         loop {
-            if !self.may_go_on(next.as_ref().map_or(0, |goals| goals.depth)) {
+            if !self.may_go_on() {
                 return false;
             }
             next = match next {
@@ -137,21 +137,21 @@ impl Solver<'_, '_> {
     }
 
     #[inline]
-    fn may_go_on(&mut self, depth: u32) -> bool {
+    fn may_go_on(&mut self) -> bool {
         let scratch = &mut *self.host.scratch;
         scratch.inferences = scratch.inferences.wrapping_add(1);
         if scratch.inferences.is_multiple_of(4096) {
-            let place = self.plan.and_then(|plan| plan.span.as_ref()).map(|span| format!(" for the plan at {span}"));
-            let too_deep =
-                || format!("rules called rules {MAX_DEPTH} deep{}; is one left-recursive?", place.unwrap_or_default());
-            let checked = if depth > MAX_DEPTH {
-                Err(Limit::Step(too_deep().into()))
-            } else {
-                self.host.runtime.setup.world.budget.check()
-            };
-            checked.unwrap_or_else(|limit| self.host.abort(limit));
+            self.host.runtime.setup.world.budget.check().unwrap_or_else(|limit| self.host.abort(limit));
         }
         self.host.scratch.fatal.is_none()
+    }
+
+    #[cold]
+    fn stop_looping(&mut self, literal: &Term) {
+        let place = self.plan.and_then(|plan| plan.span.as_ref()).map(|span| format!(", for the plan at {span}"));
+        let (key, place) = (Predicate::of(literal).key, place.unwrap_or_default());
+        let why = format!("the rule for `{key}` loops: it is past the rule depth limit of {MAX_DEPTH}{place}");
+        self.host.abort(Limit::Step(why.into()));
     }
 
     fn push(&mut self, options: Options, rest: &Goals) {
@@ -264,6 +264,10 @@ impl Solver<'_, '_> {
             return None;
         }
         let rest = match &belief.body {
+            Some(_) if rest.depth == MAX_DEPTH => {
+                self.stop_looping(literal);
+                return None;
+            }
             Some(body) => Goals { formula: both(body.shifted(offset), &rest.formula), depth: rest.depth + 1 },
             None => rest,
         };

@@ -69,8 +69,9 @@ pub(super) struct System<R> {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Agent<C> {
-    pub mind: Mind,
+    /// First, since it changes at each step, and so ends a comparison soonest.
     pub circumstance: C,
+    pub mind: Mind,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -13,11 +13,42 @@ use crate::scryer::{Machine, Wanted};
 use crate::term::Term;
 use crate::theory::world::Situation;
 
-/// The most goals that a recursion without an action may leave pending.
+/// The most goals that a recursion without an action may leave pending, and how often their terms may deepen.
 const MAX_PENDING: usize = 2000;
 
 /// The most pauses at recursive predicates between two actions.
 const MAX_REVISITS: usize = 100_000;
+
+/// How long a recursion has gone without an action. It is no part of a configuration's identity.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Streak {
+    pauses: usize,
+    deepest: u32,
+    deepenings: usize,
+}
+
+impl Streak {
+    pub fn after(self, pending: &Term) -> Self {
+        let deepenings = self.deepenings + usize::from(pending.depth() > self.deepest);
+        Self { pauses: self.pauses + 1, deepest: self.deepest.max(pending.depth()), deepenings }
+    }
+
+    pub fn check(self, pending: &Term) -> Result<()> {
+        if self.pauses > MAX_REVISITS || self.deepenings > MAX_PENDING { Err(endless(pending)) } else { Ok(()) }
+    }
+}
+
+impl PartialEq for Streak {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Streak {}
+
+impl std::hash::Hash for Streak {
+    fn hash<H: std::hash::Hasher>(&self, _: &mut H) {}
+}
 
 /// A derivation as far as a pause.
 pub(super) struct Derivation {
@@ -142,6 +173,7 @@ impl PrologEngine {
         let all = Start { wanted: Wanted::All, ..start };
         let mut open = self.derive(all)?;
         open.reverse();
+        let mut streak = Streak::default();
         while let Some(derivation) = open.pop() {
             if derivation.kind != "again" || !derivation.actions.is_empty() {
                 if start.wanted == Wanted::First
@@ -152,9 +184,9 @@ impl PrologEngine {
                 found.push(derivation);
             } else if start.wanted == Wanted::First && !found.is_empty() {
                 break;
-            } else if seen.len() > MAX_REVISITS {
-                return Err(endless(&derivation.pending));
             } else if seen.insert(derivation.pending.clone()) {
+                streak = streak.after(&derivation.pending);
+                streak.check(&derivation.pending)?;
                 open.extend(self.derive(Start { pending: &derivation.pending, ..all })?.into_iter().rev());
             }
         }

@@ -26,7 +26,7 @@ use crate::syntax::Sentence;
 use crate::syntax::alp::Clause;
 use crate::term::{Key, Term, sym};
 use crate::theory::world::Situation;
-use derive::{Derivation, Start, token};
+use derive::{Derivation, Start, Streak, token};
 use hooks::list_apart;
 use predicates::Predicates;
 
@@ -95,6 +95,7 @@ struct Mind {
     script: Vec<(Term, Situation)>,
     after_script: Turn,
     is_stuck: bool,
+    streak: Streak,
 }
 
 impl Mind {
@@ -153,6 +154,7 @@ impl PrologEngine {
 
     fn edges(&self, config: &Config, detail: Detail) -> Result<Edges> {
         let mind: &Mind = config.mind.get();
+        mind.streak.check(&mind.pending)?;
         let wanted = if self.setup.select == Select::Jason { Wanted::First } else { Wanted::All };
         let with_notes = detail.notes || detail.movers;
         let start = Start {
@@ -181,8 +183,12 @@ impl PrologEngine {
         let after_script = if matches!(kind, "cycle" | "acted") { Turn::World } else { Turn::Agent };
         let pending = if self.sorts && matches!(kind, "cycle" | "choice") { sorted(&pending) } else { pending };
         script.reverse();
-        let (mut step, next) =
-            self.play(Mind { pending, delivered, script, after_script, is_stuck: kind == "stuck" }, &from.situation);
+        let recurs = kind == "again" && script.is_empty();
+        let streak = if recurs { from.mind.get::<Mind>().streak.after(&pending) } else { Streak::default() };
+        let (mut step, next) = self.play(
+            Mind { pending, delivered, script, after_script, is_stuck: kind == "stuck", streak },
+            &from.situation,
+        );
         let mut mover = &Term::NIL;
         for note in &notes {
             match note.named() {
@@ -279,8 +285,14 @@ impl Stepper for PrologEngine {
 
     fn start(&self) -> Result<Opaque> {
         let pending = Term::compound("m", [self.query.args()[0].clone(), Term::list([self.query.clone()])]);
-        let unstarted =
-            Mind { pending, delivered: Term::NIL, script: Vec::new(), after_script: Turn::Agent, is_stuck: false };
+        let unstarted = Mind {
+            pending,
+            delivered: Term::NIL,
+            script: Vec::new(),
+            after_script: Turn::Agent,
+            is_stuck: false,
+            streak: Streak::default(),
+        };
         Ok(Opaque::new(unstarted))
     }
 

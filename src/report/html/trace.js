@@ -10,7 +10,7 @@ function change({ learned, forgotten }) {
 }
 
 function heading(step) {
-  return step.action ?? step.output[0] ?? change(step) ?? step.news ?? step.rules.at(-1) ?? (step.world ? "sensing" : "silent");
+  return step.action ?? step.output[0] ?? step.warnings[0] ?? change(step) ?? step.news ?? step.rules.at(-1) ?? (step.world ? "sensing" : "silent");
 }
 
 function showWhat(step, at) {
@@ -18,7 +18,7 @@ function showWhat(step, at) {
   if (step.intention) lines.push(make("p", "", "in ", step.intention));
   if (step.rules.length) lines.push(make("p", "faint", "rules: ", step.rules.join(", ")));
   for (const line of step.output.slice(step.action ? 0 : 1)) lines.push(make("p", "", line));
-  for (const warning of step.warnings) lines.push(make("p", "warning", warning));
+  for (const warning of step.warnings.filter(warning => warning !== heading(step))) lines.push(make("p", "warning", warning));
   if (isInLoop(at)) lines.push(make("p", "faint", `Steps ${data.loop + 1} to ${data.dropped + steps.length} repeat for ever.`));
   fill("what", lines);
 }

@@ -17,6 +17,9 @@ use crate::term::{Bindings, Term, sym};
 use crate::theory::facts::Facts;
 use crate::theory::logic::GO_ON;
 
+/// The most instances of one statement, and the most fluents that one formula mentions.
+const MAX_GROUNDING: usize = 1_000_000;
+
 /// An instance of a statement.
 struct Constraint {
     statement: usize,
@@ -70,7 +73,7 @@ fn instantiate(model: &Model, at: usize, statement: &Initially, constraints: &mu
     let Initially { quantity, scope, .. } = statement;
     let nothing = Knowledge::default();
     let statics = Evaluator::new(model, &nothing);
-    let bindings = &mut Bindings::new(scope.var_count());
+    let (bindings, mut count) = (&mut Bindings::new(scope.var_count()), 0);
     each_answer(&statics, &statement.each, scope, bindings, &mut |bindings| {
         let (mut formulas, mut seen) = (Vec::new(), FxHashSet::default());
         each_answer(&statics, &statement.over, scope, bindings, &mut |bindings| {
@@ -83,6 +86,8 @@ fn instantiate(model: &Model, at: usize, statement: &Initially, constraints: &mu
                 for part in parts {
                     let part = bindings.evaluate(part)?;
                     let instances = if as_literal(&part).is_some() { spread(&part)? } else { vec![part] };
+                    count += instances.len();
+                    within_grounding_limit(count, scope)?;
                     formulas.extend(instances.into_iter().filter(|instance| seen.insert(instance.clone())));
                 }
             }
@@ -105,6 +110,14 @@ fn instantiate(model: &Model, at: usize, statement: &Initially, constraints: &mu
         }
         Ok(())
     })
+}
+
+fn within_grounding_limit(count: usize, scope: &Scope) -> Result<()> {
+    if count <= MAX_GROUNDING {
+        return Ok(());
+    }
+    let diagnostic = Diagnostic::error(format!("this is past the grounding limit of {MAX_GROUNDING} instances"));
+    Err(diagnostic.at(scope.span.clone()).help("narrow its ranges, or state a static fact or a rule instead").into())
 }
 
 /// Calls `visit` for each answer to a condition on static facts.
@@ -147,7 +160,7 @@ fn mentioned(
                 return Err(diagnostic.at(scope.locate(formula)).help(help).into());
             }
             fluents.push(fluent);
-            Ok(())
+            within_grounding_limit(fluents.len(), scope)
         }
         _ => Ok(()),
     }
