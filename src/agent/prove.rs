@@ -98,10 +98,10 @@ impl Agent {
             threads: if is_native { options.threads.unwrap_or_else(cores).max(1) } else { 1 },
             fair: options.fair,
             max_actions: options.max_actions,
-            max_states: options.max_states,
+            max_states: options.max_states.unwrap_or(usize::MAX),
             progress: &options.progress,
         };
-        let prover = Prover { stepper, atoms: &claim.atoms, bounds };
+        let prover = Prover { stepper, atoms: &claim.atoms, bounds, reduce: !options.no_reduce };
         let sought = prover.seek(&claim.sought)?;
         let limit = sought.limit.filter(|_| sought.run.is_none());
         let verdict = match (&limit, sought.run.is_some() == claim.is_possibility) {
@@ -111,6 +111,10 @@ impl Agent {
         };
         if let Some((witness, observer)) = sought.run.as_ref().filter(|_| is_native) {
             warnings.extend(confirm(&*self.stepper(Engine::Prolog, setup)?, witness, observer)?);
+        }
+        if !sought.is_shortest {
+            let warning = Diagnostic::warning("not-shortest", "a run with fewer actions may show the same");
+            warnings.push(warning.help("`--no-reduce` finds the shortest, with more time and memory"));
         }
         if verdict == Verdict::Proved && !claim.is_possibility {
             warnings.extend(idle_premises(&prover, claim, scope)?);

@@ -4,6 +4,7 @@ pub(crate) mod jason;
 pub(crate) mod lookahead;
 pub(crate) mod native;
 pub(crate) mod prolog;
+pub(crate) mod tasks;
 pub(crate) mod turns;
 
 use smallvec::SmallVec;
@@ -147,6 +148,13 @@ pub(crate) struct Setup {
     pub seed: u64,
 }
 
+impl Setup {
+    /// True if every choice is open, and only the agent changes the world.
+    pub fn is_plain(&self) -> bool {
+        self.select == Select::Any && self.world.is_inert()
+    }
+}
+
 /// Makes the seeded choices of a run.
 pub(crate) struct Chooser(pub fastrand::Rng);
 
@@ -239,6 +247,11 @@ pub(crate) trait Stepper: std::any::Any + Send + Sync {
     /// What is known, to show to a person.
     fn known(&self, config: &Config) -> Result<Vec<Term>> {
         self.setup().world.known(&config.situation)
+    }
+
+    /// The same engine, a task at a time, if its setup allows that.
+    fn tasks(&self) -> Option<&dyn tasks::Tasks> {
+        None
     }
 
     /// Each desire and intention, innermost level first, to show to a person.

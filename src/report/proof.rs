@@ -6,6 +6,9 @@ use crate::engine::Outcome;
 use crate::search::moment::Moment;
 use crate::search::prove::witness::Witness;
 
+/// The widest that a column grows.
+const WIDTH: usize = 50;
+
 /// The verdict in one line.
 pub(crate) fn verdict(proof: &Proof) -> String {
     let states = counted(proof.states, "state");
@@ -26,7 +29,7 @@ pub(crate) fn witness(witness: &Witness) -> Vec<String> {
     let header = ["", "step", "place", "intention", "known"].map(String::from);
     let rows: Vec<_> =
         [header].into_iter().chain((1..).zip(&witness.steps).map(|(number, step)| row(number, step))).collect();
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count().min(60)).max().unwrap_or_default();
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count().min(WIDTH)).max().unwrap_or_default();
     let widths = [0, 1, 2, 3].map(width);
     lines.extend((rows.len() > 1).then(String::new));
     for (position, [number, step, place, intention, known]) in rows.iter().enumerate().filter(|_| rows.len() > 1) {
@@ -53,9 +56,13 @@ fn row(number: usize, moment: &Moment) -> [String; 5] {
         let file = place.source().path().file_name().unwrap_or_default().to_string_lossy();
         format!("{file}:{}", place.line())
     });
+    let mut intention = moment.intention.clone().unwrap_or_default();
+    if intention.chars().count() > WIDTH {
+        intention = intention.chars().take(WIDTH - 1).chain(['…']).collect();
+    }
     let failures = moment.warnings.iter().map(|warning| format!("[{}]", warning.message()));
     let known: Vec<_> = [changes(moment)].into_iter().filter(|changes| !changes.is_empty()).chain(failures).collect();
-    [number.to_string(), step, place.unwrap_or_default(), moment.intention.clone().unwrap_or_default(), known.join(" ")]
+    [number.to_string(), step, place.unwrap_or_default(), intention, known.join(" ")]
 }
 
 fn ending(witness: &Witness) -> Vec<String> {

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
+use indexmap::IndexSet;
+use parking_lot::Mutex;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
@@ -41,7 +43,18 @@ pub(crate) struct Facts {
     tables: Arc<Vec<(u64, Table)>>,
     hash: u64,
     len: usize,
+    /// While [`Self::noting`] runs.
+    notes: Option<Arc<Mutex<Option<Lookups>>>>,
 }
+
+/// What some work has asked of a set of facts.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Lookup {
+    Matches(Term),
+    All,
+}
+
+type Lookups = IndexSet<Lookup, FxBuildHasher>;
 
 /// A table of up to this many rows is scanned.
 const FEW: usize = 12;
@@ -68,11 +81,32 @@ enum Bucket {
 
 impl Facts {
     pub fn len(&self) -> usize {
+        self.note(|| Lookup::All);
         self.len
+    }
+
+    /// Does work on a copy, and gives all that it asked of that copy and of those made from it, in order.
+    /// The work would have gone the same way on any facts that give the same answers.
+    pub fn noting<R>(&self, work: impl FnOnce(Self) -> R) -> (R, Vec<Lookup>) {
+        let notes = Arc::new(Mutex::new(Some(Lookups::default())));
+        let done = work(Self { notes: Some(Arc::clone(&notes)), ..self.clone() });
+        let lookups = notes.lock().take();
+        (done, lookups.into_iter().flatten().collect())
+    }
+
+    /// Each way to learn anything of the facts must call this.
+    #[inline]
+    fn note(&self, lookup: impl FnOnce() -> Lookup) {
+        if let Some(notes) = &self.notes
+            && let Some(lookups) = &mut *notes.lock()
+        {
+            lookups.insert(lookup());
+        }
     }
 
     #[inline]
     fn find(&self, literal: &Term) -> Result<usize, usize> {
+        self.note(|| Lookup::Matches(literal.canonical()));
         let rank = Predicate::of(literal).rank();
         self.tables.binary_search_by_key(&rank, |(rank, _)| *rank)
     }
@@ -138,11 +172,13 @@ impl Facts {
 
     /// True if two equal sets also give their answers in the same order.
     pub fn is_ordered_as(&self, other: &Self) -> bool {
+        [self, other].iter().for_each(|facts| facts.note(|| Lookup::All));
         Arc::ptr_eq(&self.tables, &other.tables) || self.iter().eq(other.iter())
     }
 
     /// Every fact, a predicate at a time.
     pub fn iter(&self) -> impl Iterator<Item = &Term> {
+        self.note(|| Lookup::All);
         self.tables.iter().flat_map(|(_, table)| table.iter())
     }
 }
@@ -273,6 +309,7 @@ impl Clone for Indexed {
 
 impl PartialEq for Facts {
     fn eq(&self, other: &Self) -> bool {
+        [self, other].iter().for_each(|facts| facts.note(|| Lookup::All));
         let within_other = |((_, mine), (_, theirs)): (&(u64, Table), &(u64, Table))| match (mine, theirs) {
             (Table::Many(a), Table::Many(b)) if Arc::ptr_eq(a, b) => true,
             (Table::Few(a), Table::Few(b)) if a == b => true,
@@ -288,6 +325,7 @@ impl Eq for Facts {}
 
 impl Hash for Facts {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.note(|| Lookup::All);
         hasher.write_u64(self.hash);
     }
 }

@@ -5,6 +5,7 @@ pub(crate) mod conformance;
 mod erased;
 pub(crate) mod facts;
 mod files;
+pub(crate) mod footprint;
 pub(crate) mod limits;
 mod live;
 pub(crate) mod logic;

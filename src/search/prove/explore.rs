@@ -30,7 +30,7 @@ pub(crate) struct Bounds<'a> {
     pub threads: usize,
     pub fair: bool,
     pub max_actions: Option<usize>,
-    pub max_states: Option<usize>,
+    pub max_states: usize,
     /// Is told how many states there are so far.
     pub progress: &'a AtomicUsize,
 }
@@ -199,10 +199,8 @@ impl Explorer<'_> {
                 if !tags.is_empty() {
                     self.visited.set_mark(node, self.cycles.add_member(node));
                 }
-                match self.bounds.max_states.filter(|&most| self.visited.len() > most) {
-                    Some(most) => Err(Limit::States(most).into()),
-                    None => Ok(None),
-                }
+                let most = self.bounds.max_states;
+                if self.visited.len() > most { Err(Limit::States(most).into()) } else { Ok(None) }
             }
             Status::Accepted { view, ends } => {
                 let mut hops = self.hops_to(node)?;

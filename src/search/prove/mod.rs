@@ -2,6 +2,7 @@
 
 mod automaton;
 pub(crate) mod claim;
+mod compact;
 mod configs;
 mod cycles;
 mod explore;
@@ -11,6 +12,7 @@ mod intern;
 mod model;
 pub(crate) mod observer;
 mod product;
+mod strategy;
 mod visited;
 pub(crate) mod witness;
 
@@ -21,19 +23,17 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::engine::Stepper;
 use automaton::Automaton;
-use configs::Configs;
 pub(crate) use explore::Bounds;
-use explore::{Explored, Finding, explore};
 use formula::{Atom, Formula};
-use model::Model;
 use observer::Observer;
-use product::Product;
+use strategy::{Decided, Search};
 use witness::Witness;
 
 pub(crate) struct Prover<'a> {
     pub stepper: &'a dyn Stepper,
     pub atoms: &'a [Atom],
     pub bounds: Bounds<'a>,
+    pub reduce: bool,
 }
 
 /// The result of a search. With neither a run nor a limit, there is no such run.
@@ -44,6 +44,8 @@ pub(crate) struct Sought<'a> {
     pub states: usize,
     /// Every state that fewer actions than this reach has been looked at.
     pub depth: usize,
+    /// False if there may be a run with fewer actions.
+    pub is_shortest: bool,
 }
 
 impl<'a> Prover<'a> {
@@ -53,25 +55,9 @@ impl<'a> Prover<'a> {
         let observer = Observer::new(self.atoms, automaton.propositions.iter().cloned().collect());
         // Each finite run is the start of a fair one.
         let bounds = Bounds { fair: self.bounds.fair && automaton.needs_cycles(), ..self.bounds };
-        let product = Product { automaton: &Mutex::new(automaton), budget: &self.stepper.world().budget, word: None };
-        let mut model = Configs::new(self.stepper, &observer, bounds.fair);
-        let Explored { finding, states, depth } = explore(&mut model, &product, bounds)?;
-        let (witness, limit) = self.conclude(finding, &model, &observer)?;
-        drop(model);
-        Ok(Sought { run: witness.map(|witness| (witness, observer)), limit, states, depth })
-    }
-
-    fn conclude(
-        &self,
-        finding: Finding,
-        model: &dyn Model,
-        observer: &Observer,
-    ) -> Result<(Option<Witness>, Option<Limit>)> {
-        Ok(match finding {
-            Finding::Run(hops, tail) => (Some(Witness::new(&hops, tail, model, self.stepper, observer)?), None),
-            Finding::NoRun => (None, None),
-            Finding::Cut(limit) => (None, Some(limit)),
-        })
+        let search = Search { stepper: self.stepper, observer: &observer, automaton: &Mutex::new(automaton), bounds };
+        let Decided { witness, limit, states, depth, is_shortest } = search.decide(self.reduce)?;
+        Ok(Sought { run: witness.map(|witness| (witness, observer)), limit, states, depth, is_shortest })
     }
 
     fn seek_by_halves(&self, formula: &Formula) -> Result<Sought<'a>> {
@@ -86,6 +72,7 @@ impl<'a> Prover<'a> {
             limit: first.limit.or(second.limit),
             states: first.states + second.states,
             depth: first.depth.min(second.depth),
+            is_shortest: first.is_shortest && second.is_shortest,
         })
     }
 }

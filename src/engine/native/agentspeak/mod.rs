@@ -2,12 +2,14 @@
 
 pub(crate) mod rules;
 pub(crate) mod stack;
+mod tasks;
 
 use std::collections::VecDeque;
 
 use super::stack::sort_by_hash;
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
+use crate::engine::tasks::Tasks;
 use crate::engine::turns::posts;
 use crate::engine::{Attitude, Chooser, Config, Detail, Edges, Level, Select, Setup, Step, Stepper, Turn, choose_move};
 use crate::syntax::asl::Plan;
@@ -244,6 +246,10 @@ impl Stepper for AgentSpeak {
                 serves(duty) || self.0.frames_below(duty, below).any(|frame| serves(&frame.duty))
             }),
         })
+    }
+
+    fn tasks(&self) -> Option<&dyn Tasks> {
+        self.0.setup.is_plain().then_some(self)
     }
 
     fn agenda(&self, config: &Config) -> Result<Vec<Vec<Level>>> {

@@ -3,6 +3,7 @@
 pub(crate) mod narrator;
 pub(crate) mod program;
 pub(crate) mod steps;
+mod tasks;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use crate::base::error::Result;
 use crate::base::opaque::Opaque;
 use crate::compile::can::NIL;
 use crate::engine::prolog::Narrator;
+use crate::engine::tasks::Tasks;
 use crate::engine::turns::posts;
 use crate::engine::{Attitude, Chooser, Config, Detail, Edges, Level, Select, Setup, Step, Stepper, Turn, choose_move};
 use crate::term::{Term, sym};
@@ -310,6 +312,11 @@ impl Stepper for Can {
             }
         }
         Ok(false)
+    }
+
+    /// Whether an event is adopted depends on the other intentions.
+    fn tasks(&self) -> Option<&dyn Tasks> {
+        (self.setup().is_plain() && self.setup().world.watches().next().is_none()).then_some(self)
     }
 
     fn agenda(&self, config: &Config) -> Result<Vec<Vec<Level>>> {
