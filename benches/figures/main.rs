@@ -2,10 +2,12 @@
 
 mod core;
 mod measure;
+mod prove;
 mod scale;
 mod theories;
 
-const GROUPS: &[(&str, fn())] = &[("core", core::figures), ("scale", scale::figures), ("theories", theories::figures)];
+const GROUPS: &[(&str, fn())] =
+    &[("core", core::figures), ("prove", prove::figures), ("scale", scale::figures), ("theories", theories::figures)];
 
 fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();

@@ -1,9 +1,13 @@
 //! The end-to-end tests, in one binary because each takes long to link.
 
+mod agentspeak;
 mod can;
 mod input;
 mod manual;
 mod planning;
+mod prove;
+mod prove_random;
+mod random;
 mod relatives;
 mod support;
 mod theories;

@@ -81,3 +81,8 @@ pub fn folder(files: &[(&str, &str)]) -> tempfile::TempDir {
 pub fn command_on(files: &[(&str, &str)], args: &[&str]) -> Reply {
     command_in(folder(files).path(), args)
 }
+
+/// The seeds of a property test: `usual` many, or that times `AGENTLP_THOROUGH`.
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..usual * std::env::var("AGENTLP_THOROUGH").map_or(1, |factor| factor.parse().unwrap())
+}

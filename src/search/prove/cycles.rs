@@ -44,10 +44,6 @@ struct Component<'a> {
 }
 
 impl Cycles {
-    pub fn size(&self) -> usize {
-        self.members.len()
-    }
-
     pub fn add_arc(&mut self, target: Node, tag: &Tag) {
         let tag = self.tags.get_index_of(tag).unwrap_or_else(|| self.tags.insert_full(tag.clone()).0);
         self.arcs.push((target, tag as u32));

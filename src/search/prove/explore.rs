@@ -129,8 +129,8 @@ impl Explorer<'_> {
             }
             self.bounds.progress.store(self.visited.len(), Relaxed);
             // Looking at growing intervals finds a cycle in an infinite graph, and adds a fixed share to the time.
-            if self.cycles.size() >= next_cycle_check {
-                next_cycle_check = self.cycles.size() * 4;
+            if self.visited.len() >= next_cycle_check {
+                next_cycle_check = self.visited.len() * 4;
                 if let Some(found) = self.lasso()? {
                     return Ok(found);
                 }

@@ -1,0 +1,78 @@
+//! The prover beside SPIN, and its raw speed on three unlike programs.
+
+use std::path::Path;
+use std::process::Command;
+
+use crate::measure::{Measured, agentlp, best, row, scratch};
+
+/// Many intentions that block one another. The last philosopher takes the forks in the other order.
+fn philosophers(seats: usize) -> String {
+    let seat = |seat: usize| {
+        let next = (seat + 1) % seats;
+        format!("forks({seat}, {}, {}). !dine({seat}).\n", seat.min(next), seat.max(next))
+    };
+    let rules = "// semantics: agentspeak-l
+        action take(Seat, Fork) : not taken(Fork) <- +taken(Fork).
+        action put(Seat, Fork) <- -taken(Fork).
+        +!dine(S) : forks(S, A, B) <- take(S, A); take(S, B); put(S, A); put(S, B); !dine(S).\n";
+    scratch("philosophers.asl", &(rules.to_owned() + &(0..seats).map(seat).collect::<String>()))
+}
+
+/// Peterson's filter lock: rules, arithmetic, and contexts that read much of the state.
+const FILTER_LOCK: &str = "// semantics: agentspeak-l
+    top(3). level(a, 0). level(b, 0). level(c, 0). level(d, 0).
+    !work(a). !work(b). !work(c). !work(d).
+    action climb(W, L) <- -level(W, _), +level(W, L).
+    action give_way(W, L) <- -last(L, _), +last(L, W).
+    action enter(W) <- +inside(W).
+    action leave(W) <- -inside(W), -level(W, _), +level(W, 0).
+    blocked(W, L) :- last(L, W) & level(V, K) & V \\== W & K >= L.
+    +!work(W) <- !pass(W, 1); enter(W); leave(W); !work(W).
+    +!pass(W, L) : top(T) & L > T.
+    +!pass(W, L) : top(T) & L <= T <- climb(W, L); give_way(W, L); ?not blocked(W, L); !pass(W, L + 1).";
+
+/// CAN: declarative goals, and recovery when another robot has taken the lift.
+const WAREHOUSE: &str = "
+    lift(east). lift(west).
+    !shift(r1). !shift(r2). !shift(r3). !shift(r4).
+    action board(R, L) : not busy(L) <- +busy(L).
+    action alight(R, L) <- -busy(L), +upstairs(R).
+    action climb(R) <- +upstairs(R).
+    action store(R) : upstairs(R) <- +stored(R).
+    action descend(R) <- -upstairs(R).
+    +!shift(R) <- goal(stored(R), !deliver(R), false); descend(R).
+    +!deliver(R) <- !go_up(R); store(R).
+    +!go_up(R) : lift(L) & not busy(L) <- board(R, L); alight(R, L).
+    +!go_up(R) <- climb(R).";
+
+fn states(run: &Measured) -> f64 {
+    serde_json::from_str::<serde_json::Value>(&run.output).unwrap()["states"].as_f64().unwrap()
+}
+
+pub fn figures() {
+    let ours = best(&mut agentlp(&["prove", &philosophers(12), "always not stuck", "--json"]), 0);
+    row("12 philosophers", format!("{:.2} s, {:.0} MB, {} states", ours.seconds, ours.megabytes, states(&ours)), "");
+    if Command::new("spin").arg("-V").output().is_ok() {
+        let model = scratch("philosophers.pml", include_str!("philosophers.pml"));
+        let script = "spin -DN=12 -a philosophers.pml && gcc -O2 -DSAFETY -o pan pan.c && ./pan -m10000000 -w24";
+        let spin = best(Command::new("sh").args(["-c", script]).current_dir(Path::new(&model).parent().unwrap()), 0);
+        assert!(spin.output.contains("errors: 0"));
+        let ratio =
+            format!("{:.2} (SPIN: {:.2} s, {:.0} MB)", ours.seconds / spin.seconds, spin.seconds, spin.megabytes);
+        row("as a share of SPIN's whole time", ratio, "3");
+    }
+    for (name, program, property) in [
+        ("9 philosophers", philosophers(9), "always not stuck"),
+        ("filter lock", scratch("filter.asl", FILTER_LOCK), "always not (inside(V) & inside(W) & V \\== W)"),
+        ("warehouse", scratch("warehouse.can", WAREHOUSE), "always not failed"),
+    ] {
+        let on = |threads| {
+            best(&mut agentlp(&["prove", &program, property, "--no-reduce", "--json", "--threads", threads]), 0)
+        };
+        let (one, two) = (on("1"), on("2"));
+        let states = states(&one);
+        row(&format!("{name}: states a second"), format!("{:.0} ({states} states)", states / one.seconds), "500,000");
+        row(&format!("{name}: bytes a state"), format!("{:.0}", one.megabytes * 1e6 / states), "64");
+        row(&format!("{name}: speed on two cores"), format!("{:.2} times", one.seconds / two.seconds), "1.6");
+    }
+}
