@@ -20,8 +20,8 @@ fn philosophers(seats: usize) -> String {
 
 /// Peterson's filter lock: rules, arithmetic, and contexts that read much of the state.
 const FILTER_LOCK: &str = "// semantics: agentspeak-l
-    top(3). level(a, 0). level(b, 0). level(c, 0). level(d, 0).
-    !work(a). !work(b). !work(c). !work(d).
+    top(4). level(a, 0). level(b, 0). level(c, 0). level(d, 0). level(e, 0).
+    !work(a). !work(b). !work(c). !work(d). !work(e).
     action climb(W, L) <- -level(W, _), +level(W, L).
     action give_way(W, L) <- -last(L, _), +last(L, W).
     action enter(W) <- +inside(W).
@@ -33,8 +33,8 @@ const FILTER_LOCK: &str = "// semantics: agentspeak-l
 
 /// CAN: declarative goals, and recovery when another robot has taken the lift.
 const WAREHOUSE: &str = "
-    lift(east). lift(west).
-    !shift(r1). !shift(r2). !shift(r3). !shift(r4).
+    lift(east).
+    !shift(r1). !shift(r2). !shift(r3). !shift(r4). !shift(r5).
     action board(R, L) : not busy(L) <- +busy(L).
     action alight(R, L) <- -busy(L), +upstairs(R).
     action climb(R) <- +upstairs(R).

@@ -240,8 +240,13 @@ impl Agent {
         match error {
             Error::Fault { diagnostic, culprit: Some(culprit) } if diagnostic.places().is_empty() => {
                 let scopes = self.language.scopes();
-                let places = scopes.iter().flat_map(|scope| scope.origins(&culprit)).take(3);
-                Error::Fault { diagnostic: places.fold(diagnostic, Diagnostic::at), culprit: Some(culprit) }
+                let mut places = scopes.iter().flat_map(|scope| scope.origins(&culprit));
+                let diagnostic = places.by_ref().take(3).fold(diagnostic, Diagnostic::at);
+                let more = places.next().map(|_| "it is in one of these places, or in a later one like them");
+                Error::Fault {
+                    diagnostic: more.into_iter().fold(diagnostic, Diagnostic::help),
+                    culprit: Some(culprit.clone()),
+                }
             }
             other => other,
         }

@@ -27,5 +27,11 @@ pub(super) fn explain(exception: &Term) -> Error {
             format!("{}: {}", kind.replace('_', " "), args.iter().map(words).collect::<Vec<_>>().join(", "))
         }
     };
-    Error::fault(if context.named().0 == "/" { format!("{what}, in `{}`", indicator(context)) } else { what })
+    match context.named() {
+        ("/", [name, Term::Int(arity @ 0..=255)]) => {
+            let call = Term::compound(name.view().0, (0..*arity as u32).map(Term::Var));
+            Error::fault(format!("{what}, in `{}`", indicator(context))).blaming(&call)
+        }
+        _ => Error::fault(what),
+    }
 }

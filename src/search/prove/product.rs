@@ -87,15 +87,15 @@ impl Stretch {
 
     /// Finds the targets' nodes, and keeps only the arcs that have tags or that `is_news`.
     pub fn look_up(&mut self, visited: &Visited, is_news: impl Fn(&Arc) -> bool) {
-        visited.warm(self.arcs.iter().map(|arc| arc.hash));
+        let mut found: Vec<_> = self.arcs.iter().map(|arc| (arc.hash, NO_NODE)).collect();
+        visited.find_all(&mut found, |position| self.target(&self.arcs[position]));
         let mut kept = 0;
         for status in &mut self.statuses {
             let Status::Open { arcs, tags } = status else { continue };
             let start = kept;
             for at in arcs.clone() {
                 let arc = &mut self.arcs[at];
-                let target = &self.bytes[arc.target.start as usize..arc.target.end as usize];
-                arc.node = visited.find(arc.hash, target).unwrap_or(NO_NODE);
+                arc.node = found[at].1;
                 if tags.end > tags.start || is_news(arc) {
                     self.arcs.swap(kept, at);
                     kept += 1;

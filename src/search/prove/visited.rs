@@ -80,16 +80,25 @@ impl Visited {
         (hash >> 24) as usize % SHARDS
     }
 
-    /// Brings into the cache what finding these hashes will read. The reads overlap, as those of a search cannot.
-    pub fn warm(&self, hashes: impl Iterator<Item = u64> + Clone) {
+    /// Finds many states, each given by its hash, and writes their nodes. It goes over them in stages,
+    /// so that their reads of memory overlap.
+    pub fn find_all<'s>(&self, found: &mut [(u64, Node)], state: impl Fn(usize) -> &'s [u8]) {
         let home = |hash: u64| {
             let shard = &self.shards[Self::shard_of(hash)];
             shard.slots[shard.home(hash)]
         };
-        black_box(hashes.clone().fold(0, |sum, hash| sum ^ home(hash)));
-        black_box(
-            hashes.filter_map(|hash| self.candidates(hash).next()).fold(0, |sum, node| sum ^ self.record(node)[8]),
-        );
+        black_box(found.iter().fold(0, |sum, &(hash, _)| sum ^ home(hash)));
+        found.iter_mut().for_each(|(hash, node)| *node = self.candidates(*hash).next().unwrap_or(NO_NODE));
+        if self.len > 0 {
+            black_box(
+                found.iter().fold(0, |sum, &(_, node)| sum ^ self.record(if node == NO_NODE { 0 } else { node })[8]),
+            );
+        }
+        for (position, (hash, node)) in found.iter_mut().enumerate() {
+            if *node != NO_NODE && self.state(*node) != state(position) {
+                *node = self.find(*hash, state(position)).unwrap_or(NO_NODE);
+            }
+        }
     }
 
     #[inline]
@@ -195,8 +204,10 @@ mod tests {
             visited.add(poor_hash(state), state, n, !n).unwrap()
         };
         let nodes: Vec<_> = (0..).zip(&states).map(&mut add).collect();
-        for ((n, state), node) in (0..).zip(&states).zip(nodes) {
-            assert_eq!(visited.find(poor_hash(state), state), Some(node));
+        let mut found: Vec<_> = states.iter().map(|state| (poor_hash(state), NO_NODE)).collect();
+        visited.find_all(&mut found, |position| &states[position]);
+        for ((n, (_, found)), node) in (0..).zip(found).zip(nodes) {
+            assert_eq!(found, node);
             assert_eq!((visited.parent(node), visited.mark(node)), (n, !n));
         }
     }

@@ -39,28 +39,53 @@ impl State {
     }
 }
 
-/// Writes each number as its distance from the one before, so that most take a byte. A zero ends the tasks.
-#[inline]
-pub(super) fn write(bytes: &mut Vec<u8>, deed: u32, flags: u32, tasks: &[u32], facts: &[u32]) {
-    put(bytes, deed << 3 | flags);
-    let mut last = 0;
-    tasks.iter().for_each(|&task| put(bytes, task - std::mem::replace(&mut last, task) + 1));
-    bytes.push(0);
-    last = 0;
-    facts.iter().for_each(|&fact| put(bytes, fact - std::mem::replace(&mut last, fact)));
+/// A sorted multiset, less one of each of `lost`, and with `gained`. Those are sorted too.
+#[derive(Clone, Copy)]
+pub(super) struct Changed<'a> {
+    pub numbers: &'a [u32],
+    pub lost: &'a [u32],
+    pub gained: &'a [u32],
 }
 
-/// Makes `changed` the multiset `numbers`, less one of each of `lost`, and with `gained`.
-#[inline]
-pub(super) fn change(changed: &mut Numbers, numbers: &[u32], lost: &[u32], gained: &[u32]) {
-    changed.clear();
-    changed.extend_from_slice(numbers);
-    for number in lost {
-        if let Ok(at) = changed.binary_search(number) {
-            changed.remove(at);
+impl<'a> Changed<'a> {
+    pub fn same(numbers: &'a [u32]) -> Self {
+        Self { numbers, lost: &[], gained: &[] }
+    }
+
+    #[inline]
+    fn each(self, mut visit: impl FnMut(u32)) {
+        let (mut lost, mut gained) = (self.lost.iter().copied(), self.gained.iter().copied());
+        let (mut next_lost, mut next_gained) = (lost.next().unwrap_or(u32::MAX), gained.next().unwrap_or(u32::MAX));
+        for &number in self.numbers {
+            while next_gained < number {
+                visit(std::mem::replace(&mut next_gained, gained.next().unwrap_or(u32::MAX)));
+            }
+            if number == next_lost {
+                next_lost = lost.next().unwrap_or(u32::MAX);
+            } else {
+                visit(number);
+            }
+        }
+        if next_gained != u32::MAX {
+            visit(next_gained);
+            gained.for_each(visit);
         }
     }
-    for &number in gained {
-        changed.insert(changed.partition_point(|&other| other < number), number);
+
+    #[inline]
+    pub fn copy_to(self, numbers: &mut Numbers) {
+        numbers.clear();
+        self.each(|number| numbers.push(number));
     }
+}
+
+/// Writes each number as its distance from the one before, so that most take a byte. A zero ends the tasks.
+#[inline]
+pub(super) fn write(bytes: &mut Vec<u8>, deed: u32, flags: u32, tasks: Changed, facts: Changed) {
+    put(bytes, deed << 3 | flags);
+    let mut last = 0;
+    tasks.each(|task| put(bytes, task - std::mem::replace(&mut last, task) + 1));
+    bytes.push(0);
+    last = 0;
+    facts.each(|fact| put(bytes, fact - std::mem::replace(&mut last, fact)));
 }
