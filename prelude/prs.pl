@@ -34,8 +34,9 @@ sense(Is0, O) :-
 
 select([], success).
 select(Is0, O0) :- int(Is0, O0, Is, O), sense(Is, O).
-% A cycle spent on rule W moves no intention. If there is no other, the agent is stuck until the world acts.
-select(Is, O)   :- once(( member(P, Is), step(P, wait, _) )), \+ \+ int(Is, O, _, _), sense(Is, O).
+% A cycle spent on rule W moves no intention. If no other cycle is possible, and sensing again could change nothing
+% (restless/0 asks that), the agent is stuck until the world acts.
+select(Is, O) :- once(( member(P, Is), step(P, wait, _) )), \+ \+ ( int(Is, O, _, _) ; restless ), sense(Is, O).
 
 %% int(Is0, Outcome0, Is, Outcome): True iff one intention of Is0 has its turn, and leaves Is.
 

@@ -113,7 +113,9 @@ impl Expansion for Paper<'_> {
 
     fn leaf(&mut self, goal: &Term, from: &Term) -> (Term, Term) {
         let named = match Goal::of(goal, self.is_defined) {
-            Goal::Engine if !matches!(goal.name(), Some("completes" | "route")) => return (goal.clone(), from.clone()),
+            Goal::Engine if !matches!(goal.name(), Some("completes" | "route" | "restless")) => {
+                return (goal.clone(), from.clone());
+            }
             Goal::Knows(_) | Goal::Engine => return (extended(goal, [from.clone()]), from.clone()),
             Goal::Do(action) => Term::compound("poss", [action.clone()]),
             Goal::Call(closure, []) => Term::compound("call", [closure.clone()]),

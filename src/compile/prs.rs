@@ -38,7 +38,7 @@ fn clauses(id: usize, plan: &Plan, rule: &PlanRule) -> Vec<Clause> {
     let head = Term::list([event.clone(), rule.goal_condition.clone(), plan.context.clone()]);
     let mut instance = IndexSet::new();
     if rule.each {
-        head.each_var(&mut |var| drop(instance.insert(Term::Var(var))));
+        head.each_var(&mut |var| _ = instance.insert(Term::Var(var)));
     }
     let relevant = Term::compound("plan_rule", [event, number(id), variables.clone(), rule.goal_condition.clone()]);
     let applicable = [number(id), variables.clone(), number(rule.first_node), Term::list(instance)];

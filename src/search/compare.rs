@@ -106,9 +106,9 @@ impl<'a> Explorer<'a> {
         });
         match ending {
             Ok(Some((node, outcome))) if all_outcomes || outcome == Outcome::Success => {
-                drop(self.endings.insert(node, Some(outcome)))
+                _ = self.endings.insert(node, Some(outcome))
             }
-            Ok(Some((node, _))) => drop(self.endings.remove(&node)),
+            Ok(Some((node, _))) => _ = self.endings.remove(&node),
             Ok(None) => {}
             Err(Error::Limit(limit)) => self.stopped = Some(limit),
             Err(error) => return Err(error),

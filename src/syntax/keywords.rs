@@ -18,6 +18,11 @@ impl Parser<'_> {
         is_keyword && self.eat(word)
     }
 
+    /// True if `name(` is next.
+    pub fn at_call(&self, name: &str) -> bool {
+        self.at(name) && self.text_of(&self.after(&self.token)) == "("
+    }
+
     /// `{ … }`. After an error it goes on to the closing brace, which would else be taken for the next sentence.
     pub fn within_braces<T>(&mut self, inside: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let start = self.token.range.start;

@@ -32,8 +32,7 @@ impl Parser<'_> {
         if self.eat("@") {
             self.literal("a label")?;
         }
-        if self.at("!") || self.at("achieve") && self.text_of(&self.after(&self.token)) == "(" || self.eat_word("plan")
-        {
+        if self.at("!") || self.at_call("achieve") || self.eat_word("plan") {
             let term = self.subgoal_plan()?;
             if self.at("<-") || self.at(":") {
                 return Err(self.expected("`.`").help(RULE));

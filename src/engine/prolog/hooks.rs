@@ -127,6 +127,19 @@ impl WorldHooks {
         Ok(Term::FALSE)
     }
 
+    /// True if to sense once more could change the situation. A live world that cannot say is waited for by `run`.
+    fn restless(&self, at: usize) -> Result<Term> {
+        let situation = &self.reached[at].situation;
+        if self.world.require_lookahead().is_ok() {
+            for transition in self.world.sensing(situation)? {
+                if self.world.after(situation, &transition)? != *situation {
+                    return Ok(Term::TRUE);
+                }
+            }
+        }
+        Ok(Term::FALSE)
+    }
+
     fn route(&mut self, relation: &Term, tasks: &Term, at: usize) -> Result<Term> {
         self.reached[at].starts_planning = true;
         if !self.keeps_to_route {
@@ -153,6 +166,7 @@ impl Hooks for WorldHooks {
             ("knows", [formula, Term::Int(at)]) => self.knows(formula, *at as usize),
             ("poss", [action, Term::Int(at)]) => self.poss(action, *at as usize),
             ("value", [term]) => Ok(Term::compound("v", [values(term, &Bindings::for_term(term)), term.evaluated()?])),
+            ("restless", [Term::Int(at)]) => self.restless(*at as usize),
             ("route", [relation, tasks, Term::Int(at)]) => self.route(relation, tasks, *at as usize),
             ("completes", [relation, task, Term::Int(at)]) => self.completes(relation, task, *at as usize),
             _ => Err(Error::Internal(format!("the engine has no hook for `{question}`"))),

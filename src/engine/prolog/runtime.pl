@@ -39,6 +39,10 @@
     S = s(Id,_,_,_),
     '$ask'(route(Relation, Tasks, Id), Route).
 
+'$restless'(S, S) :-
+    S = s(Id,_,_,_),
+    '$ask'(restless(Id), true).
+
 '$rule'(Name, S0, S) :- '$detail'(rule(Name), S0, S).
 
 '$dropped'(Intention, s(Id,Events,Detail,Notes), s(Id,Events,Detail,[dropped(Intention)|Notes])).

@@ -71,7 +71,7 @@ impl Graph {
         let (mut seen, mut on_path) = (FxHashSet::from_iter([0]), FxHashSet::from_iter([0]));
         while let Some((state, rest)) = path.last_mut() {
             match rest.next() {
-                Some(edge) if on_path.contains(&edge.1) => drop(found.insert(edge)),
+                Some(edge) if on_path.contains(&edge.1) => _ = found.insert(edge),
                 Some((_, next)) if seen.insert(next) => {
                     on_path.insert(next);
                     path.push((next, edges(next)));
@@ -95,10 +95,10 @@ impl Graph {
         for &(closing, state) in &back_edges {
             let inside = self.downstream(state, &exits, |index, next| back_edges.contains(&(index, next)));
             let (mut local, mut shared) = (FxHashSet::default(), FxHashSet::default());
-            head.each_var(&mut |var| drop(shared.insert(var)));
+            head.each_var(&mut |var| _ = shared.insert(var));
             for (index, transition) in self.transitions.iter().enumerate() {
                 let variables = if inside.contains(&index) { &mut local } else { &mut shared };
-                transition.step.each_var(&mut |var| drop(variables.insert(var)));
+                transition.step.each_var(&mut |var| _ = variables.insert(var));
             }
             renewed[closing].extend(local.difference(&shared));
         }

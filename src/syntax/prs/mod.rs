@@ -135,7 +135,7 @@ impl Parser<'_> {
             }
             _ => {
                 let help = format!("write `{keyword}(!event, condition)` or `{keyword}(achieve(goal), condition)`");
-                if !self.at("!") && !(self.at("achieve") && self.text_of(&self.after(&self.token)) == "(") {
+                if !self.at("!") && !self.at_call("achieve") {
                     return Err(self.expected("a goal").help(help));
                 }
                 let goal = self.step(Dialect::Prs)?;

@@ -37,7 +37,7 @@ impl Safe {
     }
 
     fn add(&mut self, term: &Term) {
-        term.each_var(&mut |var| drop(self.0.insert(var)));
+        term.each_var(&mut |var| _ = self.0.insert(var));
     }
 
     /// These, and safeVar of a belief query. Of the comparisons, only `=` binds: one side, once the other is bound.

@@ -126,6 +126,13 @@ fn the_world_wakes_a_waiting_agent_however_often_it_acts_first() {
 }
 
 #[test]
+fn a_wait_lasts_as_long_as_sensing_changes_anything() {
+    let clock = "time(0). action sense_act : time(T) & T < 20 <- -time(T), +time(T + 1). action ring. !g.";
+    assert_eq!(traces(&format!("{clock} +!g <- wait(time(20)); ring.")), ["ring"]);
+    assert_eq!(traces(&format!("{clock} +!g <- wait(time(21)); ring.")), [": stuck"]);
+}
+
+#[test]
 fn a_passive_preserve_aborts_and_an_active_one_recovers() {
     assert_eq!(traces(PASSIVE), ["a : failed"]);
     assert_eq!(traces(ACTIVE), ["a mend b done"]);
