@@ -384,6 +384,10 @@ impl Stepper for PrologEngine {
         } else {
             mind.goals().items().take(1).collect()
         };
-        Ok(tasks.into_iter().map(|task| self.narrator.levels(&task.canonical())).collect())
+        Ok(tasks
+            .into_iter()
+            .map(|task| self.narrator.levels(&task.canonical()))
+            .filter(|levels| !levels.is_empty())
+            .collect())
     }
 }

@@ -97,7 +97,7 @@ impl Parser<'_> {
     }
 
     pub fn eat_call(&mut self, name: &str) -> bool {
-        self.at(name) && self.text_of(&self.after(&self.token)) == "(" && self.eat(name) && self.eat("(")
+        self.at_call(name) && self.eat(name) && self.eat("(")
     }
 
     /// The rest of `goal(S, !e, F)`.
