@@ -443,13 +443,13 @@ step(variable(Value), Where, Outcome) :- failed(no_step, Value, Where, Outcome).
 
 failed(Why, Code, Where, failed(Failure)) :- knows(failure(Why, Code, Where, Failure)).
 
-% The events that a step has raised come before whatever else it does. An internal action may bear on this
-% very intention, so then its finished plans stay until that has been done.
+% What a step does to others comes first. An internal action may bear on this very intention, or on a branch
+% whose fate it shares; then its finished plans stay until that has been done.
 conclude(Outcome, I0, S0, S) :-
     do(effects(Effects)),
-    findall(Event, member(raise(Event), Effects), Raised),
-    findall(Effect, (member(Effect, Effects), Effect \= raise(_)), Others),
-    foldl(raise, Raised, S0, S1),
+    findall(Effect, (member(Effect, Effects), \+ bears_on(I0, Effect)), Early),
+    findall(Effect, (member(Effect, Effects), bears_on(I0, Effect)), Others),
+    foldl(effect, Early, S0, S1),
     (   Outcome = failed(Failure) -> fail_goal(I0, Failure, S1, S2), foldl(effect, Others, S2, S)
     ;   proceed(Outcome, I0, I, S1, S2),
         (   Others == [] -> clear(I, S2, S)
@@ -457,6 +457,8 @@ conclude(Outcome, I0, S0, S) :-
             (   take(Id, J, S4, S5), queue(J, ready), steps(J, []) -> clear(J, S5, S) ; S = S4 )
         )
     ).
+
+bears_on(i(Id, _, _, _, _, Forks), Effect) :- Effect \= raise(_), ( Forks == [] -> arg(1, Effect, Id) ; true ).
 
 proceed(done(Events), I0, I, S0, S) :- foldl(raise, Events, S0, S), advance(I0, I).
 proceed(jump(Steps), I0, I, S, S) :- with_steps(Steps, I0, I).

@@ -1,13 +1,19 @@
 //! The figures of docs/performance.md. `cargo bench` measures all; `cargo bench -- NAME` one group.
 
 mod core;
+mod jason;
 mod measure;
 mod prove;
 mod scale;
 mod theories;
 
-const GROUPS: &[(&str, fn())] =
-    &[("core", core::figures), ("prove", prove::figures), ("scale", scale::figures), ("theories", theories::figures)];
+const GROUPS: &[(&str, fn())] = &[
+    ("core", core::figures),
+    ("jason", jason::figures),
+    ("prove", prove::figures),
+    ("scale", scale::figures),
+    ("theories", theories::figures),
+];
 
 fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();

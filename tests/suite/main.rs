@@ -3,6 +3,7 @@
 mod agentspeak;
 mod can;
 mod input;
+mod jason;
 mod manual;
 mod planning;
 mod prove;

@@ -76,6 +76,11 @@ pub(crate) fn url(place: &Span) -> Term {
     Term::string(format!("file:{}", place.source.name()))
 }
 
+/// `code_line(…)` and `code_src(…)`
+pub(crate) fn place_notes(place: &Span) -> [Term; 2] {
+    [Term::compound("code_line", [Term::Int(place.line() as i64)]), Term::compound("code_src", [url(place)])]
+}
+
 /// The label, with `p__NUMBER` for its name if it has none.
 pub(crate) fn numbered(label: &Term, number: usize) -> Term {
     let name = || Term::atom(&format!("p__{number}"));

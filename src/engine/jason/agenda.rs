@@ -126,6 +126,18 @@ pub(super) enum Effect {
     Fail(Id, u32, Term),
 }
 
+impl Effect {
+    /// The intention that it bears on.
+    pub fn subject(&self) -> Option<Id> {
+        match self {
+            Self::Raise(_) | Self::Wait(_) => None,
+            Self::Drop(id) | Self::Suspend(id) | Self::Resume(id) | Self::Succeed(id, _) | Self::Fail(id, ..) => {
+                Some(*id)
+            }
+        }
+    }
+}
+
 /// `^!g[state(State)[reason(Reason)]]`
 pub(super) fn meta_event(goal: &Trigger, state: &str, reason: &Term) -> Trigger {
     use crate::term::jason::{annotate, with_notes};

@@ -31,8 +31,6 @@ pub(super) struct Mind {
     /// The state of its random numbers.
     pub random: u64,
     pub questions: Vec<Question>,
-    /// How many questions were given up, so that a late reply is not taken for a new one's.
-    pub abandoned: u32,
     /// Each is `[Namespace, Key, Value]`.
     pub properties: Vec<Term>,
     pub is_asleep: bool,
@@ -238,9 +236,8 @@ impl<'a> Host<'a> {
 
     /// Ends the wait of an intention, and gives the milliseconds of its timeout that were left.
     pub fn end_wait(&mut self, id: Id) -> i64 {
-        if let Some(position) = self.mind.questions.iter().position(|question| question.asker == id) {
-            self.mind.questions.remove(position);
-            self.mind.abandoned += 1;
+        for question in self.mind.questions.iter_mut().filter(|question| question.asker == Some(id)) {
+            question.asker = None;
         }
         self.read_clock();
         self.society.cancel_timer(self.me, &Alarm::Wake(id)).unwrap_or(0)

@@ -19,7 +19,8 @@ pub(super) struct Message {
 /// A question that an intention waits on.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Question {
-    pub asker: Id,
+    /// `None` once it is given up. It is kept until its replies are in, so that they are not taken for another's.
+    pub asker: Option<Id>,
     pub tag: Term,
     /// How many were asked, if it went to a list of agents.
     pub audience: Option<usize>,
@@ -68,7 +69,7 @@ impl Host<'_> {
             match alarm {
                 Alarm::Event(trigger) | Alarm::Appointment(trigger) => return Some(Arrival::Event(trigger)),
                 Alarm::Wake(id) => {
-                    let Some(question) = self.mind.questions.iter().find(|question| question.asker == id) else {
+                    let Some(question) = self.mind.questions.iter().find(|question| question.asker == Some(id)) else {
                         return Some(Arrival::Timeout(id));
                     };
                     let answer = question.audience.map_or(Term::atom("timeout"), |_| gathered(&question.answers));
@@ -129,6 +130,7 @@ impl Host<'_> {
             return None;
         }
         let Question { asker, audience, answers, .. } = self.mind.questions.remove(position);
+        let asker = asker?;
         self.end_wait(asker);
         Some(Arrival::Answer(asker, audience.map_or_else(|| answers[0].clone(), |_| gathered(&answers))))
     }

@@ -169,7 +169,7 @@ impl Mind {
             library,
             random: seeded(seed, name),
             questions: Vec::new(),
-            abandoned: 0,
+
             properties: Vec::new(),
             is_asleep: false,
         }

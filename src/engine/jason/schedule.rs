@@ -160,6 +160,10 @@ impl<R: Reasoner> System<R> {
                     Scratch::new(Oracle::Search { script: choices, position: 0, ids_in_use: ids.clone() });
                 next.society.end_run();
                 self.turn(&mut next, me, (1, Some(stage)), (&mut situation, &mut step, detail, &mut scratch))?;
+                if detail.notes && stage == Stage::Sense {
+                    step.notes().rules.insert(0, "ProcMsg".into());
+                    step.notes().intention = Some(crowd.agents[me].mind.name.to_string());
+                }
                 if is_in_turn {
                     next.society.members[me].stage =
                         next.stages(me, stage).find(|later| *later > stage).unwrap_or_default();

@@ -10,12 +10,15 @@ use crate::term::jason::{NONE, Trigger};
 use crate::term::{Bindings, Term};
 
 impl Queues {
-    /// The events that the step in hand has raised come before whatever else it does.
+    /// What the step in hand does to others comes before what becomes of its own intention.
+    /// Within a fork only its events do, since the fate of another branch may be its own.
     #[inline]
-    pub(super) fn raise_events(&mut self, host: &mut Host) {
+    pub(super) fn affect_others(&mut self, running: &Intention, host: &mut Host) {
         if !host.scratch.effects.is_empty() {
             let mut effects = std::mem::take(&mut host.scratch.effects);
-            for effect in effects.extract_if(.., |effect| matches!(effect, Effect::Raise(_))) {
+            let is_early =
+                |effect: &mut Effect| effect.subject().is_none_or(|id| id != running.id && running.forks.is_empty());
+            for effect in effects.extract_if(.., is_early) {
                 self.apply(effect, host);
             }
             host.scratch.effects = effects;

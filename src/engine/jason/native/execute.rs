@@ -80,7 +80,7 @@ impl Queues {
             };
         };
         let waits = host.scratch.effects.pop_if(|effect| matches!(effect, Effect::Wait(_)));
-        self.raise_events(host);
+        self.affect_others(&intention, host);
         match (next, waits) {
             (_, Some(Effect::Wait(wait))) => self.wait(&mut intention, wait, host),
             (Next::Advance, _) => intention.advance(host),

@@ -117,12 +117,18 @@ fn send(call: &mut Call) -> Reply {
         Some(_) if is_question(message.force) && receivers.is_empty() => return call.give(3, Term::NIL),
         Some(answer) if is_question(message.force) => {
             let (asker, limit, mind) = (running(call)?, call.optional(4)?.unwrap_or(-1), &mut *call.solver.host.mind);
-            message.tag = Term::compound(
-                "mid",
-                [Term::Atom(mind.name), Term::Int(asker.into()), Term::Int(mind.abandoned.into())],
-            );
+            // The lowest tag that is free, so that the states of a search repeat.
+            let taken: rustc_hash::FxHashSet<_> = mind.questions.iter().map(|question| &question.tag).collect();
+            let tag =
+                |number| Term::compound("mid", [Term::Atom(mind.name), Term::Int(asker.into()), Term::Int(number)]);
+            message.tag = (0..).map(tag).find(|tag| !taken.contains(tag)).unwrap_or(NONE);
             let audience = to_list.then_some(receivers.len());
-            mind.questions.push(Question { asker, tag: message.tag.clone(), audience, answers: Vec::new() });
+            mind.questions.push(Question {
+                asker: Some(asker),
+                tag: message.tag.clone(),
+                audience,
+                answers: Vec::new(),
+            });
             block(call, Wait { on: Awaited::Answer(answer.clone()), limit, elapsed: None })?;
         }
         Some(tag) => message.tag = Term::compound("reply", [tag.canonical()]),

@@ -3,7 +3,7 @@
 use super::super::agenda::{Awaited, Effect, Id, Level, State, Task, Wait};
 use super::super::society::Alarm;
 use super::{ANY, Action, Call, Failure, Reply, action, failure, yes_if};
-use crate::compile::jason::plans::url;
+use crate::compile::jason::plans::place_notes;
 use crate::term::jason::{Kind, Trigger, annotate, with_notes};
 use crate::term::{Term, sym};
 
@@ -51,9 +51,9 @@ pub(super) const ACTIONS: &[Action] = &[
         None => on_goal(call, |task, depth| Some(Effect::Succeed(task.id, depth))),
     }),
     action(".fail", 0..=ANY, |call| {
-        let own = |name| call.args.iter().any(|note| note.name() == name);
+        let has_message = call.args.iter().any(|note| note.name() == Some("error_msg"));
         let usual = failure("internal_action", "fail");
-        let notes = usual.items().filter(|note| !own(note.name())).chain(call.args);
+        let notes = usual.items().take(if has_message { 1 } else { 2 }).chain(call.args);
         if call.args.is_empty() { yes_if(false) } else { Err(Term::list(notes.cloned())) }
     }),
     action(".suspend", 0..=1, |call| on_instance(call, |_| true, Effect::Suspend)),
@@ -189,9 +189,7 @@ fn intention(call: &mut Call) -> Reply {
 fn stack(call: &Call, task: &Task) -> Term {
     let means = |level: &Level| {
         let plan = call.solver.host.plan(level.plan);
-        let place = plan.span.iter().flat_map(|span| {
-            [Term::compound("code_line", [super::count(span.line())]), Term::compound("code_src", [url(span)])]
-        });
+        let place = plan.span.iter().flat_map(place_notes);
         let bound = plan.names.iter().zip(&level.values).filter(|(_, value)| !matches!(value, Term::Var(_)));
         let unifier = Term::list(bound.map(|(name, value)| Term::compound("map", [Term::Atom(*name), value.clone()])));
         let body = Term::compound(sym::BODY, [Term::list(level.steps(plan))]);

@@ -95,7 +95,11 @@ fn delete(call: &mut Call) -> Reply {
             }
         }
         (pattern, list) if is_list(list) => {
-            Term::list(list.items().filter(|item| !call.solver.bindings.could_match(pattern, item)).cloned())
+            // As in Jason, the first item that goes binds the pattern for the others.
+            let (mark, bindings) = (call.solver.bindings.mark(), &mut *call.solver.bindings);
+            let rest = Term::list(list.items().filter(|item| !bindings.tries(pattern, item)).cloned());
+            bindings.undo(mark);
+            rest
         }
         _ => Term::string(super::text::regex(call, 0)?.replace_all(&call.text(last - 1), "")),
     };

@@ -1,6 +1,7 @@
 //! The kinds of terms, and their annotations.
 
 use super::{Action, Call, Reply, action, yes_if};
+use crate::compile::jason::plans::place_notes;
 use crate::term::jason::{
     annotate, filter_notes, is_internal, is_list, is_literal, is_source, split_namespace, steps_of, told_by,
 };
@@ -22,6 +23,10 @@ pub(super) const ACTIONS: &[Action] = &[
     }),
     action(".add_nested_source", 3..=3, |call| call.give(2, told_by(&call.args[0], &call.args[1]))),
     action(".remove_source_annot", 2..=2, |call| call.give(1, each(&call.args[0], &unsigned))),
+    action(".get_src_info", 2..=2, |call| {
+        let notes = Term::list(call.solver.place().iter().flat_map(place_notes));
+        if is_literal(&call.args[0]) { call.give(1, annotate(&call.args[0], &notes)) } else { yes_if(false) }
+    }),
     action(".copy_term", 2..=2, copy),
     action(".rename_apart", 2..=2, copy),
     action(".eval", 2..=2, |call| {
