@@ -25,7 +25,10 @@
 +!kqml_received(Sender, askAll, Question, Id)
     <- .findall(Answer, .kqml.answer(Question, Answer), Answers); .send(Sender, tell, Answers, Id).
 
+// Atomic, so that the message after this one finds the plans changed.
+@kqml_tell_how[atomic]
 +!kqml_received(Sender, tellHow, Plans, _) <- .remove_source_annot(Plans, Bare); .add_plan(Bare, Sender).
+@kqml_untell_how[atomic]
 +!kqml_received(Sender, untellHow, Labels, _) <- .remove_plan(Labels, Sender).
 +!kqml_received(Sender, askHow, Trigger, Id)
     <- .relevant_plans(Trigger, Plans); .remove_source_annot(Plans, Bare); .send(Sender, tellHow, Bare, Id).

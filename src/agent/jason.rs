@@ -88,7 +88,8 @@ impl Language for Jason {
         true
     }
 
-    /// Each agent keeps its own beliefs and goals, so the world has only the theory and the names of the actions.
+    /// Each agent keeps its own beliefs and goals, so the world has only the theory, and the actions and rules
+    /// by which to tell what is the theory's.
     fn link(&mut self, theory: Option<AnyTheory>, surroundings: Surroundings, _: bool) -> Result<World> {
         if let Some(root) = self.root.take() {
             (self.project, self.outline) = root.link(&surroundings.search_path, theory.is_some())?;
@@ -98,7 +99,11 @@ impl Language for Jason {
             self.project.add_tester()?;
         }
         let actions = self.outline.actions.iter().filter(|action| action.head.view().0 != sym::SENSE_ACT);
-        World::new(&Program { actions: actions.cloned().collect(), ..Program::default() }, theory, false)
+        World::new(
+            &Program { actions: actions.cloned().collect(), rules: self.outline.rules.clone(), ..Program::default() },
+            theory,
+            false,
+        )
     }
 
     fn outline(&self) -> Option<Outline<'_>> {

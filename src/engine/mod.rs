@@ -228,6 +228,11 @@ pub(crate) trait Stepper: std::any::Any + Send + Sync {
         self.setup().world.knows(&config.situation, formula)
     }
 
+    /// Whether a formula is true in the actual world; see [`World::holds`].
+    fn holds(&self, config: &Config, formula: &Term) -> Result<Option<Vec<(bool, Situation)>>> {
+        self.setup().world.holds(&config.situation, formula)
+    }
+
     /// The instances of a formula that are known.
     fn instances(&self, config: &Config, formula: &Term) -> Result<Vec<Term>> {
         self.setup().world.instances(&config.situation, formula)

@@ -16,6 +16,7 @@ use crate::compile::jason::project::Project;
 use crate::engine::{Attitude, Chooser, Config, Detail, Edges, Level, Setup, Step, Stepper};
 use crate::term::jason::{FROM_SELF, Kind, Trigger, show};
 use crate::term::{Bindings, Symbol, Term, sym};
+use crate::theory::logic::literals;
 use crate::theory::world::Situation;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -160,6 +161,25 @@ impl<R: Reasoner> System<R> {
         Ok(())
     }
 
+    /// The theory cannot see the agents' beliefs, so equations with their instances take their place.
+    fn without_beliefs(&self, config: &Config, formula: &Term, variables: &mut Bindings) -> Result<Term> {
+        let world = &self.setup().world;
+        if let ("&" | "|" | "forall" | "exists", [_, _]) | ("not", [_]) = formula.named() {
+            let parts =
+                formula.args().iter().map(|part| formula.descend(|| self.without_beliefs(config, part, variables)));
+            return Ok(Term::compound(formula.view().0, parts.collect::<Result<Vec<_>>>()?));
+        }
+        if literals(formula).is_empty() || world.asks_theory(formula) {
+            return Ok(formula.clone());
+        }
+        if world.reaches_theory(formula) {
+            let refusal = Diagnostic::error(format!("`holds` cannot follow an agent's rule for `{}`", formula.key()));
+            return Err(refusal.help("define it in the theory, or ask `knows`").into());
+        }
+        let equation = |instance| Term::compound(sym::UNIFY, [formula.clone(), variables.import(&instance)]);
+        Ok(Term::join(sym::OR, self.instances(config, formula)?.into_iter().map(equation), Term::FALSE))
+    }
+
     fn levels(&self, task: &Task, agent: Option<Symbol>) -> Vec<Level> {
         let prefix = agent.map(|name| format!("{name}: ")).unwrap_or_default();
         let event = if let State::Posted(event) = &task.state { Some(show_trigger(event, &[])) } else { None };
@@ -282,6 +302,11 @@ impl<R: Reasoner> Stepper for System<R> {
             society.ring(me, Alarm::Look);
         }
         Ok(())
+    }
+
+    fn holds(&self, config: &Config, formula: &Term) -> Result<Option<Vec<(bool, Situation)>>> {
+        let formula = self.without_beliefs(config, formula, &mut Bindings::for_term(formula))?;
+        self.setup().world.holds(&config.situation, &formula)
     }
 
     fn known(&self, config: &Config) -> Result<Vec<Term>> {

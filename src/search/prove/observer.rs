@@ -77,7 +77,7 @@ impl<'a> Observer<'a> {
                 let truth = match rest.view() {
                     (sym::TRUE, []) => true,
                     (sym::FALSE, []) => false,
-                    _ => match stepper.world().holds(&sight.config.situation, &rest)?.as_deref() {
+                    _ => match stepper.holds(&sight.config, &rest)?.as_deref() {
                         None => stepper.knows(&sight.config, &rest)?,
                         Some([(truth, _)]) => *truth,
                         Some(answers) if answers.len() > 1 && splits < 2 * self.propositions.len() => {
