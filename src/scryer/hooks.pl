@@ -2,12 +2,12 @@
 :- use_module(library(lists)).
 
 % Scryer keeps [a,b,X] as the string "ab" with a tail, and its term_variables/2 and ground/1 miss the
-% variables in such a tail. So every clause calls these in their place.
+% variables in such a tail. So every clause outside Scryer's libraries calls these in their place.
 
 '$variables'(Term, Variables) :- '$term_variables_under_max_depth'(t(Term), 1000000000000, Found), Variables = Found.
 
-goal_expansion(term_variables(Term, Variables), '$variables'(Term, Variables)).
-goal_expansion(ground(Term), '$variables'(Term, [])).
+goal_expansion(term_variables(Term, Variables), '$variables'(Term, Variables)) :- prolog_load_context(module, user).
+goal_expansion(ground(Term), '$variables'(Term, [])) :- prolog_load_context(module, user).
 
 % Scryer has no foreign predicates, so a hook writes its question to a stream whose flush calls Rust,
 % and reads the reply. The internal forms are three times as fast as the public ones. The reply is
