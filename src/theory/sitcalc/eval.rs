@@ -163,6 +163,12 @@ impl<'a> Evaluator<'a> {
         if !predicate.is_fluent {
             return GO_ON;
         }
+        for percept in self.model.percepts.all.candidates(atom) {
+            let causes = &self.model.percepts.causes[percept];
+            proceed!(each_match(atom, [percept], bindings, &mut |bindings| {
+                self.narrow(within, &self.worlds(causes, bindings)?, bindings, next)
+            }));
+        }
         let open = self.state.open();
         let variables = match atom.is_ground().then(|| self.state.variable_of(atom, &self.model.order)) {
             Some(variable) => variable.map_or(0..0, |at| at..at + 1),

@@ -7,6 +7,7 @@ use super::formula::{Shape, as_literal, atoms, spread};
 use super::knowledge::Knowledge;
 use super::model::Model;
 use super::order::Order;
+use super::percepts;
 use super::worlds::{MAX_VARIABLES, Worlds, too_large};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
@@ -21,7 +22,8 @@ use crate::theory::logic::GO_ON;
 const MAX_GROUNDING: usize = 1_000_000;
 
 /// An instance of a statement.
-struct Constraint {
+#[derive(Clone)]
+pub(super) struct Constraint {
     statement: usize,
     quantity: Quantity,
     formulas: Vec<Term>,
@@ -30,8 +32,18 @@ struct Constraint {
 }
 
 impl Constraint {
+    /// Its literals, if it says that one of them is true.
+    pub fn as_clause(&self) -> Option<Vec<(&Term, bool)>> {
+        match (self.quantity, &self.formulas[..]) {
+            (Quantity::AtLeastOne, formulas) | (Quantity::All, formulas @ [_]) => {
+                formulas.iter().flat_map(|formula| formula.operands(sym::OR)).map(as_literal).collect()
+            }
+            _ => None,
+        }
+    }
+
     /// A fluent and its value, if that is all it says.
-    fn as_literal(&self) -> Option<(&Term, bool)> {
+    pub fn as_literal(&self) -> Option<(&Term, bool)> {
         let ([formula], [fluent], Quantity::All) = (&self.formulas[..], &self.fluents[..], self.quantity) else {
             return None;
         };
@@ -39,7 +51,7 @@ impl Constraint {
     }
 }
 
-/// Also settles the model's order of fluents.
+/// Also settles the model's order of fluents, and its percepts.
 pub(super) fn initial_state(model: &mut Model) -> Result<Knowledge> {
     let mut constraints = Vec::new();
     for (at, statement) in model.domain.initially.iter().enumerate() {
@@ -57,14 +69,28 @@ pub(super) fn initial_state(model: &mut Model) -> Result<Knowledge> {
         }
     }
     model.order = Order::new(&groups);
+    model.ranges.initial = constraints.iter().flat_map(|constraint| &constraint.fluents).cloned().collect();
+    let (percepts, settled) = percepts::find(model, &constraints);
+    model.percepts = percepts;
+    let rest = constraints.iter().enumerate().map(|(at, constraint)| match settled.contains(&at) {
+        true => Constraint { quantity: Quantity::Unknown, ..constraint.clone() },
+        false => constraint.clone(),
+    });
+    let state = Builder { model, constraints: &rest.collect::<Vec<_>>() }.solve(&|_| true)?;
+    // Errors, and the actual world, are judged by the statements as they are written.
+    let percepts = std::mem::take(&mut model.percepts);
     let builder = Builder { model, constraints: &constraints };
-    let Some(state) = builder.solve(&|_| true)? else { return Err(builder.contradiction()?.into()) };
-    if model.domain.actually.is_empty() {
-        return Ok(state);
-    }
+    let Some(state) = state else { return Err(builder.contradiction()?.into()) };
+    let state = if model.domain.actually.is_empty() { state } else { with_actual_worlds(&builder, &state)? };
+    model.percepts = percepts;
+    Ok(state)
+}
+
+fn with_actual_worlds(builder: &Builder, state: &Knowledge) -> Result<Knowledge> {
+    let Builder { model, constraints } = builder;
     let mentioned = constraints.iter().flat_map(|constraint| &constraint.fluents).collect();
     let worlds = model.domain.actually.chunk_by(|a, b| a.world == b.world);
-    let others = worlds.map(|sentences| Ok(builder.actual_world(&state, sentences, &mentioned)?.not()));
+    let others = worlds.map(|sentences| Ok(builder.actual_world(state, sentences, &mentioned)?.not()));
     let actual = Worlds::all_of(others.collect::<Result<_>>()?)?.not();
     Ok(Knowledge::normal(state.known.clone(), &state.variables(), state.possible(), &actual))
 }
@@ -189,7 +215,9 @@ impl Builder<'_> {
             }
         }
         let mentioned = self.constraints.iter().flat_map(|constraint| &constraint.fluents);
-        let mut open: Vec<_> = mentioned.filter(|fluent| !values.contains_key(fluent)).collect();
+        let mut open: Vec<_> = mentioned
+            .filter(|fluent| !values.contains_key(fluent) && !self.model.percepts.exact.contains(fluent))
+            .collect();
         open.sort_by_cached_key(|fluent| self.model.order.rank(fluent));
         open.dedup();
         if open.len() > MAX_VARIABLES {

@@ -12,6 +12,7 @@ mod model;
 #[cfg(test)]
 mod oracle;
 mod order;
+mod percepts;
 mod progress;
 mod ranges;
 mod tables;
@@ -43,7 +44,6 @@ impl SituationCalculus {
         let load = || {
             let mut model = Model::new(domain)?;
             let state = initial::initial_state(&mut model)?;
-            model.ranges.initial = state.known.iter().chain(state.open()).cloned().collect();
             let theory = Self { model, initial: Vec::new() };
             Ok(Self { initial: theory.settled(vec![state])?, ..theory })
         };
@@ -184,7 +184,8 @@ impl Theory for SituationCalculus {
     fn knows(&self, fluent: &Term, state: &Knowledge) -> Result<Vec<Term>> {
         let atom = atom_of(fluent);
         let Some(predicate) = self.model.predicates.get(&atom.key()) else { return Ok(Vec::new()) };
-        let mut known: Vec<_> = if predicate.rules.is_empty() && std::ptr::eq(atom, fluent) {
+        let is_stored = predicate.rules.is_empty() && self.model.percepts.all.candidates(atom).next().is_none();
+        let mut known: Vec<_> = if is_stored && std::ptr::eq(atom, fluent) {
             let stored = if predicate.is_fluent { &state.known } else { &self.model.statics };
             stored.candidates(atom).filter(|fact| atom.unifies_with(fact)).cloned().collect()
         } else {
@@ -250,9 +251,14 @@ impl Theory for SituationCalculus {
     fn describe(&self, state: &Knowledge) -> Result<Vec<Term>> {
         let is_false =
             |fluent: &&Term| !state.known.contains(fluent) && state.variable_of(fluent, &self.model.order).is_none();
-        let refuted =
-            self.initial[0].open().iter().filter(is_false).map(|fluent| Term::compound(sym::TILDE, [fluent.clone()]));
-        Ok(state.known.iter().cloned().chain(refuted).collect())
+        let (percepts, negated) =
+            (&self.model.percepts.all, |fluent: &Term| Term::compound(sym::TILDE, [fluent.clone()]));
+        let doubted = self.initial[0].open().iter().filter(|fluent| !percepts.contains(fluent));
+        let mut known: Vec<_> = state.known.iter().cloned().chain(doubted.filter(is_false).map(negated)).collect();
+        for literal in percepts.iter().flat_map(|percept| [percept.clone(), negated(percept)]) {
+            known.extend(self.knows(&literal, state)?);
+        }
+        Ok(known)
     }
 
     fn axioms(&self) -> Option<String> {

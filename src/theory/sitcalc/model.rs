@@ -6,6 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::formula::{Shape, as_literal, atoms, spread};
 use super::order::Order;
+use super::percepts::Percepts;
 use super::ranges::Ranges;
 use super::tables::Answers;
 use crate::base::diagnostic::Diagnostic;
@@ -25,6 +26,7 @@ pub(super) struct Model {
     pub predicates: OrderedMap<Key, Predicate>,
     pub actions: OrderedMap<Key, Action>,
     pub order: Order,
+    pub percepts: Percepts,
     pub ranges: Ranges,
     /// The answers to calls of rules over static facts.
     pub memo: RwLock<FxHashMap<Term, Answers>>,

@@ -23,7 +23,7 @@ const MAX_INSTANCES: usize = 1_000_000;
 
 #[derive(Default)]
 pub(super) struct Ranges {
-    /// The fluents that are true or in doubt at first.
+    /// The fluents that the initial statements mention.
     pub initial: Facts,
     reachable: OnceLock<Reachable>,
 }

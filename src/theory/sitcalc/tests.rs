@@ -138,3 +138,57 @@ fn errors_name_their_lines() {
 fn axioms_read_as_the_papers_do() {
     insta::assert_snapshot!(load(&format!("{RING} toss causes heads or not heads.")).unwrap().axioms().unwrap());
 }
+
+#[test]
+fn percepts_that_stay_out_of_the_diagram_give_the_same_knowledge() {
+    let mut kept_out = 0;
+    for seed in 0..150 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut text =
+            String::from("n(1..3). look(X) senses s(X). feel(X) senses w(X). initially unknown s(X), w(X) : n(X).");
+        for percept in 1..=3 {
+            let causes: Vec<_> = (1..=3).filter(|_| random.u8(..4) > 0).map(|cause| format!("w({cause})")).collect();
+            causes.iter().for_each(|cause| text += &format!("\ninitially not {cause} | s({percept})."));
+            let some = causes.iter().skip(usize::from(random.u8(..5) == 0)).map(|cause| format!(", {cause}"));
+            text.extend(
+                random.bool().then(|| format!("\ninitially some not s({percept}){}.", some.collect::<String>())),
+            );
+        }
+        let extras = [
+            "",
+            "",
+            "initially oneof w(X) : n(X).",
+            "initially s(1).",
+            "initially not s(2) | not s(3).",
+            "initially w(2).",
+            "actually w(1), s(1..3).",
+        ];
+        text += extras[random.usize(..extras.len())];
+        // An effect that never happens keeps the percepts in the diagram.
+        let (lean, plain) = match (load(&text), load(&format!("{text} poss never if false. never causes s(1)."))) {
+            (Ok(lean), Ok(plain)) => (lean, plain),
+            (lean, plain) => {
+                assert_eq!(
+                    lean.err().unwrap().to_string().lines().next(),
+                    plain.err().unwrap().to_string().lines().next()
+                );
+                continue;
+            }
+        };
+        kept_out += lean.model.percepts.all.len();
+        let actions: Vec<_> =
+            (0..3).map(|_| format!("{}({})", ["look", "look", "feel"][random.usize(..3)], random.u8(1..=3))).collect();
+        for count in 0..=3 {
+            let [lean, plain] = [&lean, &plain].map(|theory| {
+                let seen = |state: &Knowledge| {
+                    let ask = |text: &str| theory.knows(&text.parse().unwrap(), state).unwrap();
+                    let truths = theory.holds(&"s(1) & not w(1)".parse().unwrap(), state).unwrap().unwrap();
+                    (["s(X)", "~s(X)", "w(X)", "~w(X)", "s(2)"].map(ask), Vec::from_iter(truths.iter().map(|it| it.0)))
+                };
+                after(theory, &actions[..count].join(" ")).iter().map(seen).collect::<Vec<_>>()
+            });
+            assert_eq!(lean, plain, "{text}\n{actions:?}");
+        }
+    }
+    assert!(kept_out > 100);
+}

@@ -1,6 +1,7 @@
 //! The intention-level rules of CANPlan, under the paper's names.
 
 use parking_lot::Mutex;
+use rustc_hash::FxHashSet;
 
 use super::program::{Intention, Program, agenda, is_waiting, with_part};
 use crate::base::error::Result;
@@ -259,6 +260,8 @@ impl Steps {
     fn select(&self, event: &Term, tried: &Term, at: At, bindings: &mut Bindings, found: Found) -> Flow {
         let takes_first = at.mode == Mode::Bdi && self.setup.select != Select::Any;
         let Some(why) = at.why else { return GO_ON };
+        let (ground, open): (Vec<_>, Vec<_>) = tried.items().partition(|instance| instance.is_ground());
+        let ground = FxHashSet::from_iter(ground);
         for id in self.index.candidates(event) {
             let rule = &self.rules[id as usize];
             let mut own = Bindings::new(rule.variables);
@@ -269,7 +272,7 @@ impl Steps {
             let mut last = None;
             let solved = self.setup.world.solve(at.situation, &rule.context, &mut own, &mut |own| {
                 let instance = own.resolve(&rule.instance);
-                if tried.items().any(|earlier| earlier.subsumes(&instance)) {
+                if ground.contains(&instance) || open.iter().any(|earlier| earlier.subsumes(&instance)) {
                     return GO_ON;
                 }
                 let mark = bindings.mark();
