@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use agentlp::{Loader, Result, Source, Term};
+use agentlp::{Loader, Planner, Result, Source, Term};
 
 static FORMAT: LazyLock<String> = LazyLock::new(|| std::env::var("FORMAT").unwrap_or("asl".into()));
 
@@ -17,6 +17,10 @@ fn read(format: &str, text: &str) -> Result<String> {
         "asl-l" => checked(Loader::new(file()).semantics("agentspeak-l")),
         // The domain and the problem stand in one file.
         "pddl" => checked(Loader::new(Source::new("empty.can", "")).theory_source(file())),
+        "hddl" => {
+            let (domain, problem) = text.split_at(text.rfind("(define").unwrap_or(0));
+            Ok(Planner::new(&Source::new("d.hddl", domain), &Source::new("p.hddl", problem))?.library())
+        }
         // `check` would start Scryer for these.
         "alp" | "prs" | "3apl" | "sub" => Loader::new(file()).load()?.expanded_clauses(),
         _ => checked(Loader::new(file())),

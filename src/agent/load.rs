@@ -153,6 +153,7 @@ impl Loader {
         let (mut warnings, errors): (Vec<_>, _) =
             language.prepare(&mut world).into_iter().partition(|found| found.warning_name().is_some());
         Error::unless_empty(errors)?;
+        warnings.extend([&self.program].into_iter().chain(&self.theory_sources).filter_map(Source::doubt));
         warnings.retain(|warning| !super::lints::is_allowed_in_source(warning));
         let theory_sources = self.theory_sources;
         Ok(Agent { source: self.program, language, world, theory_sources, prelude: self.prelude, warnings })

@@ -23,21 +23,25 @@ struct Text {
     path: PathBuf,
     name: String,
     text: String,
+    /// True if nothing in the file said that it is in Windows-1252, as it was taken to be.
+    is_guessed: bool,
     line_starts: OnceLock<Vec<usize>>,
 }
 
 impl Source {
     /// Text that is already in memory, under a name such as `"miner.asl"`.
     pub fn new(name: impl Into<PathBuf>, text: impl Into<String>) -> Self {
-        let path: PathBuf = name.into();
-        let mut text: String = text.into();
+        Self::decoded(name.into(), text.into(), false)
+    }
+
+    fn decoded(path: PathBuf, mut text: String, is_guessed: bool) -> Self {
         if text.starts_with('\u{feff}') {
             text.remove(0);
         }
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Self(Arc::new(Text { name: path.display().to_string(), path, text, line_starts: OnceLock::new() }))
+        Self(Arc::new(Text { name: path.display().to_string(), path, text, is_guessed, line_starts: OnceLock::new() }))
     }
 
     /// Reads a file in UTF-8, UTF-16 or Windows-1252, with any line ends.
@@ -52,7 +56,7 @@ impl Source {
             return Err(refuse("is past the file size limit of 256 MiB", "split it into several files"));
         }
         match decode(&bytes) {
-            Some(text) => Ok(Self::new(path, text)),
+            Some((text, encoding)) => Ok(Self::decoded(path.into(), text, encoding == WINDOWS_1252)),
             None => Err(refuse("is not text in UTF-8, UTF-16 or Windows-1252", "save it as plain text in UTF-8")),
         }
     }
@@ -65,6 +69,15 @@ impl Source {
     /// The text, with `\n` for every line end.
     pub fn text(&self) -> &str {
         &self.0.text
+    }
+
+    /// A warning if the file seems to be in some other code page. Western words seldom have four accents in a row.
+    pub(crate) fn doubt(&self) -> Option<Diagnostic> {
+        let mut words = self.text().split(|c: char| c.is_ascii()).take_while(|_| self.0.is_guessed);
+        let odd = words.find(|word| word.chars().nth(3).is_some())?;
+        let start = odd.as_ptr() as usize - self.text().as_ptr() as usize;
+        let warning = Diagnostic::warning("encoding", "this file is not UTF-8, and was read as Windows-1252");
+        Some(warning.at(self.span(start..start + odd.len())).help("if this text looks wrong, save the file as UTF-8"))
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -91,7 +104,7 @@ impl Source {
     }
 }
 
-fn decode(bytes: &[u8]) -> Option<String> {
+fn decode(bytes: &[u8]) -> Option<(String, &'static Encoding)> {
     let zeros_from = |start| bytes.iter().skip(start).step_by(2).filter(|&&byte| byte == 0).count();
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| {
         // Source text is mostly ASCII, so UTF-16 without a mark shows in its zero bytes.
@@ -104,7 +117,7 @@ fn decode(bytes: &[u8]) -> Option<String> {
         (encoding, 0)
     });
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
-    (!text.contains('\0')).then(|| text.into_owned())
+    (!text.contains('\0')).then(|| (text.into_owned(), encoding))
 }
 
 impl fmt::Debug for Source {
@@ -179,7 +192,7 @@ mod tests {
             WINDOWS_1252.encode(text).0.into_owned(),
         ];
         for bytes in saved {
-            assert_eq!(decode(&bytes).as_deref(), Some(text));
+            assert_eq!(decode(&bytes).unwrap().0, text);
         }
         assert_eq!(decode(b"\x7fELF\x02\x01\x01\0\0\0\0\0"), None);
     }

@@ -114,6 +114,19 @@ fn every_format_reads_alike_however_it_was_saved() {
 }
 
 #[test]
+fn another_code_page_gets_a_warning() {
+    let home = folder(&[]);
+    for (word, warns) in [
+        (&b"\xef\xf0\xe8\xe2\xe5\xf2"[..], true),
+        (b"cr\xe9\xe9e \x84gr\xf6\xdfer\x93", false),
+        ("привет".as_bytes(), false),
+    ] {
+        std::fs::write(home.path().join("a.asl"), [b"!g. +!g <- say(\"", word, b"\")."].concat()).unwrap();
+        assert_eq!(command_in(home.path(), &["run", "a.asl"]).err.contains("warning[encoding]"), warns);
+    }
+}
+
+#[test]
 fn a_file_that_is_no_text_or_no_language_is_refused_by_name() {
     let home = folder(&[("a.docx", "!g."), ("b.asl", "PK\u{3}\u{4}\u{14}\0\0\0word/document.xml")]);
     for (file, says) in [("a.docx", "cannot tell the language of a.docx"), ("b.asl", "b.asl is not text")] {

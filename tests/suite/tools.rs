@@ -172,7 +172,7 @@ fn every_folding_keeps_the_traces_and_says_what_it_left_out() {
     let traces: BTreeSet<_> = traces["traces"].as_array().unwrap().iter().map(spell).collect();
     let draw = |flags: &[&str]| command_in(home.path(), &[&["graph", "a.asl", "--json"], flags].concat()).json();
     let size = |graph: &Value| graph["states"].as_array().unwrap().len();
-    let (whole, chains) = (draw(&["--no-fold"]), draw(&[]));
+    let (whole, chains) = (draw(&["--no-fold"]), draw(&["--max-nodes", "500"]));
     let actions = draw(&["--max-nodes", &(size(&chains) - 1).to_string()]);
     assert!(size(&whole) == whole["found"] && size(&whole) > size(&chains) && size(&chains) > size(&actions));
     for graph in [&whole, &chains, &actions] {

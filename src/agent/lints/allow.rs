@@ -9,6 +9,7 @@ pub(crate) const WARNINGS: &[&str] = &[
     "singleton",
     "never-true",
     "replaced",
+    "encoding",
     "unknown-internal-action",
     "bad-call",
     "seeded",

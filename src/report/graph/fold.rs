@@ -14,23 +14,32 @@ pub(super) enum Folding {
     None,
     /// A state whose only step is silent is merged into the next.
     Chains,
-    /// Only the states after an action are left, and those where a run ends.
+    /// A box is every state that the same actions reach with the same knowledge, and all that follows in silence.
     All,
 }
 
-/// A way on from a state that is drawn.
+/// A way on from a box.
+#[derive(Clone)]
 pub(super) struct Hop {
     pub action: Option<Term>,
     /// The edge of the graph that it is named after.
     pub edge: Option<(u32, u32)>,
 }
 
+/// A box of the picture.
+pub(super) struct Shown {
+    /// The node that stands for the others.
+    pub node: u32,
+    /// True if steps from it are left out.
+    pub is_cut: bool,
+}
+
 pub(super) struct View {
     pub folding: Folding,
-    /// The nodes to draw, each with whether steps from it are left out. The roots come first.
-    pub nodes: IndexMap<u32, bool>,
+    /// The boxes, by the nodes in them. The roots come first.
+    pub boxes: IndexMap<Vec<u32>, Shown>,
     pub roots: usize,
-    /// Between positions in `nodes`.
+    /// Between positions in `boxes`.
     pub hops: Vec<(usize, Hop, usize)>,
     pub is_cropped: bool,
 }
@@ -38,22 +47,25 @@ pub(super) struct View {
 impl View {
     pub fn new(graph: &Graph, folding: Folding, max_nodes: usize) -> Self {
         let folder = Folder::new(graph, folding);
-        let mut nodes: IndexMap<_, _> = graph.roots.iter().map(|&root| (folder.ends[root as usize], false)).collect();
-        let is_cropped = nodes.len() > max_nodes;
-        nodes.truncate(max_nodes);
-        let mut view = Self { folding, roots: nodes.len(), nodes, hops: Vec::new(), is_cropped };
+        let shown = |node| Shown { node, is_cut: false };
+        let roots = graph.roots.iter().map(|&root| folder.ends[root as usize]);
+        let mut boxes: IndexMap<_, _> = roots.map(|root| (folder.closure(vec![root]), shown(root))).collect();
+        let is_cropped = boxes.len() > max_nodes;
+        boxes.truncate(max_nodes);
+        let mut view = Self { folding, roots: boxes.len(), boxes, hops: Vec::new(), is_cropped };
         let mut from = 0;
-        while let Some((&node, _)) = view.nodes.get_index(from) {
-            let (onward, is_whole) = folder.onward(node);
-            view.nodes[from] = !is_whole;
-            for ((action, next), edge) in onward {
-                let fits = view.nodes.len() < max_nodes || view.nodes.contains_key(&next);
+        while let Some((nodes, _)) = view.boxes.get_index(from) {
+            let onward = folder.onward(nodes);
+            view.boxes[from].is_cut = nodes.iter().any(|&node| graph.edges[node as usize].is_none());
+            for (hop, targets) in onward {
+                let (first, next) = (targets[0], folder.closure(targets));
+                let fits = view.boxes.len() < max_nodes || view.boxes.contains_key(&next);
                 if fits && view.hops.len() < max_nodes.saturating_mul(ARROWS_PER_NODE) {
-                    let entry = view.nodes.entry(next);
-                    view.hops.push((from, Hop { action, edge }, entry.index()));
-                    entry.or_default();
+                    let entry = view.boxes.entry(next);
+                    view.hops.push((from, hop, entry.index()));
+                    entry.or_insert(shown(first));
                 } else {
-                    (view.nodes[from], view.is_cropped) = (true, true);
+                    (view.boxes[from].is_cut, view.is_cropped) = (true, true);
                 }
             }
             from += 1;
@@ -61,8 +73,6 @@ impl View {
         view
     }
 }
-
-type Onward = IndexMap<(Option<Term>, u32), Option<(u32, u32)>>;
 
 struct Folder<'a> {
     graph: &'a Graph<'a>,
@@ -93,30 +103,47 @@ impl<'a> Folder<'a> {
         Self { graph, folding, ends, silent }
     }
 
-    /// The hops from a node, and whether the search had found them all.
-    fn onward(&self, start: u32) -> (Onward, bool) {
-        let (mut onward, mut is_whole) = (Onward::new(), true);
-        let (mut reached, mut at) = (IndexSet::from([start]), 0);
+    fn is_folded(&self, action: &Option<Term>) -> bool {
+        action.is_none() && self.folding == Folding::All
+    }
+
+    fn ends_a_run(&self, node: u32) -> bool {
+        self.graph.edges[node as usize].as_ref().is_some_and(|edges| edges.is_empty())
+    }
+
+    /// The nodes with all that their folded steps lead to, in order.
+    fn closure(&self, nodes: Vec<u32>) -> Vec<u32> {
+        let (mut reached, mut at) = (IndexSet::<u32>::from_iter(nodes), 0);
         while let Some(&node) = reached.get_index(at) {
+            let folded = self.graph.edges_from(node).iter().filter(|edge| self.is_folded(&edge.0));
+            reached.extend(folded.map(|edge| self.ends[edge.1 as usize]));
             at += 1;
-            match self.graph.edges[node as usize].as_deref() {
-                None => is_whole = false,
-                Some([]) if node != start => _ = onward.insert((None, node), None),
-                Some(_) => {}
-            }
+        }
+        reached.sort_unstable();
+        reached.into_iter().collect()
+    }
+
+    /// The hops from a box, each with the nodes that it leads to. A node that ends a run has a box to itself.
+    fn onward(&self, nodes: &[u32]) -> Vec<(Hop, Vec<u32>)> {
+        let (mut groups, mut silent) = (IndexMap::new(), Vec::new());
+        let (unnamed, mut spins) = (Hop { action: None, edge: None }, false);
+        for &node in nodes {
+            silent.extend((self.ends_a_run(node) && nodes.len() > 1).then(|| (unnamed.clone(), vec![node])));
             for (action, next) in self.graph.edges_from(node) {
-                if action.is_some() || self.folding != Folding::All {
-                    onward.entry((action.clone(), self.ends[*next as usize])).or_insert(Some((node, *next)));
+                if self.is_folded(action) {
+                    spins |= self.silent[node as usize] == self.silent[*next as usize];
                     continue;
                 }
-                reached.insert(*next);
-                if self.silent[node as usize] == self.silent[*next as usize] {
-                    // The agent may go on in silence for ever.
-                    onward.insert((None, start), None);
-                }
+                let end = self.ends[*next as usize];
+                let apart = (self.folding != Folding::All || self.ends_a_run(end)).then_some(end);
+                let group = groups.entry((action, &self.graph.config(end).situation, apart));
+                let hop = || (Hop { action: action.clone(), edge: Some((node, *next)) }, Vec::new());
+                group.or_insert_with(hop).1.push(end);
             }
         }
-        (onward, is_whole)
+        // The agent may go on in silence for ever.
+        silent.extend(spins.then(|| (unnamed, nodes.to_vec())));
+        groups.into_values().chain(silent).collect()
     }
 }
 

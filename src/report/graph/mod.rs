@@ -15,7 +15,7 @@ use crate::engine::{Detail, Outcome, Step, Stepper};
 use crate::search::graph::Graph;
 use crate::search::moment::Snapshot;
 use crate::term::Term;
-use fold::{Folding, Hop, View};
+use fold::{Folding, Hop, Shown, View};
 
 /// A graph of up to this many states is drawn with all its steps.
 const SMALL: usize = 16;
@@ -98,17 +98,19 @@ impl Picture {
         let view = match size.fold {
             Some(false) => view(Folding::None),
             None if found <= SMALL.min(size.max_nodes) => view(Folding::None),
-            _ => Some(view(Folding::Chains))
-                .filter(|chains| {
-                    !chains.is_cropped || !graph.edges.iter().flatten().flatten().any(|edge| edge.0.is_some())
-                })
-                .unwrap_or_else(|| view(Folding::All)),
+            _ => {
+                let chains = view(Folding::Chains);
+                // Interleaved silent steps make a tangle well before the picture is full.
+                let is_clear = !chains.is_cropped && chains.boxes.len() <= size.max_nodes / 2;
+                let acts = graph.edges.iter().flatten().flatten().any(|edge| edge.0.is_some());
+                if is_clear || !acts { chains } else { view(Folding::All) }
+            }
         };
         let (folding, is_cropped) = (view.folding, view.is_cropped);
         let mut picture = Self { title, states: Vec::new(), arrows: Vec::new(), found, limit, folding, is_cropped };
         // What was found in time is drawn, though the time is up.
         stepper.world().budget.start();
-        for (at, (&node, &is_cut)) in view.nodes.iter().enumerate() {
+        for (at, &Shown { node, is_cut }) in view.boxes.values().enumerate() {
             let config = graph.config(node);
             let has_ended = graph.edges[node as usize].as_ref().is_some_and(|edges| edges.is_empty());
             let outcome = has_ended.then(|| stepper.outcome(config)).transpose()?;
@@ -129,7 +131,9 @@ impl Picture {
         let all = self.states.len();
         for state in &mut self.states {
             let mut telling: Vec<_> = state.snapshot.known.iter().filter(|fact| counts[fact] < all).collect();
-            telling.sort_by_key(|fact| fact.name() == Some("~"));
+            // If not all fit, the rarest tell most.
+            let is_long = telling.len() > LINES;
+            telling.sort_by_key(|fact| (fact.name() == Some("~"), is_long.then(|| counts[fact])));
             state.lines = few_lines(telling.into_iter().map(Term::to_string));
         }
     }
@@ -174,15 +178,22 @@ impl Picture {
     /// What is drawn, and what was left out, in sentences.
     pub fn caption(&self) -> Vec<String> {
         let (drawn, found) = (self.states.len(), counted(self.found, "state"));
-        let mut caption =
-            vec![if drawn == self.found { format!("{found}.") } else { format!("{drawn} of {found} are drawn.") }];
-        caption.extend(match self.folding {
-            _ if drawn == self.found => None,
-            Folding::None => None,
-            Folding::Chains => Some("Silent steps that involve no choice are folded.".into()),
-            Folding::All => Some("All silent steps are folded into the action after them.".into()),
-        });
-        caption.extend(self.is_cropped.then(|| "The farthest did not fit; `--max-nodes` draws more.".into()));
+        let boxes = if drawn == 1 { "1 box".into() } else { format!("{drawn} boxes") };
+        let mut caption = match self.folding {
+            Folding::All => vec![
+                format!(
+                    "{found}, {} {boxes}. All silent steps are folded:",
+                    if self.is_cropped { "the nearest in" } else { "in" }
+                ),
+                "a box is what the same actions reach with the same knowledge.".into(),
+            ],
+            _ if drawn == self.found => vec![format!("{found}.")],
+            Folding::None => vec![format!("{drawn} of {found} are drawn.")],
+            Folding::Chains => {
+                vec![format!("{drawn} of {found} are drawn."), "Silent steps that involve no choice are folded.".into()]
+            }
+        };
+        caption.extend(self.is_cropped.then(|| "The farthest did not fit; --max-nodes draws more.".into()));
         caption.extend(self.limit.as_ref().map(|limit| format!("The search is incomplete: {limit}.")));
         caption.extend(
             self.states.iter().any(|state| state.is_cut).then(|| "A dotted state has steps that are not drawn.".into()),

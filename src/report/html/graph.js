@@ -1,5 +1,6 @@
 const picture = document.querySelector("#picture svg");
 const [width, height] = ["width", "height"].map(name => Number(picture.getAttribute(name)));
+let isFirst = true;
 
 function zoom() {
   picture.setAttribute("width", width * byId("zoom").value / 100);
@@ -11,7 +12,8 @@ function show(at) {
   for (const group of picture.querySelectorAll(".state, .arrow")) {
     group.classList.toggle("chosen", Number(group.dataset.state ?? group.dataset.from) === at);
   }
-  picture.querySelector(".state.chosen").scrollIntoView({ block: "nearest", inline: "nearest" });
+  picture.querySelector(".state.chosen").scrollIntoView({ block: "nearest", inline: isFirst ? "center" : "nearest" });
+  isFirst = false;
   byId("state").textContent = [`State ${at}`, state.initial && "start", state.outcome].filter(Boolean).join(", ");
   const onward = data.edges.filter(edge => edge.from === at).map(edge => {
     const place = make("span", "faint", edge.place ? " " + edge.place.name.split(/[\\/]/).pop() : "");
@@ -27,7 +29,7 @@ function show(at) {
   fill("known", known, "Nothing.");
 }
 
-byId("zoom").value = Math.min(100, Math.max(35, 100 * (byId("picture").clientWidth - 30) / width));
+byId("zoom").value = Math.min(100, Math.max(50, 100 * (byId("picture").clientWidth - 30) / width));
 byId("zoom").oninput = zoom;
 zoom();
 const go = follow(show, data.states.length, 0);
