@@ -42,10 +42,8 @@ impl Check {
             let mut found = self.findings(file)?;
             found.retain(|finding| console::is_wanted(finding) && told.insert(diagnostic(finding).to_string()));
             for finding in found {
-                if !self.flags.json {
-                    console::diagnostic(&finding);
+                console::diagnostic(&finding);
                     console::note("");
-                }
                 if finding.warning_name().is_some() { &mut warnings } else { &mut errors }.push(finding);
             }
         }
