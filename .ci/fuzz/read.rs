@@ -22,7 +22,8 @@ fn read(format: &str, text: &str) -> Result<String> {
             Ok(Planner::new(&Source::new("d.hddl", domain), &Source::new("p.hddl", problem))?.library())
         }
         // `check` would start Scryer for these.
-        "alp" | "prs" | "3apl" | "sub" => Loader::new(file()).load()?.expanded_clauses(),
+        "alp" => Loader::new(file()).load()?.expanded_clauses(),
+        "prs" | "3apl" | "sub" => Ok(Loader::new(file()).load()?.warnings().iter().map(ToString::to_string).collect()),
         _ => checked(Loader::new(file())),
     }
 }

@@ -43,7 +43,7 @@ impl Check {
             found.retain(|finding| console::is_wanted(finding) && told.insert(diagnostic(finding).to_string()));
             for finding in found {
                 console::diagnostic(&finding);
-                    console::note("");
+                console::note("");
                 if finding.warning_name().is_some() { &mut warnings } else { &mut errors }.push(finding);
             }
         }

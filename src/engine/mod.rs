@@ -121,6 +121,17 @@ pub(crate) struct Level {
 }
 
 impl Level {
+    /// A counterexample keeps the intentions after each step, so to show all levels would be quadratic.
+    pub const SHOWN: usize = 16;
+
+    /// The first few of an intention's levels, and a mark if there are more.
+    pub fn innermost(levels: impl IntoIterator<Item = Self>) -> Vec<Self> {
+        let mut levels = levels.into_iter();
+        let mut shown: Vec<_> = levels.by_ref().take(Self::SHOWN).collect();
+        shown.extend(levels.next().map(|_| Self::new("…".into(), None)));
+        shown
+    }
+
     pub fn new(text: String, place: Option<Span>) -> Self {
         Self { text, place, is_desire: false }
     }

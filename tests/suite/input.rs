@@ -305,3 +305,14 @@ fn printed_programs_parse_back() {
         }
     }
 }
+
+#[test]
+fn a_deep_intention_is_shown_by_its_innermost_levels() {
+    for (name, opening) in [("a.asl", ""), ("a.asl", "// semantics: agentspeak-l\n"), ("a.can", "")] {
+        let program = format!("{opening}!g(0). +!g(100) <- bottom; b. +!g(N) : N < 100 <- !g(N + 1); a.");
+        let graph = command_on(&[(name, &program)], &["graph", name, "--json"]).json();
+        let levels = graph["states"][0]["agenda"][0].as_array().unwrap();
+        assert!(levels[0]["text"].as_str().unwrap().contains("g(100)"), "{name} {opening}: {levels:?}");
+        assert_eq!((levels.len(), &levels[16]["text"]), (17, &"…".into()));
+    }
+}

@@ -22,6 +22,7 @@ pub(crate) const WARNINGS: &[&str] = &[
     "shared-variable",
     "changing-range",
     "vacuous",
+    "not-shortest",
     "unconfirmed",
 ];
 

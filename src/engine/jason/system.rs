@@ -193,7 +193,9 @@ impl<R: Reasoner> System<R> {
             let text = format!("{prefix}{}{}", show_trigger(&level.trigger, &names), step.unwrap_or_default());
             Level::new(text, plan.locate(level.step).filter(|_| !plan.is_built_in))
         });
-        event.map(|event| Level::desire(format_args!("{prefix}{event}"), None)).into_iter().chain(steps).collect()
+        Level::innermost(
+            event.map(|event| Level::desire(format_args!("{prefix}{event}"), None)).into_iter().chain(steps),
+        )
     }
 
     fn living<'c>(&self, config: &'c Config) -> impl Iterator<Item = (&'c Agent<R::Circumstance>, Option<Symbol>)> {

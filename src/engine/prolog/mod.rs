@@ -386,7 +386,7 @@ impl Stepper for PrologEngine {
         };
         Ok(tasks
             .into_iter()
-            .map(|task| self.narrator.levels(&task.canonical()))
+            .map(|task| Level::innermost(self.narrator.levels(&task.canonical())))
             .filter(|levels| !levels.is_empty())
             .collect())
     }

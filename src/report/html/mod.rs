@@ -10,10 +10,9 @@ use crate::base::source::Span;
 use crate::engine::Level;
 pub(crate) use trace::Recording;
 
-/// How many of a state's facts, desires and intentions, and levels of one intention, a page holds.
+/// How many of a state's facts, and of its desires and intentions, a page holds.
 const MAX_FACTS: usize = 500;
 const MAX_TASKS: usize = 30;
-const MAX_LEVELS: usize = 12;
 
 fn page(title: &str, summary: &str, body: &str, data: &Value, script: &str) -> String {
     // Nothing in the data may end its element.
@@ -46,20 +45,12 @@ fn page(title: &str, summary: &str, body: &str, data: &Value, script: &str) -> S
 
 /// The desires and intentions, each a list of levels; `place` gives a level's place.
 fn agenda(agenda: &[Vec<Level>], mut place: impl FnMut(&Span) -> Value) -> Value {
+    let mut level =
+        |level: &Level| json!({ "text": clipped(&level.text), "place": level.place.as_ref().map(&mut place) });
+    let tasks = agenda.iter().take(MAX_TASKS).map(|levels| levels.iter().map(&mut level).collect());
     let more =
-        |count: usize, most: usize| (count > most).then(|| json!({ "text": format!("and {} more", count - most) }));
-    let mut task = |levels: &Vec<Level>| -> Value {
-        let shown = levels.iter().take(MAX_LEVELS);
-        let shown =
-            shown.map(|level| json!({ "text": clipped(&level.text), "place": level.place.as_ref().map(&mut place) }));
-        shown.chain(more(levels.len(), MAX_LEVELS)).collect()
-    };
-    agenda
-        .iter()
-        .take(MAX_TASKS)
-        .map(&mut task)
-        .chain(more(agenda.len(), MAX_TASKS).map(|rest| json!([rest])))
-        .collect()
+        (agenda.len() > MAX_TASKS).then(|| json!([{ "text": format!("and {} more", agenda.len() - MAX_TASKS) }]));
+    tasks.chain(more).collect()
 }
 
 fn clipped(text: &str) -> String {

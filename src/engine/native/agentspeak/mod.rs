@@ -255,7 +255,9 @@ impl Stepper for AgentSpeak {
     fn agenda(&self, config: &Config) -> Result<Vec<Vec<Level>>> {
         let levels = |(duty, below, top): (&Duty, &Stack, Result<&Frame, &Term>)| {
             let top = top.map_or_else(Level::pending, |frame| self.0.level(frame));
-            [top].into_iter().chain(self.0.frames_below(duty, below).map(|frame| self.0.level(&frame))).collect()
+            Level::innermost(
+                [top].into_iter().chain(self.0.frames_below(duty, below).map(|frame| self.0.level(&frame))),
+            )
         };
         Ok(self.stacks(config.mind.get()).map(levels).collect())
     }

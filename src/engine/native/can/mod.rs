@@ -20,7 +20,7 @@ use crate::term::{Term, sym};
 use crate::theory::logic::{GO_ON, STOP};
 use crate::theory::world::{Situation, Transitions};
 use narrator::CanNarrator;
-use program::{Intention, Program, has_goal, is_waiting, parts, with_part};
+use program::{Intention, Program, SHOWN_FRAMES, has_goal, is_waiting, parts, with_part};
 use steps::{Mode, Stepped, Steps, Why};
 
 pub(crate) struct Can {
@@ -90,11 +90,14 @@ impl Can {
         if detail.notes {
             let notes = step.notes();
             notes.rules.extend(
-                frames.frames().map(|frame| if frame.view().0 == sym::CAN_SEQ { "Seq1" } else { "▷step" }.to_owned()),
+                frames
+                    .frames()
+                    .take(SHOWN_FRAMES)
+                    .map(|frame| if frame.view().0 == sym::CAN_SEQ { "Seq1" } else { "▷step" }.to_owned()),
             );
             notes.rules.reverse();
             notes.rules.extend(rule_names(stepped.why));
-            let program = intention.program();
+            let program = intention.shown();
             notes.places.extend(self.narrator.place(&program, stepped.subject));
             notes.intention = self.narrator.headline(&program, &notes.rules);
         }
@@ -325,7 +328,7 @@ impl Stepper for Can {
             .get::<Mind>()
             .intentions
             .iter()
-            .map(|intention| self.narrator.levels(&intention.program()))
+            .map(|intention| Level::innermost(self.narrator.levels(&intention.shown())))
             .collect())
     }
 }

@@ -4,6 +4,9 @@ use crate::compile::can::NIL;
 use crate::engine::native::stack::Stack;
 use crate::term::{Term, sym};
 
+/// A level of subgoals takes up to three frames.
+pub(crate) const SHOWN_FRAMES: usize = 3 * (crate::engine::Level::SHOWN + 1);
+
 /// A program by its kind; `prelude/can.pl` lists them.
 #[derive(Clone, Copy)]
 pub(crate) enum Program<'a> {
@@ -124,6 +127,11 @@ impl Intention {
 
     pub fn program(&self) -> Term {
         self.frames.frames().fold(self.focus.clone(), |inner, frame| with_part(frame, 0, inner))
+    }
+
+    /// As much of the program as a person is shown of one step.
+    pub fn shown(&self) -> Term {
+        self.frames.frames().take(SHOWN_FRAMES).fold(self.focus.clone(), |inner, frame| with_part(frame, 0, inner))
     }
 
     /// The event that the whole intention handles.
