@@ -1,6 +1,7 @@
 //! Proofs: from a property's text to a verdict that has been checked.
 
 use std::any::Any;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Agent, Engine, Options, vocabulary};
 use crate::base::budget::Limit;
@@ -74,17 +75,24 @@ impl Agent {
     }
 
     pub(crate) fn prove_parsed(&self, property: &Sentence, options: &Options) -> Result<Proof> {
+        options.progress.store(0, Relaxed);
         let proof = self.explaining(|| {
             let setup = self.setup(options, Select::Any);
             let range = |range: &_, warnings: &mut _| vocabulary::range(self, &setup, range, warnings);
             let claim = Claim::new(property, self.language.has_variables(), &range)?;
             self.decide(&claim, &property.scope, Setup { watched: claim.watched(), ..setup.clone() }, options)
         });
-        // A fault that has no place in the program lies in the property.
-        proof.map_err(|error| {
-            let Error::Fault { culprit: Some(culprit), .. } = &error else { return error };
-            let place = property.scope.origins(culprit).next();
-            place.into_iter().fold(error, |error, place| error.placed(|| place))
+        proof.or_else(|error| match &error {
+            Error::Limit(limit) => {
+                let (limit, states) = (Some(limit.clone()), options.progress.load(Relaxed));
+                Ok(Proof { verdict: Verdict::Inconclusive, witness: None, states, limit, depth: 0, warnings: Vec::new() })
+            }
+            // A fault that has no place in the program lies in the property.
+            Error::Fault { culprit: Some(culprit), .. } => {
+                let place = property.scope.origins(culprit).next();
+                Err(place.into_iter().fold(error, |error, place| error.placed(|| place)))
+            }
+            _ => Err(error),
         })
     }
 

@@ -13,6 +13,8 @@ mod model;
 pub(crate) mod observer;
 mod product;
 mod strategy;
+#[cfg(test)]
+mod tests;
 mod visited;
 pub(crate) mod witness;
 
