@@ -85,7 +85,14 @@ impl Agent {
         proof.or_else(|error| match &error {
             Error::Limit(limit) => {
                 let (limit, states) = (Some(limit.clone()), options.progress.load(Relaxed));
-                Ok(Proof { verdict: Verdict::Inconclusive, witness: None, states, limit, depth: 0, warnings: Vec::new() })
+                Ok(Proof {
+                    verdict: Verdict::Inconclusive,
+                    witness: None,
+                    states,
+                    limit,
+                    depth: 0,
+                    warnings: Vec::new(),
+                })
             }
             // A fault that has no place in the program lies in the property.
             Error::Fault { culprit: Some(culprit), .. } => {

@@ -1,6 +1,6 @@
 //! Arithmetic, which both engines share.
 
-use super::{Args, Bindings, Symbol, Term, sym};
+use super::{Args, Bindings, SHALLOW, Symbol, Term, sym};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 
@@ -8,27 +8,46 @@ impl Bindings {
     /// The term with the bindings applied and its arithmetic worked out.
     ///
     /// An operator whose operands are not all numbers is data, as in `a - b`.
+    #[inline]
     pub fn evaluate(&self, term: &Term) -> Result<Term> {
+        let mut fault = None;
+        let value = self.worked_out(term, 1, &mut fault);
+        fault.map_or(Ok(value), |(culprit, why)| {
+            Err(Error::fault_in(
+                &culprit,
+                Diagnostic::error(format!("`{culprit}` {why}")).help("test the operands first"),
+            ))
+        })
+    }
+
+    /// The first sum that has no value goes to `fault`, so that the common case hands back only a term.
+    #[inline]
+    fn worked_out(&self, term: &Term, depth: u32, fault: &mut Option<(Term, &'static str)>) -> Term {
         let term = self.walk(term);
-        if !matches!(term, Term::Compound(_)) || term.is_ground() && !term.has_arithmetic() {
-            return Ok(term.clone());
+        match term {
+            Term::Compound(_) if !term.is_ground() || term.has_arithmetic() => self.compound_value(term, depth, fault),
+            _ => term.clone(),
+        }
+    }
+
+    fn compound_value(&self, term: &Term, depth: u32, fault: &mut Option<(Term, &'static str)>) -> Term {
+        // Bindings can chain shallow terms into a deep one.
+        if depth.is_multiple_of(SHALLOW) {
+            return crate::base::with_stack(|| self.compound_value(term, 1, fault));
         }
         let (functor, args) = term.view();
         let mut values = Args::new();
-        crate::base::with_stack(|| args.iter().try_for_each(|arg| self.evaluate(arg).map(|value| values.push(value))))?;
+        args.iter().for_each(|arg| values.push(self.worked_out(arg, depth + 1, fault)));
         if !functor.is_arithmetic() || !values.iter().all(|value| value.as_f64().is_some()) {
-            return Ok(Term::from_args(functor, values));
+            return Term::from_args(functor, values);
         }
         let result = match (functor, &values[..]) {
             (sym::PLUS, [value]) => Ok(value.clone()),
             (sym::MINUS, [value]) => calculate(functor, &Term::Int(0), value),
             (_, [left, right]) => calculate(functor, left, right),
-            _ => return Ok(Term::from_args(functor, values)),
+            _ => return Term::from_args(functor, values),
         };
-        result.map_err(|why| {
-            let culprit = Term::from_args(functor, values);
-            Error::fault_in(&culprit, Diagnostic::error(format!("`{culprit}` {why}")).help("test the operands first"))
-        })
+        result.unwrap_or_else(|why| fault.get_or_insert((Term::from_args(functor, values), why)).0.clone())
     }
 }
 

@@ -28,6 +28,7 @@ impl Mark {
 
 impl Bindings {
     /// `count` unbound variables.
+    #[inline]
     pub fn new(count: u32) -> Self {
         Self::from_values((0..count).map(|_| None))
     }
@@ -37,8 +38,12 @@ impl Bindings {
         Self::new(term.var_bound())
     }
 
+    #[inline]
     pub fn from_values(values: impl IntoIterator<Item = Option<Term>>) -> Self {
-        Self { values: values.into_iter().collect(), trail: SmallVec::new() }
+        // Pushing is faster than `SmallVec`'s `collect`.
+        let mut bindings = Self::default();
+        values.into_iter().for_each(|value| bindings.values.push(value));
+        bindings
     }
 
     /// Adds `count` unbound variables, and gives the number of the first.

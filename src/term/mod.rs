@@ -138,9 +138,12 @@ impl Term {
 
     /// A functor with arguments, or an atom if there are none.
     pub fn compound(functor: impl Into<Symbol>, args: impl IntoIterator<Item = Self>) -> Self {
-        Self::from_args(functor.into(), args.into_iter().collect())
+        let mut all = Args::new();
+        args.into_iter().for_each(|arg| all.push(arg));
+        Self::from_args(functor.into(), all)
     }
 
+    #[inline]
     pub(crate) fn from_args(functor: Symbol, args: Args) -> Self {
         if args.is_empty() {
             return Self::Atom(functor);

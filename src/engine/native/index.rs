@@ -97,7 +97,8 @@ impl PlanIndex {
             }
         }
         std::iter::from_fn(move || {
-            lists.iter_mut().filter(|list| !list.is_empty()).min_by_key(|list| list[0])?.split_off_first().copied()
+            let [a, b, c] = lists.map(|list| list.first().copied().unwrap_or(u32::MAX));
+            lists[if a < b.min(c) { 0 } else { 1 + usize::from(c < b) }].split_off_first().copied()
         })
     }
 }

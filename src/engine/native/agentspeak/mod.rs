@@ -14,8 +14,9 @@ use crate::engine::turns::posts;
 use crate::engine::{Attitude, Chooser, Config, Detail, Edges, Level, Select, Setup, Step, Stepper, Turn, choose_move};
 use crate::syntax::asl::Plan;
 use crate::term::Term;
+use crate::theory::logic::STOP;
 use crate::theory::world::{Situation, Transition};
-use rules::{Act, Rules, collect, first};
+use rules::{Act, Rules, collect};
 use stack::{Desire, Duty, Frame, Intention, Stack, Task};
 
 pub(crate) struct AgentSpeak(pub Rules);
@@ -30,6 +31,7 @@ pub(crate) struct Mind {
 }
 
 /// A whole cycle: the desire selected, by position, with its new intention; and the intention that acts.
+#[derive(Default)]
 struct Cycle {
     selected: Option<(usize, Intention)>,
     /// The new intention stands after the others.
@@ -65,40 +67,46 @@ impl AgentSpeak {
         Self(Rules::new(plans, setup))
     }
 
-    /// Events in order, the first applicable plan, intentions in turn.
-    fn cycle_in_turn(&self, mind: &Mind, situation: &Situation) -> Result<Option<Cycle>> {
-        let first_act = |new: Option<&Intention>| -> Result<Option<(usize, Act)>> {
-            for (actor, intention) in mind.intentions.iter().chain(new).enumerate() {
-                if let Some(act) = first(|found| self.0.acts(intention, situation, found))? {
-                    return Ok(Some((actor, act)));
+    /// Events in order, the first applicable plan, intentions in turn. False if there is no cycle.
+    /// A cycle is large, so it is filled in where it stands.
+    fn cycle_in_turn(&self, mind: &Mind, situation: &Situation, cycle: &mut Cycle) -> Result<bool> {
+        let Cycle { selected, actor, act } = cycle;
+        let mut finds_act = |new: Option<&Intention>| -> Result<bool> {
+            for (position, intention) in mind.intentions.iter().chain(new).enumerate() {
+                let keep = &mut |found| {
+                    (*actor, *act) = (position, found);
+                    STOP
+                };
+                if self.0.acts(intention, situation, keep)?.is_break() {
+                    return Ok(true);
                 }
             }
-            Ok(None)
+            Ok(false)
         };
-        if mind.desires.is_empty() {
-            return Ok(first_act(None)?.map(|(actor, act)| Cycle { selected: None, actor, act }));
-        }
         for (position, desire) in mind.desires.iter().enumerate() {
-            if let Some(new) = first(|found| self.0.options(desire, situation, found))?
-                && let Some((actor, act)) = first_act(Some(&new))?
+            let keep = &mut |new| {
+                *selected = Some((position, new));
+                STOP
+            };
+            if self.0.options(desire, situation, keep)?.is_break() && finds_act(selected.as_ref().map(|(_, new)| new))?
             {
-                return Ok(Some(Cycle { selected: Some((position, new)), actor, act }));
+                return Ok(true);
             }
         }
-        Ok(None)
+        Ok(mind.desires.is_empty() && finds_act(None)?)
     }
 
     /// While a desire is pending, each cycle must select one; and some intention must then act.
     fn every_cycle(&self, mind: &Mind, situation: &Situation) -> Result<Vec<Cycle>> {
         let mut selections = if mind.desires.is_empty() { vec![None] } else { Vec::new() };
         for (position, desire) in mind.desires.iter().enumerate() {
-            let options = collect(false, |found| self.0.options(desire, situation, found))?;
+            let options = collect(|found| self.0.options(desire, situation, found))?;
             selections.extend(options.into_iter().map(|new| Some((position, new))));
         }
         let mut cycles = Vec::new();
         for selected in selections {
             for (actor, intention) in mind.intentions.iter().chain(selected.as_ref().map(|(_, new)| new)).enumerate() {
-                let acts = collect(false, |found| self.0.acts(intention, situation, found))?;
+                let acts = collect(|found| self.0.acts(intention, situation, found))?;
                 cycles.extend(acts.into_iter().map(|act| Cycle { selected: selected.clone(), actor, act }));
             }
         }
@@ -136,18 +144,16 @@ impl AgentSpeak {
         step
     }
 
-    /// Makes the cycle's change to the mind, and gives the ways in which its action can go.
-    fn commit(&self, mind: &mut Mind, cycle: Cycle) -> crate::theory::world::Transitions {
-        let is_new = cycle.actor == mind.intentions.len();
-        if let Some((position, new)) = cycle.selected {
+    /// Makes the cycle's change to the mind. Only the outcomes of its action are left in it.
+    fn commit(&self, mind: &mut Mind, cycle: &mut Cycle) {
+        if let Some((position, _)) = cycle.selected {
             mind.desires.remove(position);
-            mind.intentions.extend((!is_new).then_some(new));
         }
-        if !is_new {
+        if cycle.actor < mind.intentions.len() {
             mind.intentions.remove(cycle.actor);
+            mind.intentions.extend(cycle.selected.take().map(|(_, new)| new));
         }
-        mind.add(cycle.act.next);
-        cycle.act.outcomes
+        mind.add(cycle.act.next.take());
     }
 
     /// The last move of an agent with nothing left to do.
@@ -197,14 +203,15 @@ impl Stepper for AgentSpeak {
             let mut next = config.clone();
             return Ok(Self::end(&mut next).map(|step| (step, next)).into_iter().collect());
         }
-        let cycles = match in_turn {
-            true => self.cycle_in_turn(mind, &config.situation)?.into_iter().collect(),
-            false => self.every_cycle(mind, &config.situation)?,
-        };
+        let mut cycles = if in_turn { vec![Cycle::default()] } else { self.every_cycle(mind, &config.situation)? };
+        if in_turn && !self.cycle_in_turn(mind, &config.situation, &mut cycles[0])? {
+            cycles.clear();
+        }
         let mut edges = Edges::new();
-        for cycle in cycles {
-            let (step, mut next) = (self.label(mind, &cycle, detail), mind.clone());
-            let outcomes = self.commit(&mut next, cycle);
+        for cycle in &mut cycles {
+            let (step, mut next) = (self.label(mind, cycle, detail), mind.clone());
+            self.commit(&mut next, cycle);
+            let outcomes = &cycle.act.outcomes;
             if !in_turn {
                 next.sort();
             }
@@ -224,9 +231,15 @@ impl Stepper for AgentSpeak {
             return Ok(choose_move(setup, self.moves(config, detail)?, config, chooser));
         }
         let mind: &mut Mind = config.mind.get_mut();
-        let Some(cycle) = self.cycle_in_turn(mind, &config.situation)? else { return Ok(Self::end(config)) };
-        let step = self.label(mind, &cycle, detail);
-        if let Some(outcome) = chooser.transition(&setup.world, self.commit(mind, cycle)) {
+        let cycle = &mut Cycle::default();
+        if !self.cycle_in_turn(mind, &config.situation, cycle)? {
+            return Ok(Self::end(config));
+        }
+        let step = self.label(mind, cycle, detail);
+        self.commit(mind, cycle);
+        if !cycle.act.outcomes.is_empty()
+            && let Some(outcome) = chooser.transition(&setup.world, std::mem::take(&mut cycle.act.outcomes))
+        {
             setup.world.apply(&mut config.situation, &outcome)?;
         }
         config.turn = Turn::World;

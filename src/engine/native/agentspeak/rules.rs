@@ -20,6 +20,7 @@ pub(crate) struct Rules {
 }
 
 /// One step of an intention.
+#[derive(Default)]
 pub(crate) struct Act {
     /// The ways in which its action can go; none if it is not an action.
     pub outcomes: Transitions,
@@ -62,14 +63,15 @@ impl Rules {
             let plan = &self.plans[id as usize];
             let own = plan.scope.var_count();
             let mut bindings = Bindings::new(own + free);
-            let event = desire.event.shifted(own);
-            if !bindings.unify(&plan.trigger, &event) {
+            let event = if free == 0 { &desire.event } else { &desire.event.shifted(own) };
+            if !bindings.unify(&plan.trigger, event) {
                 continue;
             }
             let duty = desire.duty.map(|term| term.shifted(own));
             let mut flow = None;
             let solved = self.setup.world.solve(situation, &plan.context, &mut bindings, &mut |bindings| {
-                let top = self.frame(id, 0, bindings, None, &self.serving(&event, &duty, bindings));
+                let serving = self.serving(event, &duty, bindings);
+                let top = self.frame(id, 0, bindings, None, serving.as_ref().unwrap_or(&duty));
                 let last = flow.insert(found(Intention { top: Some(top), below: desire.below.clone() }));
                 if self.setup.select == Select::Any && last.as_ref().is_ok_and(|flow| flow.is_continue()) {
                     GO_ON
@@ -87,17 +89,18 @@ impl Rules {
         GO_ON
     }
 
-    /// The duty, with the event's goal among those served if a property asks about it.
-    fn serving(&self, event: &Term, duty: &Duty, bindings: &Bindings) -> Duty {
+    /// The duty with the event's goal among those served, if a property asks about that goal.
+    #[inline]
+    fn serving(&self, event: &Term, duty: &Duty, bindings: &Bindings) -> Option<Duty> {
         if self.setup.watched.is_empty() {
-            return duty.clone();
+            return None;
         }
         let (signs, goal) = parts(event);
         let (goal, served) = (bindings.resolve(goal), bindings.resolve(&duty.serving));
         let is_watched =
             signs == (sym::PLUS, sym::ACHIEVE) && self.setup.watched.iter().any(|pattern| pattern.unifies_with(&goal));
         let is_new = is_watched && !served.items().any(|other| *other == goal);
-        Duty { result: duty.result.clone(), serving: if is_new { Term::list_onto([goal], served) } else { served } }
+        is_new.then(|| Duty { result: duty.result.clone(), serving: Term::list_onto([goal], served) })
     }
 
     /// The step that the intention is at, if it is at one.
@@ -122,7 +125,7 @@ impl Rules {
             Some(Task::Intention(Intention { top, below: intention.below.clone() }))
         };
         let here = |error: crate::Error| error.placed(|| self.place(frame));
-        let step = &bindings.walk(step).clone();
+        let step = if matches!(step, Term::Var(_)) { &bindings.walk(step).clone() } else { step };
         match Step::of(step) {
             // 4. A subgoal becomes a desire.
             Step::Achieve(_) => {
@@ -159,12 +162,12 @@ impl Rules {
             let waiting = self.frame(frame.plan, frame.done + 1, bindings, result, duty);
             (Duty { result: result.cloned(), serving: Term::NIL }, below.pushed(waiting))
         };
-        let mut renaming = Renaming::default();
-        Desire {
-            event: renaming.apply(&Term::compound(sym::PLUS, [posting])),
-            duty: duty.map(|term| renaming.apply(term)),
-            below,
+        let event = Term::compound(sym::PLUS, [posting]);
+        if event.is_ground() && duty.is_ground() {
+            return Desire { event, duty, below };
         }
+        let mut renaming = Renaming::default();
+        Desire { event: renaming.apply(&event), duty: duty.map(|term| renaming.apply(term)), below }
     }
 
     /// The intention `below`, with what `finished` has bound.
@@ -215,22 +218,12 @@ pub(crate) fn steps_left(mut steps: impl Iterator<Item = Term>) -> String {
     if shown.is_empty() { "true".into() } else { shown.join("; ") }
 }
 
-/// Collects what a rule finds, or the first of it.
-pub(crate) fn collect<T>(only_first: bool, find: impl FnOnce(&mut dyn FnMut(T) -> Flow) -> Flow) -> Result<Vec<T>> {
+/// Collects what a rule finds.
+pub(crate) fn collect<T>(find: impl FnOnce(&mut dyn FnMut(T) -> Flow) -> Flow) -> Result<Vec<T>> {
     let mut all = Vec::new();
     let _ = find(&mut |item| {
         all.push(item);
-        if only_first { STOP } else { GO_ON }
+        GO_ON
     })?;
     Ok(all)
-}
-
-/// The first thing that a rule finds.
-pub(crate) fn first<T>(find: impl FnOnce(&mut dyn FnMut(T) -> Flow) -> Flow) -> Result<Option<T>> {
-    let mut found = None;
-    let _ = find(&mut |item| {
-        found = Some(item);
-        STOP
-    })?;
-    Ok(found)
 }

@@ -16,7 +16,17 @@ pub(crate) struct Duty {
 impl Duty {
     pub const NONE: Self = Self { result: None, serving: Term::NIL };
 
+    #[inline]
+    pub fn is_ground(&self) -> bool {
+        self.serving.is_ground() && self.result.as_ref().is_none_or(Term::is_ground)
+    }
+
+    /// `change` must leave ground terms as they are.
+    #[inline]
     pub fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Self {
+        if self.is_ground() {
+            return self.clone();
+        }
         Self { result: self.result.as_ref().map(&mut change), serving: change(&self.serving) }
     }
 }
@@ -38,19 +48,22 @@ pub(crate) struct Frame {
 
 impl Frame {
     /// Bindings for the plan's variables. The frame's own free ones follow them.
+    #[inline]
     pub fn bindings(&self) -> Bindings {
-        let mut bindings = Bindings::from_values(self.values.iter().map(|value| Some(self.opened(value))));
-        bindings.fresh(self.free);
-        bindings
+        Bindings::from_values(
+            self.values.iter().map(|value| Some(self.opened(value))).chain((0..self.free).map(|_| None)),
+        )
     }
 
     /// One of the frame's terms, in the numbering of [`Self::bindings`].
+    #[inline]
     pub fn opened(&self, term: &Term) -> Term {
-        term.shifted(self.values.len() as u32)
+        if self.free == 0 { term.clone() } else { term.shifted(self.values.len() as u32) }
     }
 
     /// The frame that `bindings` describe. `last_uses` gives, for each of the plan's variables, how many steps
     /// must be done before it is needed no more.
+    #[inline]
     pub fn new(
         plan: u32,
         done: u32,
@@ -64,10 +77,10 @@ impl Frame {
             let value = bindings.resolve(term);
             if value.is_ground() { value } else { renaming.apply(&value) }
         };
-        let values = (0..)
-            .zip(last_uses)
-            .map(|(var, &last)| if last > done { closed(&Term::Var(var)) } else { Term::NIL })
-            .collect();
+        let mut values = SmallVec::new();
+        for (var, &last) in (0..).zip(last_uses) {
+            values.push(if last > done { closed(&Term::Var(var)) } else { Term::NIL });
+        }
         let (posted, duty) = (posted.map(&mut closed), duty.map(&mut closed));
         Self { plan, done, free: renaming.len(), values, posted, duty }
     }

@@ -39,12 +39,12 @@ impl Tasks for AgentSpeak {
         let intention = match task.get() {
             Task::Intention(intention) => intention,
             Task::Desire(desire) => {
-                let options = collect(false, |found| self.0.options(desire, situation, found))?.into_iter();
+                let options = collect(|found| self.0.options(desire, situation, found))?.into_iter();
                 return Ok(options.map(|new| TaskStep::silent(Opaque::new(Task::Intention(new)), situation)).collect());
             }
         };
         let mut steps = Vec::new();
-        for act in collect(false, |found| self.0.acts(intention, situation, found))? {
+        for act in collect(|found| self.0.acts(intention, situation, found))? {
             let action = act.outcomes.first().and_then(|done| Step::doing(&done.action, "").action);
             let afters = act.outcomes.iter().map(|outcome| self.0.setup.world.after(situation, outcome));
             for after in afters.chain(act.outcomes.is_empty().then(|| Ok(situation.clone()))) {
