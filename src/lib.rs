@@ -1,4 +1,27 @@
 //! Run, query and verify BDI agents as logic programs.
+//!
+//! An [`Agent`] is a program, joined to its semantics and to an action theory.
+//!
+//! ```
+//! use agentlp::{Agent, Options, Outcome, Verdict};
+//!
+//! let miner = Agent::load("programs/gold_miner.asl")?; // with gold_miner.sit beside it
+//! let options = Options::default().max_actions(3);
+//! assert_eq!(miner.query("agent_speak", &options)?.answers[0].actions.len(), 3);
+//! assert_eq!(miner.traces(&options)?.traces[0].outcome, Outcome::Success);
+//! assert_eq!(miner.run(&options)?.ending.outcome, Outcome::Limit);
+//! assert_eq!(miner.prove("always not stuck", &Options::default())?.verdict, Verdict::Proved);
+//! # Ok::<(), agentlp::Error>(())
+//! ```
+//!
+//! | to | see |
+//! |---|---|
+//! | load text, other theories or another semantics | [`Loader`], [`Source`] |
+//! | choose an engine, a selection rule or limits | [`Options`] |
+//! | watch a run as it happens | [`Agent::run_with`], [`Event`], [`Moment`] |
+//! | read a counterexample | [`Proof`], [`Witness`] |
+//! | write an action theory in Rust | [`Theory`], [`Conformance`], [`Term`] |
+//! | report bad input | [`Error`], [`Diagnostic`] |
 
 #![warn(missing_docs)]
 

@@ -160,9 +160,9 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
-    /// True if every choice is open, and only the agent changes the world.
+    /// True if every choice is open, and the world's turn depends on the theory's state alone.
     pub fn is_plain(&self) -> bool {
-        self.select == Select::Any && self.world.is_inert()
+        self.select == Select::Any && !self.world.declares_sensing()
     }
 }
 

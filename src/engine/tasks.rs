@@ -36,7 +36,7 @@ pub(crate) struct Reach {
 }
 
 /// A cycle selects a desire if there is one, lets an intention step, and then reviews every intention.
-/// The world is inert, and every choice is open.
+/// Every choice is open, and the caller sees to it that nothing happens in the world's turn.
 pub(crate) trait Tasks: Sync {
     fn split(&self, mind: &Opaque) -> Parts;
 

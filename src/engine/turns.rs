@@ -132,14 +132,14 @@ impl dyn Stepper + '_ {
         self.world().sensing(situation)?.iter().map(|transition| self.world().after(situation, transition)).collect()
     }
 
+    /// True if nothing can happen in the world's turn.
+    pub fn is_quiet(&self, situation: &Situation) -> Result<bool> {
+        let world = self.world();
+        Ok(world.is_inert() || world.exogenous(situation)?.is_empty() && self.sensed(situation)? == [situation.clone()])
+    }
+
     fn arrive(&self, step: Step, config: Config, detail: Detail, edges: &mut Edges) -> Result<()> {
-        let (world, situation) = (self.world(), &config.situation);
-        let is_quiet = || {
-            Ok::<_, crate::base::error::Error>(
-                world.exogenous(situation)?.is_empty() && self.sensed(situation)? == [situation.clone()],
-            )
-        };
-        if config.turn == Turn::World && (world.is_inert() || is_quiet()?) {
+        if config.turn == Turn::World && self.is_quiet(&config.situation)? {
             return self.take_in(step, config, detail, edges);
         }
         edges.push((step, config));

@@ -51,6 +51,8 @@ pub(crate) struct Facts {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Lookup {
     Matches(Term),
+    /// The state of the theory that goes with them.
+    Theory,
     All,
 }
 
@@ -96,7 +98,7 @@ impl Facts {
 
     /// Each way to learn anything of the facts must call this.
     #[inline]
-    fn note(&self, lookup: impl FnOnce() -> Lookup) {
+    pub(super) fn note(&self, lookup: impl FnOnce() -> Lookup) {
         if let Some(notes) = &self.notes
             && let Some(lookups) = &mut *notes.lock()
         {

@@ -14,7 +14,7 @@ impl World {
     /// Whether the formula is true in the actual world: one answer, or both with the situation split.
     /// `None` if that is just whether it is known.
     pub fn holds(&self, situation: &Situation, formula: &Term) -> Result<Option<Vec<(bool, Situation)>>> {
-        let (Some(theory), Some(state)) = (&self.theory, &situation.state) else { return Ok(None) };
+        let Some((theory, state)) = self.theory_in(situation) else { return Ok(None) };
         if !self.reaches_theory(formula) {
             return Ok(None);
         }
@@ -28,8 +28,8 @@ impl World {
     /// The situation as a lookahead takes it: any world that the agent considers possible may be the actual one.
     /// A lookahead is local to one intention, so pending events do not matter.
     pub fn imagine(&self, situation: &Situation) -> Result<Situation> {
-        let known = match (&self.theory, &situation.state) {
-            (Some(theory), Some(state)) => within(&self.budget, || theory.as_known(state))?,
+        let known = match self.theory_in(situation) {
+            Some((theory, state)) => within(&self.budget, || theory.as_known(state))?,
             _ => None,
         };
         let state = known.or_else(|| situation.state.clone());

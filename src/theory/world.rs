@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::beliefs::{BeliefBase, Change};
-use super::facts::{Facts, atom_of};
+use super::facts::{Facts, Lookup, atom_of};
 use super::limits::within;
 use super::logic::{Flow, Next, STOP, Solver, each_match, is_comparison, literals, proceed};
 use super::{AnyTheory, Watch};
@@ -150,10 +150,16 @@ impl World {
         (!all.is_empty()).then_some(all)
     }
 
+    /// The theory and its state. Whatever depends on the state gets it here, so that [`Facts::noting`] sees that.
+    #[inline]
+    pub(super) fn theory_in<'a>(&'a self, situation: &'a Situation) -> Option<(&'a AnyTheory, &'a Opaque)> {
+        self.theory.as_ref().zip(situation.state.as_ref()).inspect(|_| situation.facts.note(|| Lookup::Theory))
+    }
+
     fn with_solver<R>(&self, situation: &Situation, work: impl FnOnce(&Solver) -> R) -> R {
         let lookup = |literal: &Term, bindings: &mut Bindings, next: Next| {
-            if let (Some(theory), Some(state)) = (&self.theory, &situation.state)
-                && self.asks_theory(literal)
+            if self.asks_theory(literal)
+                && let Some((theory, state)) = self.theory_in(situation)
             {
                 let known = within(&self.budget, || theory.knows(&literal.canonical(), state))?;
                 proceed!(each_match(literal, &known, bindings, next));
@@ -185,7 +191,7 @@ impl World {
     /// What is known, to show to a person: the beliefs that can change, and the theory's fluents.
     pub fn known(&self, situation: &Situation) -> Result<Vec<Term>> {
         let mut known: Vec<_> = situation.facts.iter().cloned().collect();
-        if let (Some(theory), Some(state)) = (&self.theory, &situation.state) {
+        if let Some((theory, state)) = self.theory_in(situation) {
             known.extend(within(&self.budget, || theory.describe(state))?);
         }
         known.sort();
@@ -207,7 +213,7 @@ impl World {
         }
         if self.is_own_action(key) {
             self.with_solver(situation, |solver| self.beliefs.perform(action, &situation.facts, solver, &mut add))?;
-        } else if let (Some(theory), Some(state)) = (&self.theory, &situation.state)
+        } else if let Some((theory, state)) = self.theory_in(situation)
             && self.actions.as_ref().is_none_or(|keys| !keys.is_empty() || key.name == sym::SENSE_ACT)
         {
             found = of_states(within(&self.budget, || theory.poss(&action.canonical(), state))?);
@@ -238,8 +244,8 @@ impl World {
     }
 
     pub fn exogenous(&self, situation: &Situation) -> Result<Transitions> {
-        match (&self.theory, &situation.state) {
-            (Some(theory), Some(state)) => within(&self.budget, || theory.exogenous(state)).map(of_states),
+        match self.theory_in(situation) {
+            Some((theory, state)) => within(&self.budget, || theory.exogenous(state)).map(of_states),
             _ => Ok(Transitions::new()),
         }
     }
@@ -247,8 +253,13 @@ impl World {
     /// True if the world never does anything by itself, and sensing never tells anything.
     #[inline]
     pub fn is_inert(&self) -> bool {
-        self.theory.is_none()
-            && (self.beliefs.actions.is_empty() || !self.beliefs.actions.contains_key(&Key::new(sym::SENSE_ACT, 0)))
+        self.theory.is_none() && !self.declares_sensing()
+    }
+
+    /// True if the program has a `sense_act` of its own.
+    #[inline]
+    pub fn declares_sensing(&self) -> bool {
+        !self.beliefs.actions.is_empty() && self.beliefs.actions.contains_key(&Key::new(sym::SENSE_ACT, 0))
     }
 
     /// Moves `situation` on, and adds the events that the change of knowledge raises.

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use agentlp::{Agent, Engine, Options, Outcome, Proof, Verdict, Witness};
 use fastrand::Rng;
 
-use crate::random::{self, Ltl, PRAGMA, Shape, pick};
+use crate::random::{self, Ltl, PRAGMA, SENSED_WORLD, Shape, pick};
 use crate::support::{load, seeds};
 
 const ATOMS: &[&str] = &["p(1)", "p(2)", "q", "q", "note(1)", "did(swap)", "did(say(1))", "stuck", "stuck", "done"];
@@ -49,8 +49,8 @@ fn is_true_of(witness: &Witness, formula: &Ltl, program: &str) -> Option<bool> {
 }
 
 /// Every way to search gives one verdict. A counterexample is one, and a finite one is as short as any.
-fn check_agreement(rng: &mut Rng, (name, program): (&str, &str), atoms: &[&'static str], on_prolog: bool) -> Verdict {
-    let agent = load(&[(name, program)]);
+fn check_agreement(rng: &mut Rng, files: &[(&str, &str)], atoms: &[&'static str], on_prolog: bool) -> Verdict {
+    let (agent, program) = (load(files), files[0].1);
     let size = rng.usize(..4);
     let formula = Ltl::Unary(pick(rng, &["always", "always", "eventually"]), Box::new(Ltl::random(rng, atoms, size)));
     let (property, base) =
@@ -85,9 +85,22 @@ fn agentspeak_gets_one_verdict_however_it_is_searched() {
         let rng = &mut Rng::with_seed(seed);
         let shape = Shape { has_own_world: true, loops: seed % 3 > 0, reacts: seed % 5 == 0 };
         let program = random::program(rng, shape);
-        check_agreement(rng, ("random.asl", &program), ATOMS, seed % 2 == 0)
+        check_agreement(rng, &[("random.asl", &program)], ATOMS, seed % 2 == 0)
     };
     assert_both_verdicts_are_common(&seeds(30).map(verdict).collect::<Vec<_>>());
+}
+
+/// Where `sense_act` may tell, the compact model must give way in time.
+#[test]
+fn under_a_theory_there_is_one_verdict_too() {
+    let verdict = |seed| {
+        let rng = &mut Rng::with_seed(seed);
+        let program = random::program(rng, Shape { has_own_world: false, loops: seed % 3 > 0, reacts: seed % 5 == 0 });
+        let theory =
+            if seed % 2 == 0 { SENSED_WORLD.into() } else { SENSED_WORLD.replace("sense_act senses", "swap senses") };
+        check_agreement(rng, &[("random.asl", &program), ("random.sit", &theory)], ATOMS, true)
+    };
+    assert_both_verdicts_are_common(&seeds(14).map(verdict).collect::<Vec<_>>());
 }
 
 #[test]
@@ -97,7 +110,7 @@ fn can_gets_one_verdict_however_it_is_searched() {
         let program = random::program(rng, Shape { has_own_world: true, loops: false, reacts: seed % 5 == 0 });
         let forms = ["say(X)", "goal(p(1), !g3(1), p(2) & q)", "plan(!g3(2))", "??q", "(swap || say(1))"];
         let program = program.replace(PRAGMA, "").replacen("; say(X)", &format!("; {}", pick(rng, &forms)), 1);
-        check_agreement(rng, ("random.can", &program), &[ATOMS, &["failed"; 2]].concat(), seed % 2 == 0)
+        check_agreement(rng, &[("random.can", &program)], &[ATOMS, &["failed"; 2]].concat(), seed % 2 == 0)
     };
     assert_both_verdicts_are_common(&seeds(16).map(verdict).collect::<Vec<_>>());
 }

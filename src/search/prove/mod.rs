@@ -57,7 +57,13 @@ impl<'a> Prover<'a> {
         let observer = Observer::new(self.atoms, automaton.propositions.iter().cloned().collect());
         // Each finite run is the start of a fair one.
         let bounds = Bounds { fair: self.bounds.fair && automaton.needs_cycles(), ..self.bounds };
-        let search = Search { stepper: self.stepper, observer: &observer, automaton: &Mutex::new(automaton), bounds };
+        let search = Search {
+            stepper: self.stepper,
+            observer: &observer,
+            automaton: &Mutex::new(automaton),
+            bounds,
+            is_compact_unfit: false.into(),
+        };
         let Decided { witness, limit, states, depth, is_shortest } = search.decide(self.reduce)?;
         Ok(Sought { run: witness.map(|witness| (witness, observer)), limit, states, depth, is_shortest })
     }

@@ -3,6 +3,8 @@
 //! A reduced model has all the agent's runs, and perhaps more. So it can show that there is no run, but a run that it
 //! finds is only a hint: its actions then guide a search of the exact model.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use parking_lot::Mutex;
 
 use super::automaton::Automaton;
@@ -30,6 +32,7 @@ pub(super) struct Search<'a> {
     pub observer: &'a Observer<'a>,
     pub automaton: &'a Mutex<Automaton>,
     pub bounds: Bounds<'a>,
+    pub is_compact_unfit: AtomicBool,
 }
 
 pub(super) struct Decided {
@@ -42,9 +45,13 @@ pub(super) struct Decided {
 
 impl Search<'_> {
     pub fn decide(&self, reduce: bool) -> Result<Decided> {
-        let Some(tasks) = self.stepper.tasks() else {
-            return self.exactly(&mut Configs::new(self.stepper, self.observer, self.bounds.fair), None, usize::MAX);
-        };
+        match self.stepper.tasks().map(|tasks| self.compactly(tasks, reduce)) {
+            Some(decided) if decided.is_ok() || !self.is_compact_unfit.load(Relaxed) => decided,
+            _ => self.exactly(&mut Configs::new(self.stepper, self.observer, self.bounds.fair), None, usize::MAX),
+        }
+    }
+
+    fn compactly(&self, tasks: &dyn Tasks, reduce: bool) -> Result<Decided> {
         // The reductions move selections in time, and do not keep which task could move when.
         let sees_tasks = self.observer.used_atoms().any(|(_, atom)| matches!(atom, Atom::Pursues(..)));
         if reduce
@@ -58,7 +65,7 @@ impl Search<'_> {
     }
 
     fn compact<'s>(&'s self, tasks: &'s dyn Tasks, reduction: Reduction) -> Compact<'s> {
-        Compact::new((self.stepper, tasks), self.observer, reduction, self.bounds.fair)
+        Compact::new((self.stepper, tasks), self.observer, reduction, self.bounds.fair, &self.is_compact_unfit)
     }
 
     fn explore(&self, model: &mut dyn Model, word: Option<&Word>, max_states: usize) -> Result<Explored> {
@@ -79,7 +86,7 @@ impl Search<'_> {
     /// `None` if the model meets a fault, which the agent itself need not.
     fn reduced(&self, tasks: &dyn Tasks, reduction: Reduction, max_states: usize) -> Result<Option<Explored>> {
         match self.explore(&mut self.compact(tasks, reduction), None, max_states) {
-            Err(Error::Fault { .. }) => Ok(None),
+            Err(Error::Fault { .. }) if !self.is_compact_unfit.load(Relaxed) => Ok(None),
             explored => explored.map(Some),
         }
     }

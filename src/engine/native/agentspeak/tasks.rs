@@ -59,8 +59,8 @@ impl Tasks for AgentSpeak {
 
     fn reach(&self, task: &Opaque) -> Option<Reach> {
         let world = &self.0.setup.world;
-        // A change of belief could start any plan.
-        if world.watches().next().is_some() {
+        // A change of belief could start any plan, and a theory does not say what its actions touch.
+        if world.watches().next().is_some() || world.theory.is_some() {
             return None;
         }
         let (mut reach, mut goals) =

@@ -1,5 +1,7 @@
 //! Asks the engine what the compact model does not know yet.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -14,7 +16,7 @@ use crate::engine::{Config, Turn};
 use crate::search::prove::formula::Atom;
 use crate::search::prove::observer::Observer;
 use crate::term::Term;
-use crate::theory::facts::{Facts, Lookup};
+use crate::theory::facts::Lookup;
 use crate::theory::world::Situation;
 
 /// The most steps that are merged into one, since they may go on for ever.
@@ -68,6 +70,7 @@ pub(super) struct Tables {
     pub values: IndexSet<Opaque, rustc_hash::FxBuildHasher>,
     pub tasks: Vec<Task>,
     pub actions: IndexSet<Term, rustc_hash::FxBuildHasher>,
+    theory_states: IndexSet<Opaque, rustc_hash::FxBuildHasher>,
     /// By atom.
     pub belief_truths: Vec<Fork>,
     /// By atom and task.
@@ -120,7 +123,12 @@ impl Compact<'_> {
                 let config = Config { mind, situation: situation.clone(), turn: Turn::Agent };
                 let is_true = match &self.observer.atoms[atom as usize] {
                     Atom::Pursues(attitude, goal) => self.stepper.has_attitude(&config, *attitude, goal)?,
-                    Atom::Knows(formula) | Atom::Holds(formula) => self.stepper.knows(&config, formula)?,
+                    Atom::Knows(formula) => self.stepper.knows(&config, formula)?,
+                    Atom::Holds(formula) => match self.stepper.holds(&config, formula)?.as_deref() {
+                        None => self.stepper.knows(&config, formula)?,
+                        Some([(truth, _)]) => *truth,
+                        Some(_) => return Err(self.give_up()),
+                    },
                     Atom::Did(_) | Atom::Done | Atom::Failed | Atom::Stuck => false,
                 };
                 let nothing =
@@ -133,8 +141,10 @@ impl Compact<'_> {
             Question::Truth(..) => 0,
         };
         let merges = matches!(question, Question::Steps(_));
-        let effects =
-            steps?.into_iter().map(|step| self.effect(step, facts, age, merges.then_some(&situation))).collect();
+        let effects = steps?
+            .into_iter()
+            .map(|step| self.effect(step, facts, age, merges.then_some(&situation)))
+            .collect::<Result<_>>()?;
         let tables = &mut self.tables;
         tables.answers.push(effects);
         let tree = tables.tree(question).unwrap_or_else(|| tables.memory.new_tree());
@@ -153,24 +163,40 @@ impl Compact<'_> {
     }
 
     pub(super) fn situation(&self, facts: &[u32]) -> Situation {
-        let facts = facts.iter().map(|&fact| self.tables.memory.fact(fact).clone()).collect();
-        Situation { facts, state: None, events: Vec::new() }
+        let facts = facts.iter().map(|&fact| self.tables.memory.fact(fact));
+        let state = facts.clone().find_map(|fact| match fact {
+            Term::Int(number) => Some(self.tables.theory_states[*number as usize].clone()),
+            _ => None,
+        });
+        Situation { facts: facts.filter(|fact| fact.is_callable()).cloned().collect(), state, events: Vec::new() }
     }
 
-    pub(super) fn fact_numbers(&mut self, facts: &Facts) -> Numbers {
-        let mut numbers: Numbers = facts.iter().map(|fact| self.tables.memory.fact_number(fact)).collect();
+    pub(super) fn fact_numbers(&mut self, situation: &Situation) -> Result<Numbers> {
+        let mut numbers: Numbers = situation.facts.iter().map(|fact| self.tables.memory.fact_number(fact)).collect();
+        if let Some(state) = &situation.state {
+            let (number, is_new) = self.tables.theory_states.insert_full(state.clone());
+            if is_new && !self.stepper.is_quiet(situation)? {
+                return Err(self.give_up());
+            }
+            numbers.push(self.tables.memory.fact_number(&Term::Int(number as i64)));
+        }
         numbers.sort_unstable();
-        numbers
+        Ok(numbers)
+    }
+
+    fn give_up(&self) -> Error {
+        self.is_unfit.store(true, Relaxed);
+        Error::fault("the world has a say in this run")
     }
 
     /// With `merging`, any situation, the tasks take the steps that can be merged.
-    fn effect(&mut self, step: TaskStep, before: &[u32], age: u32, merging: Option<&Situation>) -> Effect {
-        let after = self.fact_numbers(&step.situation.facts);
+    fn effect(&mut self, step: TaskStep, before: &[u32], age: u32, merging: Option<&Situation>) -> Result<Effect> {
+        let after = self.fact_numbers(&step.situation)?;
         let only_in = |these: &[u32], those: &[u32]| {
             these.iter().copied().filter(|fact| those.binary_search(fact).is_err()).collect()
         };
         let (tasks, is_merged) = self.task_numbers(step.tasks, age, merging);
-        Effect {
+        Ok(Effect {
             deed: self.observer.deed_after(Observer::NO_DEED, step.action.as_ref()),
             action: step.action.map(|action| self.tables.actions.insert_full(action).0 as u32),
             lost: only_in(before, &after),
@@ -178,7 +204,7 @@ impl Compact<'_> {
             tasks,
             fails: step.fails,
             is_merged,
-        }
+        })
     }
 
     /// The tasks' numbers, sorted, and whether any has taken a step first.

@@ -2,6 +2,8 @@
 //!
 //! An answer is worked out once, on beliefs that note each lookup. The lookups and what they found are a path
 //! in a decision tree. Any state that takes the same path has the same answer.
+//!
+//! A theory's state is among the facts as its number, which no belief can be.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -140,6 +142,7 @@ impl Memory {
     fn pattern_number(&mut self, lookup: &Lookup) -> u32 {
         let pattern = match lookup {
             Lookup::All => Pattern { predicate: None, arguments: SmallVec::new() },
+            Lookup::Theory => return self.pattern_number(&Lookup::Matches(Term::Int(0))),
             Lookup::Matches(literal) => {
                 let given = (0..).zip(atom_of(literal).args()).filter(|(_, arg)| arg.is_ground());
                 Pattern {

@@ -9,6 +9,8 @@ mod learn;
 mod memory;
 mod state;
 
+use std::sync::atomic::AtomicBool;
+
 use super::automaton::Label;
 use super::formula::Atom;
 use super::model::{Expansion, Model};
@@ -41,6 +43,8 @@ pub(crate) struct Compact<'a> {
     with_movers: bool,
     tables: Tables,
     independence: Independence,
+    /// Is set, and a fault given, where the world could act, sensing could tell, or `holds` has two answers.
+    is_unfit: &'a AtomicBool,
 }
 
 impl<'a> Compact<'a> {
@@ -49,11 +53,22 @@ impl<'a> Compact<'a> {
         observer: &'a Observer,
         reduction: Reduction,
         with_movers: bool,
+        is_unfit: &'a AtomicBool,
     ) -> Self {
         let mut tables = Tables::default();
         tables.belief_truths = observer.atoms.iter().map(|_| tables.memory.new_tree()).collect();
         let independence = Independence::new(observer, &stepper.world().beliefs, reduction == Reduction::Full);
-        Self { stepper, engine, observer, reduction, reviews: engine.reviews(), with_movers, tables, independence }
+        Self {
+            stepper,
+            engine,
+            observer,
+            reduction,
+            reviews: engine.reviews(),
+            with_movers,
+            tables,
+            independence,
+            is_unfit,
+        }
     }
 
     fn expand_known(&self, state: &State, out: &mut Expansion) -> Result<(), Unknown> {
@@ -103,7 +118,7 @@ impl Model for Compact<'_> {
                 let agenda = self.stepper.agenda(&Config { mind, ..config.clone() });
                 agenda.into_iter().flatten().flatten().map(|level| level.text).collect::<Vec<_>>()
             });
-            let facts = self.fact_numbers(&config.situation.facts);
+            let facts = self.fact_numbers(&config.situation)?;
             let (tasks, _) = self.task_numbers(parts.tasks, 0, Some(&config.situation));
             write(
                 &mut bytes,
@@ -112,9 +127,9 @@ impl Model for Compact<'_> {
                 Changed::same(&tasks),
                 Changed::same(&facts),
             );
-            bytes
+            Ok(bytes)
         };
-        Ok(configs.into_iter().map(encoded).collect())
+        configs.into_iter().map(encoded).collect()
     }
 
     fn expand(&self, state: &[u8], out: &mut Expansion) -> Result<bool> {
