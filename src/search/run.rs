@@ -106,7 +106,9 @@ impl Runner<'_> {
             tell_step(&step, self.observe)?;
             let Some(looking) = &mut finder else { continue };
             looking.was_heard |= step.action.is_some() || !step.output.is_empty();
-            if looking.dice == chooser.0.get_seed()
+            // A long run looks less often. Its loop then shows after more rounds.
+            if (*steps < 1024 || steps.is_multiple_of(16))
+                && looking.dice == chooser.0.get_seed()
                 && looking.saved.config == config
                 && looking.saved == Keyed::new(config.clone(), stepper)
             {

@@ -36,6 +36,12 @@ impl Bindings {
             return crate::base::with_stack(|| self.compound_value(term, 1, fault));
         }
         let (functor, args) = term.view();
+        if let ([left, right], true) = (args, functor.is_arithmetic())
+            && let (left @ Term::Int(_), right @ Term::Int(_)) = (self.walk(left), self.walk(right))
+            && let Ok(value) = calculate(functor, left, right)
+        {
+            return value;
+        }
         let mut values = Args::new();
         args.iter().for_each(|arg| values.push(self.worked_out(arg, depth + 1, fault)));
         if !functor.is_arithmetic() || !values.iter().all(|value| value.as_f64().is_some()) {

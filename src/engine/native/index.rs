@@ -9,7 +9,7 @@ use crate::theory::facts::{Predicate, atom_of};
 const FEW: usize = 4;
 
 /// The signs of a trigger, as in `+` and `!`.
-type Signs = (Symbol, Symbol);
+pub(crate) type Signs = (Symbol, Symbol);
 
 #[derive(Default)]
 pub(crate) struct PlanIndex {
@@ -82,12 +82,17 @@ impl PlanIndex {
     /// The plans that may be relevant to `event`, in source order. The caller unifies.
     pub fn candidates(&self, event: &Term) -> impl Iterator<Item = u32> + use<'_> {
         let (signs, subject) = parts(event);
+        self.candidates_for(signs, subject)
+    }
+
+    #[inline]
+    pub fn candidates_for(&self, signs: Signs, subject: &Term) -> impl Iterator<Item = u32> + use<'_> {
         let mut lists: [&[u32]; 3] = [&[], &[], &self.open];
         if !atom_of(subject).is_callable() {
             lists[2] = &self.all;
         } else if let Some(group) = self.groups.get(&(signs, Predicate::of(subject))) {
             lists[0] = &group.plans;
-            for (column, arg) in group.columns.iter().zip(atom_of(subject).args()) {
+            for (column, arg) in group.columns.iter().zip(atom_of(subject).args()).filter(|_| group.plans.len() > FEW) {
                 let count = lists[0].len() + lists[1].len();
                 let Some(key) = (count > FEW).then(|| principal(arg)).flatten() else { continue };
                 let bound = column.bound.get(&key).map_or(&[][..], Vec::as_slice);

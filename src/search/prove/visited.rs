@@ -16,7 +16,7 @@ pub(crate) const NO_NODE: Node = u32::MAX;
 const PAGE_BITS: u32 = 18;
 const PAGE_BYTES: usize = 4 << PAGE_BITS;
 /// Shards grow one at a time, so growth never needs twice the memory.
-const SHARDS: usize = 256;
+const SHARDS: usize = 16;
 const EMPTY: u64 = u64::MAX;
 
 /// A record is a parent, a mark, a length and the state. A slot is half of a hash, and a node.

@@ -10,14 +10,13 @@ use super::stack::sort_by_hash;
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
 use crate::engine::tasks::Tasks;
-use crate::engine::turns::posts;
 use crate::engine::{Attitude, Chooser, Config, Detail, Edges, Level, Select, Setup, Step, Stepper, Turn, choose_move};
 use crate::syntax::asl::Plan;
 use crate::term::Term;
 use crate::theory::logic::STOP;
 use crate::theory::world::{Situation, Transition};
 use rules::{Act, Rules, collect};
-use stack::{Desire, Duty, Frame, Intention, Stack, Task};
+use stack::{Desire, Duty, Frame, Intention, Stack, TO_ACHIEVE, Task};
 
 pub(crate) struct AgentSpeak(pub Rules);
 
@@ -56,10 +55,6 @@ impl Mind {
         sort_by_hash(&mut self.desires);
         sort_by_hash(&mut self.intentions);
     }
-}
-
-pub(crate) fn external_desire(event: &Term) -> Desire {
-    Desire { event: event.canonical(), duty: Duty::NONE, below: Stack::default() }
 }
 
 impl AgentSpeak {
@@ -166,8 +161,8 @@ impl AgentSpeak {
     }
 
     /// Each task's duty and the frames below it, with the frame on top if it is an intention.
-    fn stacks<'a>(&self, mind: &'a Mind) -> impl Iterator<Item = (&'a Duty, &'a Stack, Result<&'a Frame, &'a Term>)> {
-        let desires = mind.desires.iter().map(|desire| (&desire.duty, &desire.below, Err(&desire.event)));
+    fn stacks<'a>(&self, mind: &'a Mind) -> impl Iterator<Item = (&'a Duty, &'a Stack, Result<&'a Frame, &'a Desire>)> {
+        let desires = mind.desires.iter().map(|desire| (&desire.duty, &desire.below, Err(desire)));
         desires.chain(
             mind.intentions
                 .iter()
@@ -189,7 +184,7 @@ impl Stepper for AgentSpeak {
         config.turn = Turn::Agent;
         if !config.situation.events.is_empty() {
             let mind: &mut Mind = config.mind.get_mut();
-            mind.desires.extend(config.situation.events.drain(..).map(|event| external_desire(&event)));
+            mind.desires.extend(config.situation.events.drain(..).map(|event| Desire::external(&event)));
             if self.0.setup.select != Select::Jason {
                 mind.sort();
             }
@@ -254,7 +249,9 @@ impl Stepper for AgentSpeak {
         let mind: &Mind = config.mind.get();
         let serves = |duty: &Duty| duty.serving.items().any(|served| served.unifies_with(goal));
         Ok(match attitude {
-            Attitude::Desires => mind.desires.iter().any(|desire| posts(&desire.event, goal)),
+            Attitude::Desires => {
+                mind.desires.iter().any(|desire| desire.signs == TO_ACHIEVE && desire.subject.unifies_with(goal))
+            }
             Attitude::Intends => self.stacks(mind).any(|(duty, below, _)| {
                 serves(duty) || self.0.frames_below(duty, below).any(|frame| serves(&frame.duty))
             }),
@@ -266,8 +263,8 @@ impl Stepper for AgentSpeak {
     }
 
     fn agenda(&self, config: &Config) -> Result<Vec<Vec<Level>>> {
-        let levels = |(duty, below, top): (&Duty, &Stack, Result<&Frame, &Term>)| {
-            let top = top.map_or_else(Level::pending, |frame| self.0.level(frame));
+        let levels = |(duty, below, top): (&Duty, &Stack, Result<&Frame, &Desire>)| {
+            let top = top.map_or_else(|desire| Level::pending(&desire.event()), |frame| self.0.level(frame));
             Level::innermost(
                 [top].into_iter().chain(self.0.frames_below(duty, below).map(|frame| self.0.level(&frame))),
             )

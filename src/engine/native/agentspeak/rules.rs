@@ -1,13 +1,13 @@
 //! Thielscher's transformation rules, for one desire or intention at a time.
 
-use super::stack::{Desire, Duty, Frame, Intention, Stack, Task};
+use super::stack::{Desire, Duty, Frame, Intention, Stack, TO_ACHIEVE, Task};
 use crate::base::error::Result;
 use crate::base::source::Span;
-use crate::engine::native::index::{PlanIndex, parts};
+use crate::engine::native::index::{PlanIndex, Signs, parts};
 use crate::engine::{Level, Select, Setup};
 use crate::syntax::asl::{Plan, Step};
 use crate::term::print::Notation;
-use crate::term::{Bindings, Pool, Renaming, Term, sym};
+use crate::term::{Bindings, Pool, Renaming, Term};
 use crate::theory::logic::{Flow, GO_ON, STOP, proceed};
 use crate::theory::world::{Situation, Transitions, by_instance};
 
@@ -56,21 +56,26 @@ impl Rules {
             .duty
             .result
             .iter()
-            .chain([&desire.event, &desire.duty.serving])
+            .chain([&desire.subject, &desire.duty.serving])
             .map(Term::var_bound)
             .fold(0, u32::max);
-        for id in self.index.candidates(&desire.event) {
+        for id in self.index.candidates_for(desire.signs, &desire.subject) {
             let plan = &self.plans[id as usize];
             let own = plan.scope.var_count();
             let mut bindings = Bindings::new(own + free);
-            let event = if free == 0 { &desire.event } else { &desire.event.shifted(own) };
-            if !bindings.unify(&plan.trigger, event) {
+            let subject = if free == 0 { &desire.subject } else { &desire.subject.shifted(own) };
+            let is_relevant = match parts(&plan.trigger) {
+                (signs, wanted) if signs == desire.signs => bindings.unify(wanted, subject),
+                // The trigger `+X` takes a goal too.
+                _ => bindings.unify(&plan.trigger, &desire.event().shifted(own)),
+            };
+            if !is_relevant {
                 continue;
             }
             let duty = desire.duty.map(|term| term.shifted(own));
             let mut flow = None;
             let solved = self.setup.world.solve(situation, &plan.context, &mut bindings, &mut |bindings| {
-                let serving = self.serving(event, &duty, bindings);
+                let serving = self.serving((desire.signs, subject), &duty, bindings);
                 let top = self.frame(id, 0, bindings, None, serving.as_ref().unwrap_or(&duty));
                 let last = flow.insert(found(Intention { top: Some(top), below: desire.below.clone() }));
                 if self.setup.select == Select::Any && last.as_ref().is_ok_and(|flow| flow.is_continue()) {
@@ -91,14 +96,12 @@ impl Rules {
 
     /// The duty with the event's goal among those served, if a property asks about that goal.
     #[inline]
-    fn serving(&self, event: &Term, duty: &Duty, bindings: &Bindings) -> Option<Duty> {
+    fn serving(&self, (signs, goal): (Signs, &Term), duty: &Duty, bindings: &Bindings) -> Option<Duty> {
         if self.setup.watched.is_empty() {
             return None;
         }
-        let (signs, goal) = parts(event);
         let (goal, served) = (bindings.resolve(goal), bindings.resolve(&duty.serving));
-        let is_watched =
-            signs == (sym::PLUS, sym::ACHIEVE) && self.setup.watched.iter().any(|pattern| pattern.unifies_with(&goal));
+        let is_watched = signs == TO_ACHIEVE && self.setup.watched.iter().any(|pattern| pattern.unifies_with(&goal));
         let is_new = is_watched && !served.items().any(|other| *other == goal);
         is_new.then(|| Duty { result: duty.result.clone(), serving: Term::list_onto([goal], served) })
     }
@@ -128,9 +131,9 @@ impl Rules {
         let step = if matches!(step, Term::Var(_)) { &bindings.walk(step).clone() } else { step };
         match Step::of(step) {
             // 4. A subgoal becomes a desire.
-            Step::Achieve(_) => {
-                let posting = bindings.evaluate(step).map_err(here)?;
-                found(silently(Some(Task::Desire(self.posted(posting, frame, &bindings, &duty, &intention.below)))))
+            Step::Achieve(goal) => {
+                let goal = bindings.evaluate(goal).map_err(here)?;
+                found(silently(Some(Task::Desire(self.posted(goal, frame, &bindings, &duty, &intention.below)))))
             }
             // 5. A test binds its variables.
             Step::Test(formula) => {
@@ -154,20 +157,19 @@ impl Rules {
     }
 
     /// The desire for the step `!goal`. A body that this finishes is dropped, and the desire takes over its duty.
-    fn posted(&self, posting: Term, frame: &Frame, bindings: &Bindings, duty: &Duty, below: &Stack) -> Desire {
+    fn posted(&self, goal: Term, frame: &Frame, bindings: &Bindings, duty: &Duty, below: &Stack) -> Desire {
         let (duty, below) = if frame.done as usize + 1 == self.plans[frame.plan as usize].body.len() {
             (duty.map(|term| bindings.resolve(term)), below.clone())
         } else {
-            let result = Some(&posting.args()[0]).filter(|goal| !goal.is_ground());
+            let result = Some(&goal).filter(|goal| !goal.is_ground());
             let waiting = self.frame(frame.plan, frame.done + 1, bindings, result, duty);
             (Duty { result: result.cloned(), serving: Term::NIL }, below.pushed(waiting))
         };
-        let event = Term::compound(sym::PLUS, [posting]);
-        if event.is_ground() && duty.is_ground() {
-            return Desire { event, duty, below };
+        if goal.is_ground() && duty.is_ground() {
+            return Desire { signs: TO_ACHIEVE, subject: goal, duty, below };
         }
         let mut renaming = Renaming::default();
-        Desire { event: renaming.apply(&event), duty: duty.map(|term| renaming.apply(term)), below }
+        Desire { signs: TO_ACHIEVE, subject: renaming.apply(&goal), duty: duty.map(|term| renaming.apply(term)), below }
     }
 
     /// The intention `below`, with what `finished` has bound.

@@ -2,7 +2,8 @@
 
 use smallvec::SmallVec;
 
-use crate::term::{Bindings, Renaming, Term};
+use crate::engine::native::index::{Signs, parts};
+use crate::term::{Bindings, Renaming, Term, sym};
 
 /// What a subgoal owes to the levels below it. Both terms share the variables of their desire or frame.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -89,12 +90,27 @@ impl Frame {
 /// The frames that wait for a subgoal.
 pub(crate) type Stack = crate::engine::native::stack::Stack<Frame>;
 
-/// `⟨e; i⟩`. The event and the duty share their variables, numbered in order.
+/// `⟨e; i⟩`. The event is kept in its parts. It and the duty share their variables, numbered in order.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Desire {
-    pub event: Term,
+    pub signs: Signs,
+    pub subject: Term,
     pub duty: Duty,
     pub below: Stack,
+}
+
+pub(crate) const TO_ACHIEVE: Signs = (sym::PLUS, sym::ACHIEVE);
+
+impl Desire {
+    pub fn external(event: &Term) -> Self {
+        let (signs, subject) = parts(event);
+        Self { signs, subject: subject.canonical(), duty: Duty::NONE, below: Stack::default() }
+    }
+
+    pub fn event(&self) -> Term {
+        let signs = [self.signs.1, self.signs.0].into_iter().filter(|&sign| sign != sym::NONE);
+        signs.fold(self.subject.clone(), |inner, sign| Term::compound(sign, [inner]))
+    }
 }
 
 /// `[P1; …; Pk]`; without a top it is the empty intention.

@@ -3,8 +3,8 @@
 use indexmap::IndexSet;
 
 use super::rules::collect;
-use super::stack::Task;
-use super::{AgentSpeak, Mind, external_desire};
+use super::stack::{Desire, TO_ACHIEVE, Task};
+use super::{AgentSpeak, Mind};
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
 use crate::engine::Step;
@@ -49,7 +49,7 @@ impl Tasks for AgentSpeak {
             let afters = act.outcomes.iter().map(|outcome| self.0.setup.world.after(situation, outcome));
             for after in afters.chain(act.outcomes.is_empty().then(|| Ok(situation.clone()))) {
                 let mut situation = after?;
-                let raised = situation.events.drain(..).map(|event| Task::Desire(external_desire(&event)));
+                let raised = situation.events.drain(..).map(|event| Task::Desire(Desire::external(&event)));
                 let tasks = act.next.clone().into_iter().chain(raised).map(Opaque::new).collect();
                 steps.push(TaskStep { action: action.clone(), situation, tasks, fails: false });
             }
@@ -67,7 +67,7 @@ impl Tasks for AgentSpeak {
             (Reach { next_step: Footprint::default(), ever: Footprint::default() }, IndexSet::new());
         let (top, below) = match task.get() {
             Task::Desire(desire) => {
-                let goal = pattern(crate::engine::native::index::parts(&desire.event).1);
+                let goal = pattern(&Some(desire).filter(|desire| desire.signs == TO_ACHIEVE)?.subject);
                 self.each_plan(&goal, |context, _| reach.next_step.add_condition(&context, &world.beliefs));
                 goals.insert(goal);
                 (None, &desire.below)
