@@ -35,7 +35,7 @@ pub(crate) fn instance(id: usize, plan: &Plan) -> Term {
     let mut variables = IndexSet::new();
     [&plan.trigger, &plan.context]
         .into_iter()
-        .for_each(|term| term.each_var(&mut |var| drop(variables.insert(Term::Var(var)))));
+        .for_each(|term| term.each_var(&mut |var| variables.extend([Term::Var(var)])));
     Term::compound(sym::MINUS, [Term::Int(id as i64), Term::list(variables)])
 }
 

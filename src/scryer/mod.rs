@@ -52,6 +52,11 @@ struct Link<H> {
 }
 
 impl<H: Hooks> Link<H> {
+    /// The first error is the one to report.
+    fn fail(&mut self, error: Error) {
+        self.error.get_or_insert(error);
+    }
+
     fn receive(&mut self, text: &str) {
         self.wear += 48;
         let Some(message) = wire::read(text) else {
@@ -60,10 +65,10 @@ impl<H: Hooks> Link<H> {
         };
         let answer = match message.named() {
             ("$solution", [solution]) => return self.solutions.push(solution.canonical()),
-            ("$error", [error]) => return drop(self.error.get_or_insert_with(|| errors::explain(error))),
+            ("$error", [error]) => return self.fail(errors::explain(error)),
             ("$limit", []) => {
                 let why = format!("one step took more than {MAX_INFERENCES} inferences, so a clause may loop");
-                return drop(self.error.get_or_insert(Limit::Step(why.into()).into()));
+                return self.fail(Limit::Step(why.into()).into());
             }
             ("$job", []) => self.job.take().ok_or_else(|| Error::Internal("Scryer asked for a second job".into())),
             _ => self.hooks.answer(&message),

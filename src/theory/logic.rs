@@ -47,10 +47,6 @@ impl Rules {
     pub fn for_literal(&self, literal: &Term) -> &[Rule] {
         if self.0.is_empty() { &[] } else { self.0.get(&Predicate::of(literal)).map_or(&[], Vec::as_slice) }
     }
-
-    pub fn iter(&self) -> impl Iterator<Item = &Rule> {
-        self.0.values().flatten()
-    }
 }
 
 /// Calls `next` for each fact that matches a literal, whose arguments are evaluated.

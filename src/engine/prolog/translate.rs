@@ -211,7 +211,7 @@ impl Translator<'_> {
     /// A pending goal that stands for the rest of a body.
     fn resumption(&mut self, body: &[&Term]) -> Term {
         let mut variables = IndexSet::new();
-        body.iter().for_each(|goal| goal.each_var(&mut |var| drop(variables.insert(Term::Var(var)))));
+        body.iter().for_each(|goal| goal.each_var(&mut |var| variables.extend([Term::Var(var)])));
         let (from, goals, pause) = (self.fresh(), self.fresh(), self.fresh());
         let body = crate::base::with_stack(|| self.pausing(body, &from, &goals, &pause));
         let goal = Term::compound(&*format!("$rest{}", self.resumptions.len()), [Term::list(variables)]);

@@ -304,7 +304,7 @@ fn how_to_get_there(hops: &[Hop]) -> String {
     let actions: Vec<_> = hops.iter().filter_map(|hop| hop.action.as_ref().map(Term::to_string)).collect();
     match actions.len() {
         0 => "a run gets here before any action".into(),
-        ..=SHOWN => format!("a run gets here after {}", actions.join(", ")),
+        1..=SHOWN => format!("a run gets here after {}", actions.join(", ")),
         count => format!("a run gets here after {count} actions: …, {}", actions[count - SHOWN..].join(", ")),
     }
 }
