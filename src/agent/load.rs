@@ -188,12 +188,19 @@ impl Loader {
                 let mut extensions: Vec<_> = LANGUAGES.iter().map(|row| format!(".{}", row.1)).collect();
                 extensions.sort();
                 extensions.dedup();
-                Diagnostic::error(format!("cannot tell the language of {} from its name", self.program.name()))
-                    .help(format!("a program's name ends in one of {}", extensions.join(", ")))
+                Diagnostic::error(format!("cannot tell the language of {} from its name", self.program.name())).help(
+                    format!("a program's name ends in one of {}; give a theory with `--theory`", extensions.join(", ")),
+                )
             }),
         };
         row?.2(&self.program)
     }
+}
+
+/// True if the name is that of a program, a theory or a file of properties.
+pub(crate) fn names_a_source(path: &Path) -> bool {
+    let mut known = LANGUAGES.iter().map(|row| row.1).chain(["sit", "pddl", "hddl", "pl", "ltl"]);
+    path.extension().is_some_and(|extension| known.any(|known| extension.eq_ignore_ascii_case(known)))
 }
 
 impl std::fmt::Debug for Loader {

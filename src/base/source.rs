@@ -47,11 +47,14 @@ impl Source {
     /// Reads a file in UTF-8, UTF-16 or Windows-1252, with any line ends.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
+        let refuse = |why: &str, help: &str| Diagnostic::error(format!("{} {why}", path.display())).help(help).into();
+        if path.is_dir() {
+            return Err(refuse("is a folder", "name a file in it"));
+        }
         let mut bytes = Vec::new();
         std::fs::File::open(path)
             .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
             .map_err(|cause| Error::Read { path: path.into(), cause })?;
-        let refuse = |why: &str, help: &str| Diagnostic::error(format!("{} {why}", path.display())).help(help).into();
         if bytes.len() as u64 > MAX_FILE_BYTES {
             return Err(refuse("is past the file size limit of 256 MiB", "split it into several files"));
         }

@@ -74,6 +74,10 @@ pub(super) fn diagnostic(diagnostic: &Diagnostic) {
 
 /// Writes a file whole, or not at all.
 pub(super) fn save(path: &Path, text: &str) -> Result<()> {
+    if crate::agent::names_a_source(path) && path.exists() {
+        let refusal = Diagnostic::error(format!("{} is a source file, and was left as it is", path.display()));
+        return Err(refusal.help("give the output another name").into());
+    }
     let write = || {
         // A device or a pipe must not be replaced, and a link should still point where it did.
         if path.metadata().is_ok_and(|found| !found.is_file()) {

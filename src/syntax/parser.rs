@@ -173,6 +173,9 @@ impl<'a> Parser<'a> {
             (Family::AgentSpeak, "and") => error.help("write `&`"),
             (Family::AgentSpeak, "or") => error.help("write `|`"),
             (Family::AgentSpeak, "!") if self.text_of(&self.after(&self.token)) == "=" => error.help(r"write `\==`"),
+            (Family::AgentSpeak, "!") if self.source.text()[..self.end].ends_with("\n+") => {
+                error.help("if a new plan starts here, end the one before with `.`")
+            }
             (Family::AgentSpeak, ":-") => error.help("a plan's body follows `<-`"),
             (Family::AgentSpeak, "{" | "::" | "|&|" | "|||" | "^" | "<:") if !self.jason => {
                 error.help("only Jason's dialect has this form: an `.asl` file with no `// semantics:` line")

@@ -217,6 +217,13 @@ fn a_closed_pipe_ends_quietly() {
     assert_eq!((ended.status.code(), &ended.stderr[..]), (Some(0), &[][..]));
 }
 
+#[test]
+fn no_output_is_written_over_a_source() {
+    let home = folder(&[("a.asl", "!g. +!g <- a.")]);
+    assert_eq!(command_in(home.path(), &["run", "--html", "a.asl", "a.asl"]).status, 2);
+    assert_eq!(command_in(home.path(), &["run", "a.asl"]).out, "a\n");
+}
+
 #[cfg(unix)]
 #[test]
 fn a_write_that_fails_leaves_the_old_file() {

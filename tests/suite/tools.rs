@@ -22,7 +22,8 @@ fn warnings(files: &[(&str, &str)], flags: &[&str]) -> Vec<String> {
 
 #[test]
 fn each_slip_is_named_with_its_fix_in_every_dialect() {
-    let cases: [(&str, &[&str]); 9] = [
+    let cases: [(&str, &[&str]); 10] = [
+        ("n(0). !g.\n+!g : n(n) & n < 3 <- -+n(n + 1).", &["not-a-number 2: a variable starts with a capital"]),
         (
             "!start.\n+!start <- !serve(1, 2).\n+!serve(N) <- pour(N).",
             &["no-plan 2: the plans are for `serve/1`", "unused-plan 3: the goal that is posted is `serve/2`"],

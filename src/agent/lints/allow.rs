@@ -8,6 +8,7 @@ pub(crate) const WARNINGS: &[&str] = &[
     "unused-plan",
     "singleton",
     "never-true",
+    "not-a-number",
     "replaced",
     "encoding",
     "unknown-internal-action",

@@ -4,6 +4,7 @@ mod allow;
 mod beliefs;
 mod files;
 mod goals;
+mod numbers;
 mod outline;
 mod variables;
 
@@ -67,6 +68,7 @@ impl Agent {
             found.extend(goals::without_plan(&subject));
             found.extend(goals::unused_plans(&subject));
             found.extend(beliefs::in_program(&subject));
+            found.extend(numbers::in_program(program));
         }
         found.extend(beliefs::in_theory(&domain));
         found.retain(|warning| !is_allowed_in_source(warning));

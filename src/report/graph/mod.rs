@@ -4,6 +4,8 @@ mod dot;
 mod fold;
 mod svg;
 
+use std::collections::hash_map::Entry;
+
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
@@ -143,12 +145,12 @@ impl Picture {
         for (from, hop, to) in hops {
             let mut step = &Step::default();
             if let Some((source, target)) = hop.edge {
-                if !successors.contains_key(&source) {
+                if let Entry::Vacant(entry) = successors.entry(source) {
                     let edges = match stepper.successors(graph.config(source), Detail { notes: true, movers: false }) {
                         Err(Error::Limit(_)) => Vec::new(),
                         edges => edges?,
                     };
-                    successors.insert(source, edges);
+                    entry.insert(edges);
                 }
                 let mut edges = successors[&source].iter();
                 let same = edges.find(|(step, next)| step.action == hop.action && next == graph.config(target));
