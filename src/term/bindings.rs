@@ -46,6 +46,20 @@ impl Bindings {
         bindings
     }
 
+    /// Starts again with `count` unbound variables.
+    #[inline]
+    pub fn reset(&mut self, count: u32) {
+        self.trail.clear();
+        self.values.clear();
+        (0..count).for_each(|_| self.values.push(None));
+    }
+
+    /// A variable's value. What is put here is not undone.
+    #[inline]
+    pub fn slot(&mut self, var: u32) -> &mut Option<Term> {
+        &mut self.values[var as usize]
+    }
+
     /// Adds `count` unbound variables, and gives the number of the first.
     pub fn fresh(&mut self, count: u32) -> u32 {
         let first = self.values.len();

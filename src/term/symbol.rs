@@ -76,6 +76,13 @@ impl Symbol {
         self.0
     }
 
+    /// True if it is none of the symbols that patterns match on, so that no special rule applies to it.
+    #[inline]
+    pub(crate) fn is_ordinary(self) -> bool {
+        self.0 as usize >= BUILT_IN.len()
+    }
+
+    #[inline]
     pub(crate) fn is_arithmetic(self) -> bool {
         (sym::PLUS.0..=sym::POWER.0).contains(&self.0)
     }

@@ -94,7 +94,7 @@ pub(crate) fn numbered(label: &Term, number: usize) -> Term {
 
 #[derive(Default)]
 pub(crate) struct Plans {
-    all: boxcar::Vec<Plan>,
+    all: boxcar::Vec<Arc<Plan>>,
     /// Those made during runs, by what they were made from.
     made: Mutex<FxHashMap<Term, PlanId>>,
 }
@@ -110,11 +110,16 @@ impl Index<PlanId> for Plans {
 
 impl Plans {
     pub fn iter(&self) -> impl Iterator<Item = (PlanId, &Plan)> {
-        self.all.iter().map(|(id, plan)| (PlanId(id as u32), plan))
+        self.all.iter().map(|(id, plan)| (PlanId(id as u32), &**plan))
+    }
+
+    /// Those so far, by number.
+    pub fn snapshot(&self) -> Vec<Arc<Plan>> {
+        (0..).map_while(|id| self.all.get(id).cloned()).collect()
     }
 
     pub fn get(&self, id: i64) -> Option<&Plan> {
-        self.all.get(usize::try_from(id).ok()?)
+        self.all.get(usize::try_from(id).ok()?).map(|plan| &**plan)
     }
 
     /// A plan from a file.
@@ -152,7 +157,7 @@ impl Plans {
     }
 
     fn push(&self, plan: Plan) -> PlanId {
-        PlanId(self.all.push(plan) as u32)
+        PlanId(self.all.push(Arc::new(plan)) as u32)
     }
 
     fn made_once(&self, recipe: Term, make: impl FnOnce() -> Plan) -> PlanId {

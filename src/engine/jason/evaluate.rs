@@ -3,7 +3,7 @@
 use super::solve::Solver;
 use crate::base::with_stack;
 use crate::term::jason::{
-    annotate, calculate, compare, core, is_list, is_literal, map_core, normal, split, split_namespace,
+    annotate, calculate, calculate_whole, compare, core, is_list, is_literal, map_core, normal, split, split_namespace,
 };
 use crate::term::{Args, Term, sym};
 
@@ -14,8 +14,27 @@ impl Solver<'_, '_> {
         self.evaluate_at(term, 0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn evaluate_at(&mut self, term: &Term, depth: u32) -> Term {
+        match self.whole(term) {
+            Some(value) => Term::Int(value),
+            None => self.evaluate_other(term, depth),
+        }
+    }
+
+    /// The value of a whole number, or of one operator on two: the usual cases.
+    #[inline(always)]
+    fn whole(&self, term: &Term) -> Option<i64> {
+        let operand = |term| if let Term::Int(value) = self.bindings.walk(term) { Some(*value) } else { None };
+        match term.view() {
+            (operator, [left, right]) if operator.is_arithmetic() => {
+                calculate_whole(operator, operand(left)?, operand(right)?)
+            }
+            _ => operand(term),
+        }
+    }
+
+    fn evaluate_other(&mut self, term: &Term, depth: u32) -> Term {
         let value = self.bindings.walk(term);
         if !matches!(value, Term::Compound(_)) || value.is_ground() && !value.has_arithmetic() {
             value.clone()
@@ -43,6 +62,9 @@ impl Solver<'_, '_> {
                 let mut values = Args::with_capacity(args.len());
                 for arg in args {
                     values.push(self.evaluate_at(arg, depth + 1));
+                }
+                if functor.is_ordinary() {
+                    return Term::from_args(functor, values);
                 }
                 let sum = if functor.is_arithmetic() { calculate(functor, &values) } else { None };
                 sum.unwrap_or_else(|| normal(functor, values))

@@ -114,6 +114,14 @@ impl Scratch {
 impl<'a> Host<'a> {
     #[inline]
     pub fn plan(&self, id: PlanId) -> &'a Plan {
+        match self.runtime.plans.get(id.0 as usize) {
+            Some(plan) => plan,
+            None => self.later_plan(id),
+        }
+    }
+
+    #[cold]
+    fn later_plan(&self, id: PlanId) -> &'a Plan {
         &self.runtime.loader.plans[id]
     }
 

@@ -15,7 +15,7 @@ use super::stdlib::{TestCase, seeded};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
-use crate::compile::jason::plans::PlanId;
+use crate::compile::jason::plans::{Plan, PlanId};
 use crate::compile::jason::project::{Project, Role};
 use crate::compile::jason::{Loader, Unit};
 use crate::engine::Setup;
@@ -46,6 +46,8 @@ impl Settings {
 
 pub(super) struct Runtime {
     pub loader: Arc<Loader>,
+    /// The loader's plans at the start, which are quicker to reach here.
+    pub plans: Vec<Arc<Plan>>,
     pub roles: Vec<Role>,
     pub settings: Settings,
     /// Its world has the theory, and none of the program.
@@ -93,6 +95,7 @@ impl Runtime {
         Ok(Self {
             kqml: project.loader.kqml()?,
             loader: project.loader.clone(),
+            plans: project.loader.plans.snapshot(),
             roles: project.roles.clone(),
             settings: settings.clone(),
             actions,

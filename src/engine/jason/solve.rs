@@ -76,7 +76,7 @@ impl Solver<'_, '_> {
 
     fn solve_hard(&mut self, formula: &Term) -> bool {
         let (mark, base) = (self.bindings.mark(), self.host.scratch.choices.len());
-        let found = self.compare(formula).unwrap_or_else(|| self.search(base, Some(formula.clone())));
+        let found = self.solve_simple(formula).unwrap_or_else(|rest| self.search(base, Some(rest.clone())));
         self.host.scratch.choices.truncate(base);
         if found {
             self.bindings.tidy(mark)
@@ -84,6 +84,40 @@ impl Solver<'_, '_> {
             self.bindings.undo(mark)
         }
         found
+    }
+
+    /// Decides comparisons followed by one lookup of a plain fact, which need no alternatives kept.
+    /// Otherwise gives what is left to search for.
+    #[inline]
+    fn solve_simple<'t>(&mut self, mut formula: &'t Term) -> Result<bool, &'t Term> {
+        while let (sym::AND, [first, rest]) = formula.view() {
+            if !self.compare(first).ok_or(formula)? {
+                return Ok(false);
+            }
+            formula = rest;
+        }
+        if !formula.view().0.is_ordinary() {
+            return self.compare(formula).ok_or(formula);
+        }
+        let table = self.host.mind.beliefs.table(Predicate::of(formula));
+        let table =
+            table.filter(|table| table.is_small() && !formula.has_arithmetic() && self.host.situation.state.is_none());
+        let mark = self.bindings.mark();
+        for belief in table.ok_or(formula)?.iter() {
+            if belief.body.is_some() || !belief.literal.is_ground() {
+                return Err(formula);
+            }
+            let mut args = formula.args().iter().zip(belief.literal.args());
+            // A variable's value may be a sum that is not worked out yet.
+            if formula.args().iter().any(|arg| self.bindings.walk(arg).has_arithmetic()) {
+                return Err(formula);
+            }
+            if args.all(|(wanted, held)| self.bindings.matches(wanted, held)) {
+                return Ok(true);
+            }
+            self.bindings.undo(mark);
+        }
+        Ok(false)
     }
 
     pub fn holds(&mut self, formula: &Term) -> bool {

@@ -155,6 +155,11 @@ impl Table {
         self.rows.len() - self.free.len()
     }
 
+    /// True if it is scanned, and has no index.
+    pub fn is_small(&self) -> bool {
+        self.len() <= FEW
+    }
+
     pub fn get(&self, row: u32) -> &Belief {
         &self.rows[row as usize].belief
     }
@@ -184,7 +189,7 @@ impl Table {
     /// The rows that may match `literal`, and perhaps others.
     #[inline]
     pub fn candidates(&self, literal: &Term) -> Cursor {
-        if self.len() <= FEW {
+        if self.is_small() {
             return Cursor { mask: 0, keyed: NO_ROW, open: self.all.open.0[0] };
         }
         let fixed = core(literal).args().iter().take(64).enumerate().filter(|(_, arg)| is_fixed(arg));

@@ -5,20 +5,25 @@ use crate::term::{Symbol, Term, sym};
 /// Whole numbers up to this size are exact as doubles.
 const EXACT: u64 = 1 << 53;
 
-/// The value of an operator on numbers; `None` if an operand is not one.
+/// The value of an operator on whole numbers, where that is whole and exact.
 #[inline]
+pub(crate) fn calculate_whole(operator: Symbol, a: i64, b: i64) -> Option<i64> {
+    let whole = match operator {
+        sym::PLUS => a.checked_add(b),
+        sym::MINUS => a.checked_sub(b),
+        sym::TIMES => a.checked_mul(b),
+        sym::MOD => a.checked_rem(b),
+        _ => None,
+    };
+    whole.filter(|value| value.unsigned_abs() <= EXACT)
+}
+
+/// The value of an operator on numbers; `None` if an operand is not one.
 pub(crate) fn calculate(operator: Symbol, operands: &[Term]) -> Option<Term> {
-    if let [Term::Int(a), Term::Int(b)] = *operands {
-        let whole = match operator {
-            sym::PLUS => a.checked_add(b),
-            sym::MINUS => a.checked_sub(b),
-            sym::TIMES => a.checked_mul(b),
-            sym::MOD => a.checked_rem(b),
-            _ => None,
-        };
-        if let Some(value) = whole.filter(|value| value.unsigned_abs() <= EXACT) {
-            return Some(Term::Int(value));
-        }
+    if let [Term::Int(a), Term::Int(b)] = *operands
+        && let Some(value) = calculate_whole(operator, a, b)
+    {
+        return Some(Term::Int(value));
     }
     let value = match (operator, operands) {
         (sym::PLUS, [a]) => a.as_f64()?,

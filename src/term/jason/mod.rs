@@ -17,7 +17,7 @@ mod unify;
 use std::sync::LazyLock;
 
 use super::{Symbol, Term, sym};
-pub(crate) use arithmetic::calculate;
+pub(crate) use arithmetic::{calculate, calculate_whole};
 pub(crate) use order::{Ordered, compare};
 pub(crate) use print::{show, show_number};
 pub(crate) use trigger::{Kind, Predicate, Trigger};
@@ -173,10 +173,11 @@ pub(crate) fn is_list(term: &Term) -> bool {
 /// True for what can be believed or pursued: a name with any arguments.
 #[inline]
 pub(crate) fn is_literal(term: &Term) -> bool {
-    !matches!(
-        core(term).view().0,
-        sym::NONE | sym::CONS | sym::NIL | sym::BODY | sym::STEPS | sym::TRIGGER | sym::PROCEDURE | sym::OBJECT
-    )
+    term.view().0.is_ordinary()
+        || !matches!(
+            core(term).view().0,
+            sym::NONE | sym::CONS | sym::NIL | sym::BODY | sym::STEPS | sym::TRIGGER | sym::PROCEDURE | sym::OBJECT
+        )
 }
 
 /// True for a call such as `.print(X)` or `tools.route(A, B)`.

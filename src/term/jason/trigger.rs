@@ -29,11 +29,19 @@ impl Kind {
 }
 
 /// What a literal is about, such as `ns::~p/2`. A variable name or namespace is `sym::NONE`.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Predicate {
     pub key: Key,
     pub space: Symbol,
     pub negated: bool,
+}
+
+impl std::hash::Hash for Predicate {
+    #[inline]
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        hasher
+            .write_u64(u64::from(self.key.name.number() ^ self.key.arity << 24) | u64::from(self.space.number()) << 32);
+    }
 }
 
 impl Predicate {
@@ -44,6 +52,10 @@ impl Predicate {
         if !matches!(key.name, sym::NAMESPACE | sym::TILDE) {
             return Self { key, space: sym::DEFAULT, negated: false };
         }
+        Self::of_qualified(literal)
+    }
+
+    fn of_qualified(literal: &Term) -> Self {
         let (space, rest) = split_namespace(literal);
         Self { key: core(rest).key(), space: space.view().0, negated: rest.view().0 == sym::TILDE }
     }

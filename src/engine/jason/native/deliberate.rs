@@ -20,7 +20,7 @@ const LOOP_REACH: usize = 8;
 struct Applicable {
     plan: PlanId,
     scope: Term,
-    bindings: Bindings,
+    bindings: Box<Bindings>,
 }
 
 impl Queues {
@@ -103,22 +103,26 @@ impl Queues {
         if host.select() == Select::Any || *scope != Term::NIL || host.mind.beliefs.selects_options {
             return choose_among_all(goal, scope, with_library, &agenda, host);
         }
-        // A context may change the library, so it is read afresh for each plan.
-        let mut tried = 0;
+        let (mut bindings, open, mut tried) = (Box::<Bindings>::default(), goal.var_bound(), 0);
         loop {
-            let candidates = host.mind.library.candidates(&goal.trigger).range(tried..).zip(tried..);
-            let (id, position) = candidates
-                .map(|(id, position)| (*id, position))
-                .find(|(id, _)| may_be_relevant(host.plan(*id), &goal.trigger))?;
-            let plan = host.plan(id);
-            let mut bindings = Bindings::new(plan.var_count + goal.var_bound());
-            if is_relevant(plan, &goal.trigger, &mut bindings)
-                && (Solver { host, agenda: &agenda, bindings: &mut bindings, plan: Some(plan), names: &plan.names })
-                    .solve(&plan.context)
+            // A context may change the library, so it is read afresh after each.
+            let candidates = host.mind.library.candidates(&goal.trigger);
+            let (id, plan) = loop {
+                let id = *candidates.get(tried)?;
+                let plan = host.plan(id);
+                tried += 1;
+                if may_be_relevant(plan, &goal.trigger) {
+                    bindings.reset(plan.var_count + open);
+                    if is_relevant(plan, &goal.trigger, &mut bindings) {
+                        break (id, plan);
+                    }
+                }
+            };
+            if (Solver { host, agenda: &agenda, bindings: &mut bindings, plan: Some(plan), names: &plan.names })
+                .solve(&plan.context)
             {
                 return Some(Applicable { plan: id, scope: Term::NIL, bindings });
             }
-            tried = (position + 1).min(host.mind.library.candidates(&goal.trigger).len());
         }
     }
 
@@ -156,7 +160,8 @@ impl Queues {
             self.meta(&goal.trigger, "executing", &NONE, host);
         }
         if goal.var_bound() > 0 {
-            goal = goal.map(|term| bindings.instantiate(term, plan.var_count));
+            goal.trigger = goal.trigger.map(|term| bindings.instantiate(term, plan.var_count));
+            goal.links.iter_mut().for_each(|(_, term)| *term = bindings.instantiate(term, plan.var_count));
         }
         if plan.is_scoped() {
             scope = Term::list_onto(
@@ -167,12 +172,8 @@ impl Queues {
         if goal.trigger.kind.is_goal() && intention.top.as_ref().is_some_and(|top| top.is_at_last_step(host)) {
             self.make_tail_call(intention, &mut goal, &mut bindings, host);
         }
-        let (at, is_atomic) = (plan.code.start, plan.is_atomic || intention.is_atomic());
-        intention.push(
-            Frame { at, plan: id, code: id, origin: at, goal, scope, controls: Vec::new(), is_atomic },
-            bindings,
-            host,
-        );
+        let at = plan.code.start;
+        intention.push(Frame { at, plan: id, code: id, origin: at, goal, scope, controls: Vec::new() }, bindings, host);
     }
 
     /// A plan whose last step posts its own goal again makes way for the new one.
@@ -186,32 +187,46 @@ impl Queues {
         {
             return close_loop(intention, host);
         }
-        // Work on a result that grows with each call would be quadratic.
-        let values = top.goal.links.iter().map(|(var, term)| (*var, intention.bindings.substitute(term)));
-        let mut links: smallvec::SmallVec<[_; 1]> = values.collect();
-        let is_simple = links.iter().all(|(_, value)| value.is_ground() || matches!(value, Term::Var(_)));
-        if !is_simple || host.plan(top.plan).is_scoped() || top.goal.floor.is_some() && top.is_atomic {
+        if host.plan(top.plan).is_scoped() || top.goal.floor.is_some() && intention.has_atomic_plan() {
             return;
         }
-        for (_, value) in &mut links {
-            if let Term::Var(var) = *value {
-                if goal.links.iter().all(|(other, _)| *other != var) {
-                    goal.links.push((var, Term::Var(bindings.fresh(1))));
-                }
-                *value = goal.links.iter().find(|(other, _)| *other == var).map_or(NONE, |(_, term)| term.clone());
-            }
+        if top.goal.links.is_empty() {
+            goal.links.clear();
+        } else if !relink(&top.goal, &intention.bindings, goal, bindings) {
+            return;
         }
-        goal.links = links;
         if host.mind.library.has_meta_plans {
             self.finished(&own.clone(), "achieved", host);
         }
-        intention.unwind(top.goal.floor.unwrap_or(intention.depth - 1));
+        match top.goal.floor {
+            Some(floor) => intention.unwind(floor),
+            None => intention.vacate(),
+        }
     }
 
     pub(super) fn finished(&mut self, goal: &Trigger, how: &str, host: &mut Host) {
         self.meta(goal, how, &NONE, host);
         self.meta(goal, "finished", &NONE, host);
     }
+}
+
+/// Makes `new` hand its results to the caller of `old`. It declines a result that grows with each call, since
+/// work on that would be quadratic.
+fn relink(old: &Goal, old_bindings: &Bindings, new: &mut Goal, new_bindings: &mut Bindings) -> bool {
+    let mut links: Vec<_> = old.links.iter().map(|(var, term)| (*var, old_bindings.substitute(term))).collect();
+    if !links.iter().all(|(_, value)| value.is_ground() || matches!(value, Term::Var(_))) {
+        return false;
+    }
+    for (_, value) in &mut links {
+        if let Term::Var(var) = *value {
+            if new.links.iter().all(|(other, _)| *other != var) {
+                new.links.push((var, Term::Var(new_bindings.fresh(1))));
+            }
+            *value = new.links.iter().find(|(other, _)| *other == var).map_or(NONE, |(_, term)| term.clone());
+        }
+    }
+    new.links = links;
+    true
 }
 
 /// Where tail calls have come back to the top plan, drops its earlier copy, so that a loop has finitely many states.
@@ -250,13 +265,28 @@ fn may_be_relevant(plan: &Plan, event: &Trigger) -> bool {
 #[inline]
 fn is_relevant(plan: &Plan, event: &Trigger, bindings: &mut Bindings) -> bool {
     let (head, offset) = (&plan.trigger, plan.var_count);
-    if head.literal.key() != event.literal.key() || matches!(core(&head.literal), Term::Var(_)) {
+    let ((name, own), (other, given)) = (head.literal.view(), event.literal.view());
+    if name != other || own.len() != given.len() || !name.is_ordinary() && matches!(core(&head.literal), Term::Var(_)) {
         return bindings.matches(&head.subject(), &event.subject().shifted(offset));
     }
-    let mut args = head.literal.args().iter().zip(event.literal.args());
-    args.all(|(own, given)| {
-        if given.is_ground() { bindings.matches(own, given) } else { bindings.matches(own, &given.shifted(offset)) }
-    }) && (*head.notes() == Term::NIL || bindings.match_notes(head.notes(), &event.notes().shifted(offset)))
+    own.iter().zip(given).all(|(own, given)| fits(own, given, offset, bindings))
+        && (*head.notes() == Term::NIL || bindings.match_notes(head.notes(), &event.notes().shifted(offset)))
+}
+
+/// Matches one argument. As a rule it is a variable's first occurrence, which nothing will have to undo.
+#[inline(always)]
+fn fits(own: &Term, given: &Term, offset: u32, bindings: &mut Bindings) -> bool {
+    if let Term::Var(var) = own {
+        match (bindings.slot(*var), given) {
+            (slot @ None, _) if given.is_ground() => {
+                *slot = Some(given.clone());
+                return true;
+            }
+            (Some(Term::Int(value)), Term::Int(other)) => return value == other,
+            _ => {}
+        }
+    }
+    if given.is_ground() { bindings.matches(own, given) } else { bindings.matches(own, &given.shifted(offset)) }
 }
 
 /// The way that takes scopes, `select__option` rules and every applicable plan into account.
@@ -292,7 +322,7 @@ fn choose_among_all(
                 (0..mark.count()).map(|var| renaming.apply(&bindings.substitute(&Term::Var(var)))).collect();
             bindings.tidy(mark);
             if solver.prefers(&goal.trigger.map(|term| term.shifted(plan.var_count))) && seen.insert(values) {
-                options.push(Applicable { plan: id, scope: scope.clone(), bindings });
+                options.push(Applicable { plan: id, scope: scope.clone(), bindings: Box::new(bindings) });
             }
         };
         let wants_all = host.weighs_all_plans() && !plan.is_built_in;

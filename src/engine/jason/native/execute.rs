@@ -1,7 +1,5 @@
 //! One step of an intention: ExecInt and ClrInt.
 
-use smallvec::SmallVec;
-
 use super::super::agenda::{Awaited, Effect, Wait};
 use super::super::failure::Failure;
 use super::super::host::Host;
@@ -10,7 +8,7 @@ use super::intention::{Control, Fork, Goal, Intention, Status};
 use super::queues::{InHand, Queues};
 use crate::compile::jason::code::{END, Instruction, Op};
 use crate::term::jason::{Kind, Trigger, is_literal, steps_of};
-use crate::term::{Renaming, Term, sym};
+use crate::term::{Args, Bindings, Renaming, Term, sym};
 
 /// What is to become of the intention after a step.
 enum Next {
@@ -182,21 +180,31 @@ impl Queues {
             if host.mind.library.has_meta_plans {
                 self.finished(&top.goal.trigger.clone(), "achieved", host);
             }
-            let results = top.goal.links.iter().map(|(var, term)| (*var, intention.bindings.substitute(term)));
-            let mut results: SmallVec<[_; 2]> = results.collect();
-            intention.lingers |= top.is_atomic;
-            intention.unwind(top.goal.floor.unwrap_or(intention.depth - 1));
-            if results.iter().any(|(_, value)| !value.is_ground()) {
-                let mut renaming = Renaming::default();
-                results.iter_mut().for_each(|(_, value)| *value = renaming.apply(value));
-                let offset =
-                    intention.bindings.fresh(results.iter().map(|(_, value)| value.var_bound()).max().unwrap_or(0));
-                results.iter_mut().for_each(|(_, value)| *value = value.shifted(offset));
-            }
-            for (var, value) in results {
-                intention.bindings.unify(&Term::Var(var), &value);
-            }
+            let floor = top.goal.floor.unwrap_or(intention.depth - 1);
+            let mut results = intention.top.as_mut().map(|top| std::mem::take(&mut top.goal.links)).unwrap_or_default();
+            results.iter_mut().for_each(|(_, term)| *term = intention.bindings.substitute(term));
+            intention.lingers |= intention.has_atomic_plan();
+            intention.unwind(floor);
+            hand_down(results, &mut intention.bindings);
             intention.advance(host);
+        }
+    }
+}
+
+/// Gives the caller's variables their values. Those that stay open in them become the caller's own.
+#[inline]
+fn hand_down(mut results: Vec<(u32, Term)>, bindings: &mut Bindings) {
+    if results.iter().any(|(_, value)| !value.is_ground()) {
+        let mut renaming = Renaming::default();
+        results.iter_mut().for_each(|(_, value)| *value = renaming.apply(value));
+        let offset = bindings.fresh(renaming.len());
+        results.iter_mut().for_each(|(_, value)| *value = value.shifted(offset));
+    }
+    for (var, value) in results {
+        if value.is_ground() && bindings.slot(var).is_none() {
+            bindings.bind(var, value)
+        } else {
+            _ = bindings.unify(&Term::Var(var), &value)
         }
     }
 }
@@ -212,48 +220,67 @@ fn enter(intention: &mut Intention, body: &Term, after: u32, host: &Host) {
     top.jump(host.plan(code).code.start);
 }
 
-/// The goal with its variables numbered from 0, each linked to the caller's.
-#[inline]
-fn subgoal(kind: Kind, literal: Term) -> Goal {
-    let mut goal = Goal::of(Trigger::own(kind, literal));
-    if goal.trigger.var_bound() > 0 {
-        let (links, mut numbers) = (&mut goal.links, rustc_hash::FxHashMap::default());
-        let mut rename = |var| {
-            let known = if links.len() < 8 {
-                links.iter().position(|(other, _)| *other == var)
-            } else {
-                numbers.get(&var).copied()
-            };
-            let number = known.unwrap_or_else(|| {
-                links.push((var, Term::Var(links.len() as u32)));
-                if links.len() >= 8 {
-                    numbers.extend(links.iter().map(|(var, _)| *var).zip(0..).skip(numbers.len()));
-                }
-                links.len() - 1
-            });
-            Term::Var(number as u32)
-        };
-        goal.trigger = goal.trigger.map(|term| term.map_vars(&mut rename));
+/// Numbers a goal's variables from 0, and links each to the caller's.
+#[derive(Default)]
+struct Linker {
+    links: Vec<(u32, Term)>,
+    renaming: Renaming,
+}
+
+impl Linker {
+    #[inline]
+    fn apply(&mut self, term: Term) -> Term {
+        if term.is_ground() {
+            return term;
+        }
+        term.map_vars(&mut |var| {
+            let new = self.renaming.apply(&Term::Var(var));
+            if self.renaming.len() as usize > self.links.len() {
+                self.links.push((var, new.clone()));
+            }
+            new
+        })
     }
-    goal
+}
+
+/// The goal that `literal` stands for, or the value that is no goal.
+#[inline]
+fn subgoal(kind: Kind, literal: &Term, solver: &mut Solver) -> Result<Goal, Term> {
+    let ((name, args), mut linker) = (literal.view(), Linker::default());
+    let literal = if name.is_ordinary() && (!literal.is_ground() || literal.has_arithmetic()) {
+        // In one pass, so that the term is built once.
+        let mut values = Args::new();
+        for arg in args {
+            values.push(linker.apply(solver.evaluate(arg)));
+        }
+        Term::from_args(name, values)
+    } else {
+        match solver.evaluate(literal) {
+            value if is_literal(&value) => linker.apply(value),
+            value => return Err(value),
+        }
+    };
+    Ok(Goal { trigger: Trigger::own(kind, literal), links: linker.links, floor: None })
 }
 
 /// A step that holds no other. Events for new intentions are left among the effects.
 #[inline]
 fn simple_step(op: &Op, operand: &Term, solver: &mut Solver, scope: &Term) -> Next {
     let done = match op {
-        Op::Achieve | Op::Spawn => match solver.evaluate(operand) {
-            goal if !is_literal(&goal) => Err(solver.not_a("goal", &goal)),
-            goal if matches!(op, Op::Achieve) => return Next::Post(subgoal(Kind::ACHIEVE, goal)),
-            goal => {
-                solver.host.scratch.effects.push(Effect::Raise(subgoal(Kind::ACHIEVE, goal).trigger));
+        Op::Achieve | Op::Spawn => match subgoal(Kind::ACHIEVE, operand, solver) {
+            Ok(goal) if matches!(op, Op::Achieve) => return Next::Post(goal),
+            Ok(goal) => {
+                solver.host.scratch.effects.push(Effect::Raise(goal.trigger));
                 Ok(())
             }
+            Err(value) => Err(solver.not_a("goal", &value)),
         },
         Op::Test | Op::Constraint if solver.solve(operand) => Ok(()),
         Op::Test => {
-            let goal = subgoal(Kind::TEST, solver.evaluate(operand));
-            if matches!(Op::of(&goal.trigger.literal).0, Op::Act) && solver.host.has_plan_for(&goal.trigger, scope) {
+            if let Ok(goal) = subgoal(Kind::TEST, operand, solver)
+                && matches!(Op::of(&goal.trigger.literal).0, Op::Act)
+                && solver.host.has_plan_for(&goal.trigger, scope)
+            {
                 return Next::Post(goal);
             }
             Err(solver.untrue(operand, true))

@@ -3,8 +3,6 @@
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use super::super::agenda::{Id, Level, State, Task, Wait};
 use super::super::failure::Failure;
 use super::super::host::Host;
@@ -19,7 +17,7 @@ use crate::term::{Bindings, Mark, Term};
 pub(super) struct Goal {
     pub trigger: Trigger,
     /// Each variable of the caller's that the goal left open, and the term that stands for it here.
-    pub links: SmallVec<[(u32, Term); 1]>,
+    pub links: Vec<(u32, Term)>,
     /// For `-!g`: how many plans lie below the failed one, and so are left when this one ends.
     pub floor: Option<u32>,
 }
@@ -27,7 +25,7 @@ pub(super) struct Goal {
 impl Goal {
     #[inline]
     pub fn of(trigger: Trigger) -> Self {
-        Self { trigger, links: SmallVec::new(), floor: None }
+        Self { trigger, links: Vec::new(), floor: None }
     }
 
     #[inline]
@@ -50,7 +48,7 @@ pub(super) enum Control {
     Return { code: PlanId, at: u32 },
 }
 
-/// A plan under way.
+/// A plan under way. It is kept to 128 bytes, which are moved without a call.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Frame {
     pub at: u32,
@@ -62,8 +60,6 @@ pub(super) struct Frame {
     pub goal: Goal,
     pub scope: Term,
     pub controls: Vec<Control>,
-    /// True if it, or a plan below, is atomic.
-    pub is_atomic: bool,
 }
 
 impl Frame {
@@ -101,7 +97,7 @@ impl Frame {
 #[derive(Clone)]
 struct Saved {
     frame: Frame,
-    bindings: Bindings,
+    bindings: Box<Bindings>,
     below: Stack,
     /// Of all this, in a search.
     hash: u64,
@@ -162,10 +158,12 @@ pub(super) struct Fork {
 pub(super) struct Intention {
     pub id: Id,
     pub depth: u32,
+    /// The depth that the outermost atomic plan gave it; 0 if there is none.
+    atomic_from: u32,
     pub status: Status,
     pub top: Option<Frame>,
     /// Of the top plan.
-    pub bindings: Bindings,
+    pub bindings: Box<Bindings>,
     pub below: Stack,
     pub is_suspended: bool,
     /// True if an atomic plan has just ended. As in Jason, the next step is still not interleaved.
@@ -181,6 +179,7 @@ impl Intention {
         Box::new(Self {
             id,
             depth: 0,
+            atomic_from: 0,
             status,
             top: None,
             bindings,
@@ -194,7 +193,12 @@ impl Intention {
 
     #[inline]
     pub fn is_atomic(&self) -> bool {
-        self.lingers || self.top.as_ref().is_some_and(|top| top.is_atomic)
+        self.lingers || self.has_atomic_plan()
+    }
+
+    #[inline]
+    pub fn has_atomic_plan(&self) -> bool {
+        self.atomic_from != 0
     }
 
     #[inline]
@@ -217,24 +221,49 @@ impl Intention {
     }
 
     #[inline]
-    pub fn push(&mut self, frame: Frame, bindings: Bindings, host: &Host) {
-        let bindings = std::mem::replace(&mut self.bindings, bindings);
-        if let Some(frame) = self.top.replace(frame) {
-            let below = std::mem::take(&mut self.below);
+    pub fn push(&mut self, frame: Frame, bindings: Box<Bindings>, host: &Host) {
+        if let Some(frame) = self.top.take() {
+            let (bindings, below) = (std::mem::replace(&mut self.bindings, bindings), std::mem::take(&mut self.below));
             let hash =
                 if host.is_searching() { rustc_hash::FxBuildHasher.hash_one((&frame, &bindings, &below)) } else { 0 };
             self.below = Stack(Some(Arc::new(Saved { frame, bindings, below, hash })));
+        } else {
+            self.bindings = bindings;
         }
         self.depth += 1;
+        if self.atomic_from == 0 && host.plan(frame.plan).is_atomic {
+            self.atomic_from = self.depth;
+        }
+        self.top = Some(frame);
+    }
+
+    /// Takes off the top plan for a [`Self::push`] that follows at once, and leaves those below where they are.
+    #[inline]
+    pub fn vacate(&mut self) {
+        self.top = None;
+        self.lower();
     }
 
     #[inline]
     pub fn pop(&mut self) {
         match self.below.0.take().map(Arc::unwrap_or_clone) {
             Some(Saved { frame, bindings, below, .. }) => {
-                (self.top, self.bindings, self.below) = (Some(frame), bindings, below)
+                self.top = Some(frame);
+                self.bindings = bindings;
+                self.below = below;
             }
-            None => (self.top, self.bindings) = Default::default(),
+            None => {
+                self.top = None;
+                self.bindings.reset(0);
+            }
+        }
+        self.lower();
+    }
+
+    #[inline]
+    fn lower(&mut self) {
+        if self.atomic_from == self.depth {
+            self.atomic_from = 0;
         }
         self.depth = self.depth.saturating_sub(1);
     }
@@ -305,7 +334,7 @@ impl View<'_> {
                 values: values.collect(),
             }
         };
-        let below = self.below.iter().map(|saved| level(&saved.frame, details.and(Some(&saved.bindings))));
+        let below = self.below.iter().map(|saved| level(&saved.frame, details.and(Some(&*saved.bindings))));
         let mut levels: Vec<_> = self.top.map(|top| level(top, details)).into_iter().chain(below).collect();
         levels.reverse();
         let state = match self.status {

@@ -78,9 +78,17 @@ impl Queues {
     /// SelEv and SelInt: the first of a queue, or any; but only an atomic one if there are such.
     #[inline]
     fn next(queue: &mut Queue, atomics: &mut u32, host: &mut Host) -> Option<Box<Intention>> {
+        if *atomics == 0 && host.select() == Select::Jason {
+            queue.pop_front()
+        } else {
+            Self::choose(queue, atomics, host)
+        }
+    }
+
+    fn choose(queue: &mut Queue, atomics: &mut u32, host: &mut Host) -> Option<Box<Intention>> {
         let is_in_turn = host.select() == Select::Jason;
         if *atomics == 0 {
-            return if is_in_turn { queue.pop_front() } else { queue.remove(host.choose(queue.len())) };
+            return queue.remove(host.choose(queue.len()));
         }
         // One that has just been placed is at the back.
         let atomic = (0..queue.len()).rev().filter(|&position| queue[position].is_atomic());
@@ -153,7 +161,7 @@ impl Agenda for Queues {
     }
 
     fn others(&self, details: bool) -> Vec<Task> {
-        self.iter().map(|intention| intention.view().task(details.then_some(&intention.bindings))).collect()
+        self.iter().map(|intention| intention.view().task(details.then_some(&*intention.bindings))).collect()
     }
 }
 

@@ -160,7 +160,9 @@ fn answer(question: &Term, host: &mut Host, bindings: &mut Bindings) -> Option<b
         }
         ("event", [kind, literal, _]) => {
             let (kind, fits) = match kind.name()? {
-                "test" => (Kind::TEST, matches!(Op::of(crate::term::jason::bare(literal)).0, Op::Act)),
+                "test" => {
+                    (Kind::TEST, is_literal(literal) && matches!(Op::of(crate::term::jason::bare(literal)).0, Op::Act))
+                }
                 _ => (Kind::ACHIEVE, is_literal(literal)),
             };
             fits.then(|| event(&Trigger::own(kind, literal.clone())))
