@@ -53,7 +53,10 @@ impl Test {
         }
         let total: usize = suites.iter().map(|suite| suite.tests().len()).sum();
         let failed: usize = suites.iter().map(Suite::failed).sum();
-        if total == 0 && trouble.is_none() {
+        // As in Jason, a file that asks for the tester may have its tests turned off.
+        let asks_for_tester =
+            |suite: &Suite| Source::read(&suite.file).is_ok_and(|source| source.text().contains("tester_agent.asl"));
+        if total == 0 && trouble.is_none() && !suites.iter().any(asks_for_tester) {
             let help = "label a plan as in `@[test] +!adds <- !assert_equals(2, 1 + 1).`";
             return Err(Diagnostic::error("there are no tests").help(help).into());
         }

@@ -47,11 +47,15 @@ impl Bindings {
     }
 
     /// Starts again with `count` unbound variables.
-    #[inline]
+    #[inline(always)]
     pub fn reset(&mut self, count: u32) {
-        self.trail.clear();
-        self.values.clear();
-        (0..count).for_each(|_| self.values.push(None));
+        if !self.trail.is_empty() {
+            self.trail.clear();
+        }
+        self.values.iter_mut().for_each(|value| *value = None);
+        if self.values.len() != count as usize {
+            self.values.resize(count as usize, None);
+        }
     }
 
     /// A variable's value. What is put here is not undone.

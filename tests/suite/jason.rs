@@ -218,6 +218,56 @@ fn the_engines_run_random_programs_alike() {
     }
 }
 
+/// A lone intention skips the queues, but not in a verbose run.
+#[test]
+fn a_lone_intention_runs_as_it_does_cycle_by_cycle() {
+    for seed in 0..400 * rounds() {
+        let mut writer = Writer { random: fastrand::Rng::with_seed(seed), names: 0, width: 3 };
+        let mut text =
+            "!go. +!go <- !p(3, A, B); .print([A, B]); !q(2, 1, C); .print([C]). -!go[error(E)] <- .print(E).\n"
+                .to_owned();
+        for _ in 0..6 {
+            let terms = ["X", "X", "Y", "Y", "Z", "_", "#", "f(X)", "[X|Y]", "N + #"];
+            let step = |writer: &mut Writer| {
+                let (first, second) = (writer.pick(&terms), writer.pick(&terms));
+                let call = format!("!{}(N - 1, {first}, {second})", writer.pick(&["p", "q"]));
+                let show = ".findall(g(M, U, V), .intend(p(M, U, V)), L); .print(L)";
+                writer.pick(&[
+                    &call,
+                    &call,
+                    &call,
+                    &format!("{first} = {second}"),
+                    &format!("if (N > #) {{ {call} }}"),
+                    "N >= #",
+                    show,
+                ])
+            };
+            let body: Vec<_> = (0..writer.random.usize(1..3)).map(|_| step(&mut writer)).collect();
+            let (trigger, first, second) = (
+                writer.pick(&["+!p", "+!q", "+!p", "+!q", "@[atomic] +!p", "-!q"]),
+                writer.pick(&terms[..9]),
+                writer.pick(&terms[..9]),
+            );
+            let context = writer.pick(&["", "", " & N < 3", " & X = #", " & not b(N)"]);
+            text += &format!("{trigger}(N, {first}, {second}) : N > 0{context} <- {}.\n", body.join("; "));
+        }
+        text += &writer.pick(&[
+            "+!p(_, X, X). +!q(N, _, N).",
+            "+!p(_, #, _). +!q(_, X, Y) <- Y = g(X).",
+            "+!p(0, _, end).",
+        ]);
+        for text in [text, Writer::program(seed, 3)] {
+            let agent = agent(&text);
+            let [quick, plain] = [false, true].map(|verbose| agent.run(&Options::default().verbose(verbose)).unwrap());
+            assert_eq!(
+                (quick.output, quick.actions, quick.ending.outcome),
+                (plain.output, plain.actions, plain.ending.outcome),
+                "{text}"
+            );
+        }
+    }
+}
+
 #[test]
 fn the_engines_find_the_same_traces_of_random_programs() {
     let mut compared = 0;

@@ -49,6 +49,18 @@ pub(crate) struct Instruction {
     /// The whole step, with the places of any inner ones.
     step: Term,
     pub next: u32,
+    /// True if it posts a plain goal or only compares, and calls no function.
+    pub is_pure: bool,
+}
+
+/// True for `true`, or comparisons joined by `&`, that call no function.
+pub(super) fn only_compares(formula: &Term) -> bool {
+    let compares = |part: &Term| crate::theory::logic::is_comparison(part) || *part == Term::TRUE;
+    formula.operands(sym::AND).into_iter().all(compares) && !calls_function(formula)
+}
+
+fn calls_function(term: &Term) -> bool {
+    term.has_arithmetic() && term.subterms().any(|part| part.view().0 == sym::FUNCTION)
 }
 
 #[derive(Clone, Default)]
@@ -79,6 +91,15 @@ impl Op {
 }
 
 impl Instruction {
+    fn new(op: Op, operand: &Term, step: &Term, next: u32) -> Self {
+        let is_pure = match op {
+            Op::Achieve => operand.view().0.is_ordinary() && !calls_function(operand),
+            Op::Constraint | Op::If { .. } => only_compares(operand),
+            _ => false,
+        };
+        Self { op, operand: operand.clone(), step: step.clone(), next, is_pure }
+    }
+
     pub fn place(&self) -> Option<Range<usize>> {
         unplaced(&self.step).1
     }
@@ -119,12 +140,12 @@ impl Code {
             }
             _ => return this,
         };
-        self.instructions[this as usize] = Instruction { op, operand: operand.clone(), step: placed.clone(), next };
+        self.instructions[this as usize] = Instruction::new(op, operand, placed, next);
         this
     }
 
     fn push(&mut self, op: Op, operand: &Term, step: &Term, next: u32) -> u32 {
-        self.instructions.push(Instruction { op, operand: operand.clone(), step: step.clone(), next });
+        self.instructions.push(Instruction::new(op, operand, step, next));
         self.instructions.len() as u32 - 1
     }
 

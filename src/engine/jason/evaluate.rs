@@ -9,7 +9,7 @@ use crate::term::{Args, Term, sym};
 
 impl Solver<'_, '_> {
     /// The term with the bindings applied, and its sums and functions worked out where their operands allow.
-    #[inline]
+    #[inline(always)]
     pub fn evaluate(&mut self, term: &Term) -> Term {
         self.evaluate_at(term, 0)
     }
@@ -90,6 +90,19 @@ impl Solver<'_, '_> {
         else {
             return None;
         };
+        if let Some(right) = self.whole(right) {
+            match (operator, self.whole(left), self.bindings.walk(left)) {
+                (sym::LESS, Some(left), _) => return Some(left < right),
+                (sym::AT_MOST, Some(left), _) => return Some(left <= right),
+                (sym::GREATER, Some(left), _) => return Some(left > right),
+                (sym::AT_LEAST, Some(left), _) => return Some(left >= right),
+                (sym::UNIFY, _, &Term::Var(var)) => {
+                    self.bindings.bind(var, Term::Int(right));
+                    return Some(true);
+                }
+                _ => {}
+            }
+        }
         let (left, right) = (self.evaluate(left), self.evaluate(right));
         Some(match operator {
             sym::UNIFY => self.bindings.matches(&left, &right),

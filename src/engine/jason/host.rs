@@ -102,6 +102,10 @@ pub(super) struct Scratch {
     pub inferences: u32,
     /// 1 once an intention has done a step.
     pub steps: u32,
+    /// True if a cycle may go on with further steps that nothing could observe.
+    pub may_sprint: bool,
+    /// How many it took.
+    pub sprinted: u32,
     pub oracle: Oracle,
 }
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::compile::jason::plans::{PlanId, Plans};
 use crate::term::jason::{Kind, Predicate, Trigger, bare};
-use crate::term::{Term, sym};
+use crate::term::{Key, Symbol, Term, sym};
 
 #[derive(Clone, Default)]
 pub(super) struct Library {
@@ -48,6 +48,13 @@ impl Library {
             return &self.order;
         }
         self.by_trigger.get(&(trigger.kind, predicate)).or_else(|| self.open.get(&trigger.kind)).unwrap_or(&NO_PLANS)
+    }
+
+    /// Those for `+!name(…)`, unless only plans whose trigger is a variable may be relevant.
+    #[inline]
+    pub fn for_goal(&self, name: Symbol, arity: usize) -> Option<&VecDeque<PlanId>> {
+        self.by_trigger
+            .get(&(Kind::ACHIEVE, Predicate { key: Key::new(name, arity), space: sym::DEFAULT, negated: false }))
     }
 
     pub fn add(&mut self, id: PlanId, first: bool, plans: &Plans) {

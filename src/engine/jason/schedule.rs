@@ -74,14 +74,14 @@ impl<R: Reasoner> System<R> {
         let mut taken = 0;
         loop {
             self.reasoner.cycle(circumstance, only, &mut host, &self.runtime);
-            taken += 1;
+            taken += 1 + std::mem::take(&mut host.scratch.sprinted);
             let (society, scratch) = (&*host.society, &*host.scratch);
             let is_alone = society.timers.is_empty() && society.turns.as_ref().is_some_and(|turns| turns.is_empty());
             let is_uneventful = scratch.fatal.is_none()
                 && scratch.births.is_empty()
                 && scratch.deaths.is_empty()
                 && !society.is_stopped;
-            if taken == cycles
+            if taken >= cycles
                 || !is_alone
                 || !circumstance.can_move()
                 || !is_uneventful
@@ -215,6 +215,7 @@ impl<R: Reasoner> System<R> {
         let batch = if is_inert && !detail.notes && R::IS_QUICK { BATCH } else { 1 };
         let (mut step, mut taken) = (Step::default(), 0);
         let mut scratch = Scratch::new(Oracle::Run(Chooser(chooser.0.clone())));
+        scratch.may_sprint = batch > 1 && self.runtime.setup.select == Select::Jason;
         while taken < batch && !shows(&step) && !crowd.society.is_stopped {
             if !crowd.society.timers.is_empty() {
                 if taken % 16 == 0 {

@@ -71,7 +71,7 @@ impl Solver<'_, '_> {
     /// Binds the variables to the first answer, if there is one.
     #[inline]
     pub fn solve(&mut self, formula: &Term) -> bool {
-        *formula == Term::TRUE || self.solve_hard(formula)
+        matches!(formula, Term::Atom(sym::TRUE)) || self.solve_hard(formula)
     }
 
     fn solve_hard(&mut self, formula: &Term) -> bool {

@@ -124,6 +124,12 @@ impl Trigger {
         self.notes.as_ref()
     }
 
+    /// True for `+!name(…)[source(self)]`.
+    #[inline]
+    pub fn is_own_goal(&self, key: Key) -> bool {
+        self.kind == Kind::ACHIEVE && self.notes.is_none() && self.literal.key() == key
+    }
+
     /// The literal with its annotations.
     pub fn subject(&self) -> Term {
         with_notes(self.literal.clone(), self.notes().clone())

@@ -100,7 +100,7 @@ impl Queues {
         host: &mut Host,
     ) -> Option<Applicable> {
         let agenda = InHand { queues: self, current: intention.view(), bindings: Some(&intention.bindings) };
-        if host.select() == Select::Any || *scope != Term::NIL || host.mind.beliefs.selects_options {
+        if host.select() == Select::Any || !matches!(scope, Term::Atom(_)) || host.mind.beliefs.selects_options {
             return choose_among_all(goal, scope, with_library, &agenda, host);
         }
         let (mut bindings, open, mut tried) = (Box::<Bindings>::default(), goal.var_bound(), 0);
@@ -178,7 +178,13 @@ impl Queues {
 
     /// A plan whose last step posts its own goal again makes way for the new one.
     #[inline]
-    fn make_tail_call(&mut self, intention: &mut Intention, goal: &mut Goal, bindings: &mut Bindings, host: &mut Host) {
+    pub(super) fn make_tail_call(
+        &mut self,
+        intention: &mut Intention,
+        goal: &mut Goal,
+        bindings: &mut Bindings,
+        host: &mut Host,
+    ) {
         let Some(top) = &intention.top else { return };
         let own = &top.goal.trigger;
         if own.kind.goal == sym::NONE
@@ -270,12 +276,12 @@ fn is_relevant(plan: &Plan, event: &Trigger, bindings: &mut Bindings) -> bool {
         return bindings.matches(&head.subject(), &event.subject().shifted(offset));
     }
     own.iter().zip(given).all(|(own, given)| fits(own, given, offset, bindings))
-        && (*head.notes() == Term::NIL || bindings.match_notes(head.notes(), &event.notes().shifted(offset)))
+        && (matches!(head.notes(), Term::Atom(_)) || bindings.match_notes(head.notes(), &event.notes().shifted(offset)))
 }
 
 /// Matches one argument. As a rule it is a variable's first occurrence, which nothing will have to undo.
 #[inline(always)]
-fn fits(own: &Term, given: &Term, offset: u32, bindings: &mut Bindings) -> bool {
+pub(super) fn fits(own: &Term, given: &Term, offset: u32, bindings: &mut Bindings) -> bool {
     if let Term::Var(var) = own {
         match (bindings.slot(*var), given) {
             (slot @ None, _) if given.is_ground() => {
@@ -286,7 +292,13 @@ fn fits(own: &Term, given: &Term, offset: u32, bindings: &mut Bindings) -> bool 
             _ => {}
         }
     }
-    if given.is_ground() { bindings.matches(own, given) } else { bindings.matches(own, &given.shifted(offset)) }
+    if let (Term::Int(_) | Term::Atom(_), Term::Int(_) | Term::Atom(_)) = (own, given) {
+        own == given
+    } else if given.is_ground() {
+        bindings.matches(own, given)
+    } else {
+        bindings.matches(own, &given.shifted(offset))
+    }
 }
 
 /// The way that takes scopes, `select__option` rules and every applicable plan into account.

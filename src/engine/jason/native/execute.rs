@@ -193,7 +193,7 @@ impl Queues {
 
 /// Gives the caller's variables their values. Those that stay open in them become the caller's own.
 #[inline]
-fn hand_down(mut results: Vec<(u32, Term)>, bindings: &mut Bindings) {
+pub(super) fn hand_down(mut results: Vec<(u32, Term)>, bindings: &mut Bindings) {
     if results.iter().any(|(_, value)| !value.is_ground()) {
         let mut renaming = Renaming::default();
         results.iter_mut().for_each(|(_, value)| *value = renaming.apply(value));
@@ -222,14 +222,19 @@ fn enter(intention: &mut Intention, body: &Term, after: u32, host: &Host) {
 
 /// Numbers a goal's variables from 0, and links each to the caller's.
 #[derive(Default)]
-struct Linker {
+pub(super) struct Linker {
     links: Vec<(u32, Term)>,
     renaming: Renaming,
 }
 
 impl Linker {
     #[inline]
-    fn apply(&mut self, term: Term) -> Term {
+    pub fn goal(self, kind: Kind, literal: Term) -> Goal {
+        Goal { trigger: Trigger::own(kind, literal), links: self.links, floor: None }
+    }
+
+    #[inline]
+    pub fn apply(&mut self, term: Term) -> Term {
         if term.is_ground() {
             return term;
         }
@@ -260,7 +265,7 @@ fn subgoal(kind: Kind, literal: &Term, solver: &mut Solver) -> Result<Goal, Term
             value => return Err(value),
         }
     };
-    Ok(Goal { trigger: Trigger::own(kind, literal), links: linker.links, floor: None })
+    Ok(linker.goal(kind, literal))
 }
 
 /// A step that holds no other. Events for new intentions are left among the effects.

@@ -244,20 +244,18 @@ impl Intention {
         self.lower();
     }
 
+    /// Gives the bindings that have fallen out of use.
     #[inline]
-    pub fn pop(&mut self) {
-        match self.below.0.take().map(Arc::unwrap_or_clone) {
-            Some(Saved { frame, bindings, below, .. }) => {
-                self.top = Some(frame);
-                self.bindings = bindings;
-                self.below = below;
-            }
-            None => {
-                self.top = None;
-                self.bindings.reset(0);
-            }
-        }
+    pub fn pop(&mut self) -> Option<Box<Bindings>> {
         self.lower();
+        let Some(Saved { frame, bindings, below, .. }) = self.below.0.take().map(Arc::unwrap_or_clone) else {
+            self.top = None;
+            self.bindings.reset(0);
+            return None;
+        };
+        self.top = Some(frame);
+        self.below = below;
+        Some(std::mem::replace(&mut self.bindings, bindings))
     }
 
     #[inline]

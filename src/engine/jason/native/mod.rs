@@ -6,6 +6,7 @@ mod execute;
 mod intention;
 mod queues;
 mod recover;
+mod sprint;
 
 use std::sync::Arc;
 
@@ -55,7 +56,7 @@ impl Reasoner for Native {
                 queues.hear_of_action(intention, host);
             }
             if let Some(intention) = queues.next_ready(host) {
-                queues.execute(intention, host);
+                if queues.is_deserted(host) { queues.sprint(intention, host) } else { queues.execute(intention, host) }
             }
         }
         queues.look(host);

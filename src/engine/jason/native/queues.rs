@@ -134,6 +134,16 @@ impl Queues {
         if self.atomics == 0 { !queue.is_empty() } else { queue.iter().rev().any(|intention| intention.is_atomic()) }
     }
 
+    /// True if no intention here can move, or be woken by another's step.
+    #[inline]
+    pub(super) fn is_idle(&self) -> bool {
+        self.ready.is_empty()
+            && self.events.is_empty()
+            && self.acted.is_empty()
+            && self.watchers.is_empty()
+            && self.atomics == 0
+    }
+
     pub(super) fn parked(&mut self, id: Id) -> Option<&mut Intention> {
         self.parked.get_mut(&id).map(|intention| &mut **intention)
     }

@@ -142,6 +142,8 @@ impl Solver<'_, '_> {
         if let Some((_, answer)) = registered.iter().find(|(other, _)| *other == name) {
             let answers =
                 answer(Term::list(args.iter().cloned()).canonical().items().cloned().collect::<Vec<_>>().as_slice());
+            // Reading the clock keeps a run that polls Rust from being taken for a loop.
+            self.host.read_clock();
             let answers = answers.map_err(|error| failure("internal_action", message_of(&error)))?;
             let answers: Vec<_> = answers.into_iter().map(|answer| self.bindings.import(&Term::list(answer))).collect();
             return Ok(Answers::Each(Term::list(args), Term::list(answers)));

@@ -82,7 +82,8 @@ impl Host<'_> {
     /// The milliseconds since 1970, where a clock that is not real starts.
     pub(super) fn calendar_time(&mut self) -> i64 {
         let real = std::time::UNIX_EPOCH.elapsed().ok().filter(|_| self.has_real_clock());
-        real.map_or_else(|| self.read_clock() / 1000, |time| time.as_millis() as i64)
+        let since_start = self.read_clock();
+        real.map_or(since_start / 1000, |time| time.as_millis() as i64)
     }
 
     fn local_time(&mut self) -> i64 {
