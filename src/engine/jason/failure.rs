@@ -150,6 +150,7 @@ impl Host<'_> {
                 warning = level
                     .steps(plan)
                     .next()
+                    .filter(|_| !message.contains("is unbound"))
                     .and_then(|step| unbound(&step, &names))
                     .into_iter()
                     .fold(warning, Diagnostic::help);

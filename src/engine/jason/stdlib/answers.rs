@@ -79,7 +79,7 @@ impl Answers {
                 let others = if left == 1 {
                     Self::No
                 } else {
-                    Self::Draws { pattern: pattern.clone(), left: (left - 1).max(0), from }
+                    Self::Draws { pattern: pattern.clone(), left: left.max(1) - 1, from }
                 };
                 Some((pattern, value, others))
             }
