@@ -368,6 +368,14 @@ fn a_theory_gives_percepts_and_refuses_actions() {
     let run =
         run(&load(&[("a.asl", text), ("a.sit", "poss open if not ajar. open causes ajar.")]), &Options::default());
     assert_eq!((spell(&run.actions).as_str(), said(&run, "a").as_str()), ("open", "percept action_failed"));
+    let text = "!a. !b. +!a <- .wait(\"+ajar\"); .print(heard). +!b <- open.";
+    assert_eq!(
+        said(
+            &self::run(&load(&[("a.asl", text), ("a.sit", "poss open. open causes ajar.")]), &Options::default()),
+            "a"
+        ),
+        "heard"
+    );
 }
 
 #[test]

@@ -84,6 +84,15 @@ impl Runtime {
         for whole in plans.map(|plan| plan.to_term()).chain(rules.cloned()) {
             for part in whole.subterms() {
                 names.insert(part.view().0);
+                // A trigger in a string may be any.
+                let has_text = || {
+                    part.subterms()
+                        .any(|inner| matches!(inner, Term::Str(text) if text.trim_start().starts_with(['+', '-', '@'])))
+                };
+                watched.extend(
+                    (matches!(part.name(), Some(".wait" | ".add_plan" | ".send")) && has_text())
+                        .then_some(Term::Var(0)),
+                );
                 let trigger = Trigger::from_term(part).filter(|_| matches!(part.view().0, sym::TRIGGER | sym::BODY));
                 watched.extend(
                     trigger.filter(|trigger| trigger.kind.goal == sym::NONE).map(|trigger| trigger.literal.canonical()),

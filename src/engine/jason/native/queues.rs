@@ -60,8 +60,8 @@ impl Queues {
         if host.select() != Select::Jason {
             return self.place(event, host);
         }
-        let is_meta = |other: &&Box<Intention>| other.latest().is_some_and(|trigger| trigger.kind.change == sym::META);
-        self.events.insert(self.events.iter().take_while(is_meta).count(), event);
+        let is_meta = |other: &Intention| other.latest().is_some_and(|trigger| trigger.kind.change == sym::META);
+        self.events.insert(self.events.iter().take_while(|other| is_meta(other)).count(), event);
     }
 
     pub(super) fn take(&mut self, id: Id) -> Option<Box<Intention>> {
