@@ -19,6 +19,7 @@ use crate::term::{Term, sym};
 /// | a ground question agrees with the general one | the agreement of the engines |
 /// | `f` and `~f` are never both known | contexts |
 /// | what is known holds, and asking what holds tells the agent nothing | proofs |
+/// | [`as_known`](Theory::as_known) keeps just what is known | lookahead |
 ///
 /// `examples/lift.rs` runs it on a theory of its own.
 #[derive(Clone, Debug)]
@@ -147,6 +148,9 @@ impl<T: Theory + ?Sized> Questions<'_, T> {
     fn check(&self, state: &T::State) -> Result<Vec<(Term, T::State)>> {
         require!(self.answers(state)? == self.answers(state)?, "the theory gives other answers when it is asked again");
         self.fluents.iter().try_for_each(|pattern| self.check_fluent(pattern, state))?;
+        if let Some(imagined) = self.theory.as_known(state)? {
+            require!(self.known(&imagined)? == self.known(state)?, "`as_known` changes what is known");
+        }
         for pattern in &self.actions {
             let answers = self.theory.poss(pattern, state)?;
             for (action, _) in &answers {
@@ -257,13 +261,19 @@ pub(crate) mod tests {
         fn holds(&self, _: &Term, &count: &i64) -> Result<Option<Vec<(bool, i64)>>> {
             Ok(Some(vec![((self.0, count) != ("need not hold", 2), count)]))
         }
+
+        fn as_known(&self, &count: &i64) -> Result<Option<i64>> {
+            Ok(((self.0, count) == ("as_known", 2)).then_some(0))
+        }
     }
 
     #[test]
     fn each_broken_promise_is_named_with_its_path() {
         let check = Conformance::new().fluents(["count(N)".parse().unwrap()]).actions([Term::atom("tick")]);
         assert_eq!(check.check(&Counter("none")).unwrap(), 4);
-        for flaw in ["twice", "both", "not when it is asked", "no ground instance", "asked again", "need not hold"] {
+        for flaw in
+            ["twice", "both", "not when it is asked", "no ground instance", "asked again", "need not hold", "as_known"]
+        {
             let error = check.check(&Counter(flaw)).unwrap_err().to_string();
             assert!(error.contains(flaw) && error.contains("after tick tick"), "{error}");
         }

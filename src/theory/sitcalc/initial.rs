@@ -58,6 +58,30 @@ pub(super) fn initial_state(model: &mut Model) -> Result<Knowledge> {
         instantiate(model, at, statement, &mut constraints)
             .map_err(|error| error.placed(|| statement.scope.span.clone()))?;
     }
+    model.order = Order::new(&groups(&constraints));
+    model.ranges.initial = constraints.iter().flat_map(|constraint| &constraint.fluents).cloned().collect();
+    let (percepts, settled) = percepts::find(model, &constraints);
+    let settle = |(at, constraint): (usize, &Constraint)| match settled.contains(&at) {
+        true => Constraint { quantity: Quantity::Unknown, ..constraint.clone() },
+        false => constraint.clone(),
+    };
+    let rest: Vec<_> = constraints.iter().enumerate().map(settle).collect();
+    if !settled.is_empty() {
+        model.order = model.order.regrouped(groups(&rest));
+    }
+    model.percepts = percepts;
+    let state = Builder { model, constraints: &rest }.solve(&|_| true)?;
+    // Errors, and the actual world, are judged by the statements as they are written.
+    let percepts = std::mem::take(&mut model.percepts);
+    let builder = Builder { model, constraints: &constraints };
+    let Some(state) = state else { return Err(builder.contradiction()?.into()) };
+    let state = if model.domain.actually.is_empty() { state } else { with_actual_worlds(&builder, &state)? };
+    model.percepts = percepts;
+    Ok(state)
+}
+
+/// The open fluents that each constraint relates.
+fn groups(constraints: &[Constraint]) -> Vec<Vec<Term>> {
     let stated: FxHashSet<_> =
         constraints.iter().filter_map(Constraint::as_literal).map(|(fluent, _)| fluent).collect();
     let mut groups: Vec<Vec<Term>> = Vec::new();
@@ -68,22 +92,7 @@ pub(super) fn initial_state(model: &mut Model) -> Result<Knowledge> {
             if is_unknown { groups.extend(open.map(|fluent| vec![fluent])) } else { groups.push(open.collect()) }
         }
     }
-    model.order = Order::new(&groups);
-    model.ranges.initial = constraints.iter().flat_map(|constraint| &constraint.fluents).cloned().collect();
-    let (percepts, settled) = percepts::find(model, &constraints);
-    model.percepts = percepts;
-    let rest = constraints.iter().enumerate().map(|(at, constraint)| match settled.contains(&at) {
-        true => Constraint { quantity: Quantity::Unknown, ..constraint.clone() },
-        false => constraint.clone(),
-    });
-    let state = Builder { model, constraints: &rest.collect::<Vec<_>>() }.solve(&|_| true)?;
-    // Errors, and the actual world, are judged by the statements as they are written.
-    let percepts = std::mem::take(&mut model.percepts);
-    let builder = Builder { model, constraints: &constraints };
-    let Some(state) = state else { return Err(builder.contradiction()?.into()) };
-    let state = if model.domain.actually.is_empty() { state } else { with_actual_worlds(&builder, &state)? };
-    model.percepts = percepts;
-    Ok(state)
+    groups
 }
 
 fn with_actual_worlds(builder: &Builder, state: &Knowledge) -> Result<Knowledge> {

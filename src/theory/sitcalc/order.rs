@@ -43,6 +43,13 @@ impl Order {
         order
     }
 
+    /// The order for fewer constraints, in which the fluents that those do not relate stand as they do here.
+    pub fn regrouped(&self, groups: Vec<Vec<Term>>) -> Self {
+        let mut fluents: Vec<_> = self.positions.keys().collect();
+        fluents.sort_by_key(|fluent| self.positions[*fluent]);
+        Self::new(&fluents.into_iter().map(|fluent| vec![fluent.clone()]).chain(groups).collect::<Vec<_>>())
+    }
+
     /// A fluent that comes into doubt later stands beside one about the same objects, from which it most
     /// likely takes its value.
     pub fn rank<'a>(&self, fluent: &'a Term) -> (usize, &'a [Term], &'a Term) {

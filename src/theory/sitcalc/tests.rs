@@ -192,3 +192,13 @@ fn percepts_that_stay_out_of_the_diagram_give_the_same_knowledge() {
     }
     assert!(kept_out > 100);
 }
+
+#[test]
+fn a_wide_grid_of_percepts_fits_in_the_diagram() {
+    let text = "cell(c(X, Y)) :- X = 1..14 & Y = 1..14.
+        near(c(X, Y), B) :- cell(c(X, Y)) & (B = c(X + 1, Y) | B = c(X, Y + 1) | B = c(X - 1, Y) | B = c(X, Y - 1)) & cell(B).
+        initially not pit(B) | breeze(A) : near(A, B). initially not wumpus(B) | stench(A) : near(A, B).
+        initially pit(A) | wumpus(A) | safe(A) : cell(A).
+        feel(A) senses breeze(A) | stench(A).";
+    assert_eq!(known(text, "feel(c(1,1))", "safe(A)"), ["", "safe(c(1,2)) safe(c(2,1))"]);
+}

@@ -95,7 +95,9 @@ impl CanNarrator {
         let any = Term::Var(step.var_bound());
         let written = match Program::of(step) {
             Program::Plan(_) => Term::compound(sym::PLAN, [any]),
-            Program::Goal(success, _, failure) => Term::compound(sym::GOAL, [success.clone(), any, failure.clone()]),
+            Program::Goal(success, _, failure) | Program::Pursue(success, _, _, failure) => {
+                Term::compound(sym::GOAL, [success.clone(), any, failure.clone()])
+            }
             Program::Test(formula) if *formula == Term::FALSE => Term::compound(sym::GOAL, (0..3).map(Term::Var)),
             _ => return None,
         };
