@@ -13,6 +13,22 @@ use crate::term::{Key, Term, sym};
 use crate::theory::facts::atom_of;
 use crate::theory::logic::literals;
 
+/// The words of properties that a slip turns into the name of a belief.
+const WORDS: [(&str, usize); 12] = [
+    ("done", 0),
+    ("failed", 0),
+    ("stuck", 0),
+    ("knows", 1),
+    ("holds", 1),
+    ("did", 1),
+    ("desires", 1),
+    ("intends", 1),
+    ("always", 1),
+    ("eventually", 1),
+    ("forall", 2),
+    ("exists", 2),
+];
+
 /// The instances of a quantifier's range that are known at the start. `member(X, [a, b])` lists them itself.
 pub(super) fn range(agent: &Agent, setup: &Setup, range: &Term, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Term>> {
     if let ("member" | ".member", [_, list]) = range.named()
@@ -83,6 +99,7 @@ pub(super) fn check(agent: &Agent, claim: &Claim, scope: &Scope) -> Result<Vec<D
     let unknown = terms.filter(|(_, key)| is_name(key) && !known.contains(key) && seen.insert(*key));
     let warn = |(term, key): (&Term, Key)| {
         let shown = |key: &Key| if key.arity == 0 { key.name.to_string() } else { key.to_string() };
+        let known: Vec<_> = known.iter().copied().chain(WORDS.map(|(word, arity)| Key::new(word, arity))).collect();
         let near = near_miss(key.name.name(), known.iter().filter(|key| is_name(key)).map(|key| key.name.name()));
         let meant = known.iter().filter(|other| Some(other.name.name()) == near);
         let meant = meant.min_by_key(|other| (other.arity.abs_diff(key.arity), other.arity));

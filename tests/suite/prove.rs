@@ -201,7 +201,7 @@ fn counterexamples_warnings_and_errors_read_well() {
         ("later.json", r#"{"format": "agentlp-proof", "version": 2}"#),
         ("zero.asl", &format!("{PRAGMA}!halve(2).\n+!halve(N) <- say(1 / N); !halve(N - 1).")),
     ];
-    let commands: [&[&str]; 13] = [
+    let commands: [&[&str]; 15] = [
         &["prove", "tea.asl", "always not stuck"],
         &["prove", "tea.asl", "eventually hot"],
         &["prove", "tea.asl", "always (did(poor(1)) -> hot)"],
@@ -210,6 +210,8 @@ fn counterexamples_warnings_and_errors_read_well() {
         &["prove", "tea.asl", "forall(hot, always not stuck)"],
         &["prove", "tea.asl", "always possibly done"],
         &["prove", "tea.asl", "hot U done"],
+        &["prove", "tea.asl", "always not stuk"],
+        &["prove", "tea.asl", "always not did(+hot)"],
         &["prove", "tea.asl", "always did(boil & talk)"],
         &["prove", "tea.asl", "always bob:knows(hot)"],
         &["prove", "tea.asl", "--properties", "bad.ltl"],

@@ -90,6 +90,17 @@ fn agentspeak_gets_one_verdict_however_it_is_searched() {
     assert_both_verdicts_are_common(&seeds(30).map(verdict).collect::<Vec<_>>());
 }
 
+#[test]
+fn partial_order_reduction_changes_no_verdict() {
+    let verdict = |seed| {
+        let rng = &mut Rng::with_seed(seed);
+        let program = random::workers(rng);
+        let atoms = ["made(1)", "made(2)", "note(1)", "q", "stuck", "stuck", "done", "done", "did(swap)"];
+        check_agreement(rng, &[("workers.asl", &program)], &atoms, false)
+    };
+    assert_both_verdicts_are_common(&seeds(20).map(verdict).collect::<Vec<_>>());
+}
+
 /// Where `sense_act` may tell, the compact model must give way in time.
 #[test]
 fn under_a_theory_there_is_one_verdict_too() {

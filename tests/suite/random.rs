@@ -85,6 +85,30 @@ fn step(rng: &mut Rng, goal: usize) -> String {
     }
 }
 
+/// Workers that mostly keep to beliefs of their own, so that many of their steps are independent.
+pub fn workers(rng: &mut Rng) -> String {
+    let mut text = format!(
+        "{PRAGMA}{OWN_WORLD} item(1). item(2). next(1, 2). next(2, 3). next(3, 1).
+         action make(W) <- +made(W). action scrap(W) : made(W) <- -made(W).
+         idle(W) :- not made(W) & not note(W).
+         +!help(W) : made(W) <- -made(W). +!help(W) : not made(W) <- +note(W).\n"
+    );
+    let own = ["make(W)", "+made(W)", "+note(W)", "-note(W)", "-made(W)", "!help(W)", "say(1)", "?next(W, _)"];
+    let shared = ["swap", "?q", "?not q", "?idle(1)", "scrap(2)", "set(1)", "-note(_)", "?next(W, V); !help(V)"];
+    for worker in 1..=3 {
+        text += &format!("!job{worker}({worker}).\n");
+        for plan in 0..rng.usize(1..=2) {
+            let context = if plan == 0 { "true" } else { pick(rng, &["made(W)", "idle(W)", "q", "true"]) };
+            let steps =
+                (0..rng.usize(1..=3)).map(|_| if rng.u8(..5) == 0 { pick(rng, &shared) } else { pick(rng, &own) });
+            let steps = steps.collect::<Vec<_>>().join("; ");
+            let again = if rng.u8(..4) == 0 { format!("; !job{worker}(W)") } else { String::new() };
+            text += &format!("+!job{worker}(W) : {context} <- {steps}{again}.\n");
+        }
+    }
+    text
+}
+
 /// A temporal formula, with a direct evaluator that shares nothing with the prover.
 #[derive(Clone, Debug)]
 pub enum Ltl {

@@ -93,6 +93,11 @@ pub(crate) fn without_agent(term: &Term) -> &Term {
     if let (sym::COLON, [_, inner]) = term.view() { inner } else { term }
 }
 
+/// True of sensing, belief updates and internal actions.
+fn is_silent(action: &Term) -> bool {
+    matches!(action.named(), ("sense_act", []) | ("+" | "-", [_])) || action.named().0.starts_with('.')
+}
+
 fn asks_of_first_state(formula: &Formula) -> bool {
     match formula {
         Formula::Literal(..) => true,
@@ -174,6 +179,10 @@ impl Reader<'_> {
             ("failed", []) => self.literal(Atom::Failed),
             ("stuck", []) => self.literal(Atom::Stuck),
             ("holds", [inner]) => self.atom(term, inner, Atom::Holds)?,
+            ("did", [action]) if is_silent(action) => {
+                let message = format!("`{}` is silent, so it is never the latest action", self.scope.show(action));
+                return Err(self.error(action, message, "ask what is known after it"));
+            }
             ("did", [action]) => self.atom(term, action, Atom::Did)?,
             (":", [agent, inner]) => {
                 self.about_agent(term, inner, |of| Term::compound(sym::COLON, [agent.clone(), of]))?
