@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::fmt;
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
 /// A theory's state or an engine's mind. Cloning shares it; [`Opaque::get_mut`] copies it if it is shared.
@@ -12,7 +12,7 @@ pub(crate) struct Opaque(Arc<dyn Value>);
 trait Value: Any + Send + Sync {
     fn copy(&self) -> Opaque;
     fn equals(&self, other: &dyn Any) -> bool;
-    fn feed(&self, hasher: &mut dyn Hasher);
+    fn digest(&self) -> u64;
 }
 
 impl<T: Clone + Eq + Hash + Send + Sync + 'static> Value for T {
@@ -24,8 +24,8 @@ impl<T: Clone + Eq + Hash + Send + Sync + 'static> Value for T {
         other.downcast_ref() == Some(self)
     }
 
-    fn feed(&self, mut hasher: &mut dyn Hasher) {
-        self.hash(&mut hasher);
+    fn digest(&self) -> u64 {
+        rustc_hash::FxBuildHasher.hash_one(self)
     }
 }
 
@@ -57,7 +57,7 @@ impl Eq for Opaque {}
 
 impl Hash for Opaque {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        (*self.0).feed(hasher);
+        hasher.write_u64((*self.0).digest());
     }
 }
 

@@ -13,7 +13,6 @@ pub(crate) struct Configs<'a> {
     stepper: &'a dyn Stepper,
     observer: &'a Observer<'a>,
     detail: Detail,
-    /// Minds, and the movers within them.
     minds: Interner<Opaque>,
     movers: Interner<Opaque>,
     /// Configurations with `no_mind`.

@@ -9,7 +9,8 @@ use rustc_hash::FxBuildHasher;
 /// Gives equal values one number. Threads may share it.
 pub(crate) struct Interner<T> {
     values: boxcar::Vec<T>,
-    shards: [Mutex<HashTable<u32>>; 16],
+    /// Each number is kept with its hash, since a value may be large.
+    shards: [Mutex<HashTable<(u64, u32)>>; 16],
 }
 
 impl<T> Default for Interner<T> {
@@ -22,8 +23,8 @@ impl<T: Eq + Hash> Interner<T> {
     pub fn number(&self, value: T) -> u32 {
         let hash = FxBuildHasher.hash_one(&value);
         let mut shard = self.shards[(hash >> 40) as usize % self.shards.len()].lock();
-        let entry = shard.entry(hash, |&id| self[id] == value, |&id| FxBuildHasher.hash_one(&self[id]));
-        *entry.or_insert_with(|| self.values.push(value) as u32).get()
+        let entry = shard.entry(hash, |&(other, id)| other == hash && self[id] == value, |&(hash, _)| hash);
+        entry.or_insert_with(|| (hash, self.values.push(value) as u32)).get().1
     }
 }
 
