@@ -1,8 +1,6 @@
 //! Engines whose mind is a multiset of desires and intentions, each of which steps by itself.
 //! A proof then keeps a state as a few numbers, and remembers each task's steps.
 
-use smallvec::SmallVec;
-
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
 use crate::term::Term;
@@ -23,9 +21,9 @@ pub(crate) struct Parts {
 pub(crate) struct TaskStep {
     /// The action that shows in traces.
     pub action: Option<Term>,
-    /// The situation afterwards; its events are among `tasks`.
+    /// The situation afterwards, with any events that the step raises.
     pub situation: Situation,
-    pub tasks: SmallVec<[Opaque; 1]>,
+    pub task: Option<Opaque>,
     pub fails: bool,
 }
 
@@ -36,11 +34,14 @@ pub(crate) struct Reach {
 }
 
 /// A cycle selects a desire if there is one, lets an intention step, and then reviews every intention.
-/// Every choice is open, and the caller sees to it that nothing happens in the world's turn.
+/// Every choice is open. The review comes after the world's turn.
 pub(crate) trait Tasks: Sync {
     fn split(&self, mind: &Opaque) -> Parts;
 
     fn join(&self, parts: Parts) -> Opaque;
+
+    /// The task for an event; `None` if that depends on the other tasks.
+    fn adopt(&self, event: &Term) -> Option<Opaque>;
 
     fn is_desire(&self, _task: &Opaque) -> bool {
         false
@@ -67,6 +68,6 @@ pub(crate) trait Tasks: Sync {
 
 impl TaskStep {
     pub fn silent(task: Opaque, situation: &Situation) -> Self {
-        Self { action: None, situation: situation.clone(), tasks: [task].into(), fails: false }
+        Self { action: None, situation: situation.clone(), task: Some(task), fails: false }
     }
 }

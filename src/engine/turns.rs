@@ -125,7 +125,7 @@ impl dyn Stepper + '_ {
         Ok(Step { action: Some(transition.action.clone()), ..sensing_step() })
     }
 
-    fn sensed(&self, situation: &Situation) -> Result<Vec<Situation>> {
+    pub fn sensed(&self, situation: &Situation) -> Result<Vec<Situation>> {
         if !self.senses() {
             return Ok(vec![situation.clone()]);
         }

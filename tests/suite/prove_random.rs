@@ -101,17 +101,25 @@ fn partial_order_reduction_changes_no_verdict() {
     assert_both_verdicts_are_common(&seeds(20).map(verdict).collect::<Vec<_>>());
 }
 
-/// Where `sense_act` may tell, the compact model must give way in time.
 #[test]
 fn under_a_theory_there_is_one_verdict_too() {
     let verdict = |seed| {
         let rng = &mut Rng::with_seed(seed);
-        let program = random::program(rng, Shape { has_own_world: false, loops: seed % 3 > 0, reacts: seed % 5 == 0 });
-        let theory =
-            if seed % 2 == 0 { SENSED_WORLD.into() } else { SENSED_WORLD.replace("sense_act senses", "swap senses") };
-        check_agreement(rng, &[("random.asl", &program), ("random.sit", &theory)], ATOMS, true)
+        let is_can = seed % 4 == 3;
+        let program = random::program(
+            rng,
+            Shape { has_own_world: false, loops: !is_can && rng.clone().bool(), reacts: seed % 5 == 0 },
+        );
+        let program = if is_can { program.replace(PRAGMA, "").replacen("; say(X)", "; ??q", 1) } else { program };
+        let theory = match seed % 3 {
+            0 => SENSED_WORLD.into(),
+            1 => SENSED_WORLD.replace("sense_act senses", "swap senses"),
+            _ => format!("{SENSED_WORLD} exogenous spill. poss spill if p(1). spill causes q, not p(1)."),
+        };
+        let files = [(if is_can { "random.can" } else { "random.asl" }, &*program), ("random.sit", &theory)];
+        check_agreement(rng, &files, ATOMS, true)
     };
-    assert_both_verdicts_are_common(&seeds(14).map(verdict).collect::<Vec<_>>());
+    assert_both_verdicts_are_common(&seeds(16).map(verdict).collect::<Vec<_>>());
 }
 
 #[test]

@@ -21,6 +21,11 @@ pub(crate) trait Model: Send + Sync {
     fn action(&self, number: u32) -> Term;
 
     fn config(&self, state: &[u8]) -> Config;
+
+    /// What [`Self::config`] gives for the state of this configuration.
+    fn in_own_form(&self, config: Config) -> Result<Config> {
+        Ok(config)
+    }
 }
 
 #[derive(Default)]

@@ -46,7 +46,13 @@ impl Witness {
         observer: &Observer,
     ) -> Result<Self> {
         let (detail, mut deed) = (Detail { notes: true, movers: false }, Observer::NO_DEED);
-        let mut config = model.config(&hops[0].state);
+        let is_at = |hop: &Hop| {
+            let wanted = Keyed::new(model.config(&hop.state), stepper);
+            move |config: &Config| {
+                model.in_own_form(config.clone()).is_ok_and(|config| Keyed::new(config, stepper) == wanted)
+            }
+        };
+        let mut config = stepper.initial()?.into_iter().find(is_at(&hops[0])).ok_or_else(super::unrepeatable)?;
         let mut witness = Self {
             steps: Vec::new(),
             loop_start: if let Tail::Loop(start) = tail { Some(start) } else { None },
@@ -62,10 +68,8 @@ impl Witness {
                 witness.outcome = edges.is_empty().then(|| stepper.outcome(&config)).transpose()?;
                 break;
             };
-            let next = Keyed::new(model.config(&next.state), stepper);
-            let is_taken = |(step, target): &(Step, Config)| {
-                step.action == hop.action && Keyed::new(target.clone(), stepper) == next
-            };
+            let is_next = is_at(next);
+            let is_taken = |(step, target): &(Step, Config)| step.action == hop.action && is_next(target);
             let step;
             (step, config) = edges.into_iter().find(is_taken).ok_or_else(super::unrepeatable)?;
             deed = observer.deed_after(deed, step.action.as_ref());

@@ -31,6 +31,10 @@ impl Tasks for AgentSpeak {
         Opaque::new(mind)
     }
 
+    fn adopt(&self, event: &Term) -> Option<Opaque> {
+        Some(Opaque::new(Task::Desire(Desire::external(event))))
+    }
+
     fn is_desire(&self, task: &Opaque) -> bool {
         matches!(task.get(), Task::Desire(_))
     }
@@ -48,10 +52,8 @@ impl Tasks for AgentSpeak {
             let action = act.outcomes.first().and_then(|done| Step::doing(&done.action, "").action);
             let afters = act.outcomes.iter().map(|outcome| self.0.setup.world.after(situation, outcome));
             for after in afters.chain(act.outcomes.is_empty().then(|| Ok(situation.clone()))) {
-                let mut situation = after?;
-                let raised = situation.events.drain(..).map(|event| Task::Desire(Desire::external(&event)));
-                let tasks = act.next.clone().into_iter().chain(raised).map(Opaque::new).collect();
-                steps.push(TaskStep { action: action.clone(), situation, tasks, fails: false });
+                let task = act.next.clone().map(Opaque::new);
+                steps.push(TaskStep { action: action.clone(), situation: after?, task, fails: false });
             }
         }
         Ok(steps)

@@ -6,7 +6,9 @@ use crate::base::error::Result;
 use crate::base::opaque::Opaque;
 use crate::engine::native::stack::sort_by_hash;
 use crate::engine::tasks::{Parts, TaskStep, Tasks};
+use crate::engine::turns::posts;
 use crate::engine::{Config, Detail, Step, Stepper, Turn};
+use crate::term::{Term, sym};
 use crate::theory::world::Situation;
 
 impl Can {
@@ -16,8 +18,8 @@ impl Can {
     }
 
     fn task_step(&self, (step, next): (Step, Config)) -> TaskStep {
-        let parts = self.split(&next.mind);
-        TaskStep { action: step.action, situation: next.situation, tasks: parts.tasks.into(), fails: parts.failed }
+        let mut parts = self.split(&next.mind);
+        TaskStep { action: step.action, situation: next.situation, task: parts.tasks.pop(), fails: parts.failed }
     }
 }
 
@@ -35,6 +37,10 @@ impl Tasks for Can {
         let mut intentions = parts.tasks.iter().map(|task| task.get::<Intention>().clone()).collect();
         sort_by_hash(&mut intentions);
         Opaque::new(Mind { intentions, failed: parts.failed, ended: parts.ended })
+    }
+
+    fn adopt(&self, event: &Term) -> Option<Opaque> {
+        posts(event, &Term::Var(0)).then(|| Opaque::new(Intention::of(Term::compound(sym::CAN_EVENT, [event.clone()]))))
     }
 
     fn steps(&self, task: &Opaque, situation: &Situation) -> Result<Vec<TaskStep>> {

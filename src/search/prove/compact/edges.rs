@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Compact;
 use super::learn::{Effect, Question, Unknown};
-use super::state::{Changed, FAILED, HALTED, Numbers, State, write};
+use super::state::{Changed, FAILED, HALTED, Numbers, RESTLESS, State, WORLD, write};
 use crate::search::prove::model::Expansion;
 
 pub(super) struct Edges<'a> {
@@ -75,7 +75,7 @@ impl<'a> Edges<'a> {
         for &task in tasks {
             let own = self.steps(task)?;
             if self.is_desire(task) && own.is_empty() {
-                return Err(Unknown::WaitingDesire);
+                return Err(Unknown::Irreducible);
             }
             for step in own {
                 can_cycle =
@@ -101,6 +101,17 @@ impl<'a> Edges<'a> {
         Ok(())
     }
 
+    /// The exogenous actions.
+    pub fn happenings(&mut self) -> Result<(), Unknown> {
+        let effects = self.model.tables.recall(Question::Exogenous, &self.from.facts)?;
+        effects.iter().try_for_each(|effect| self.arrive((&self.from.tasks, &[]), effect, &[], false))
+    }
+
+    pub fn sensing(&mut self) -> Result<(), Unknown> {
+        let effects = self.model.tables.recall(Question::Sensing, &self.from.facts)?;
+        effects.iter().try_for_each(|effect| self.arrive((&self.from.tasks, &[]), effect, &[], true))
+    }
+
     pub fn flag(&mut self, flag: u32) {
         let State { deed, flags, tasks, facts } = self.from;
         write(&mut self.out.bytes, *deed, flags | flag, Changed::same(tasks), Changed::same(facts));
@@ -110,21 +121,32 @@ impl<'a> Edges<'a> {
     /// Adds the edges in which `actor`, one of `tasks`, has this effect.
     #[inline]
     fn add(&mut self, tasks: &[u32], actor: u32, effect: &Effect, movers: &[u32]) -> Result<(), Unknown> {
-        let tasks = Changed { numbers: tasks, lost: &[actor], gained: &effect.tasks };
+        self.arrive((tasks, &[actor]), effect, movers, false)
+    }
+
+    /// The world has its turn next, unless it has just been sensed or has nothing to do.
+    #[inline]
+    fn arrive(
+        &mut self,
+        (tasks, lost): (&[u32], &[u32]),
+        effect: &Effect,
+        movers: &[u32],
+        is_sensed: bool,
+    ) -> Result<(), Unknown> {
+        let mut flags = self.from.flags & FAILED;
+        if effect.is_restless.unwrap_or(self.from.flags & RESTLESS != 0) {
+            flags |= if is_sensed { RESTLESS } else { RESTLESS | WORLD };
+        }
+        let tasks = Changed { numbers: tasks, lost, gained: &effect.tasks };
         let facts = Changed { numbers: &self.from.facts, lost: &effect.lost, gained: &effect.gained };
-        if !self.model.reviews {
-            self.end(tasks, facts, self.from.flags, effect, movers);
+        if !self.model.reviews || flags & WORLD != 0 {
+            self.end(tasks, facts, flags, effect, movers);
             return Ok(());
         }
         let (mut next_tasks, mut next_facts) = (Numbers::new(), Numbers::new());
         tasks.copy_to(&mut next_tasks);
         facts.copy_to(&mut next_facts);
-        self.review(
-            &Reviewing { effect, movers, facts: &next_facts },
-            &next_tasks,
-            &mut Numbers::new(),
-            self.from.flags,
-        )
+        self.review(&Reviewing { effect, movers, facts: &next_facts }, &next_tasks, &mut Numbers::new(), flags)
     }
 
     /// Adds an edge for each way in which the review of the tasks that are `left` can go.

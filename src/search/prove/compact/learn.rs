@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -17,7 +17,7 @@ use crate::search::prove::formula::Atom;
 use crate::search::prove::observer::Observer;
 use crate::term::Term;
 use crate::theory::facts::Lookup;
-use crate::theory::world::Situation;
+use crate::theory::world::{Situation, Transition};
 
 /// The most steps that are merged into one, since they may go on for ever.
 const MAX_MERGED: usize = 64;
@@ -26,6 +26,8 @@ const MAX_MERGED: usize = 64;
 pub(super) enum Question {
     Steps(u32),
     Review(u32),
+    Exogenous,
+    Sensing,
     /// One effect if the atom is true, of this task or else of the beliefs.
     Truth(u32, Option<u32>),
 }
@@ -35,8 +37,8 @@ pub(super) enum Unknown {
     Answer(Question, Vec<u32>),
     /// Whether the next step of a task is independent of each of these.
     Conflicts(u32, Vec<u32>),
-    /// The reduced model cannot follow an agent that waits for a plan to become applicable.
-    WaitingDesire,
+    /// The reduced model cannot follow a restless world, or an agent that waits for a plan to become applicable.
+    Irreducible,
 }
 
 /// A [`TaskStep`] in numbers.
@@ -49,6 +51,8 @@ pub(super) struct Effect {
     pub gained: SmallVec<[u32; 2]>,
     pub tasks: SmallVec<[u32; 2]>,
     pub fails: bool,
+    /// If it changes the theory's state: whether the new one is restless.
+    pub is_restless: Option<bool>,
     /// True if further steps have been merged into it.
     pub is_merged: bool,
 }
@@ -70,7 +74,10 @@ pub(super) struct Tables {
     pub values: IndexSet<Opaque, rustc_hash::FxBuildHasher>,
     pub tasks: Vec<Task>,
     pub actions: IndexSet<Term, rustc_hash::FxBuildHasher>,
-    theory_states: IndexSet<Opaque, rustc_hash::FxBuildHasher>,
+    /// Each with whether it is restless.
+    theory_states: IndexMap<Opaque, bool, rustc_hash::FxBuildHasher>,
+    pub exogenous: Fork,
+    pub sensing: Fork,
     /// By atom.
     pub belief_truths: Vec<Fork>,
     /// By atom and task.
@@ -83,6 +90,8 @@ impl Tables {
         match question {
             Question::Steps(task) => Some(self.tasks[task as usize].steps),
             Question::Review(task) => Some(self.tasks[task as usize].review),
+            Question::Exogenous => Some(self.exogenous),
+            Question::Sensing => Some(self.sensing),
             Question::Truth(atom, None) => Some(self.belief_truths[atom as usize]),
             Question::Truth(atom, Some(task)) => self.task_truths.get(&(atom, task)).copied(),
         }
@@ -106,7 +115,7 @@ impl Compact<'_> {
                 self.independence.learn(task, &others, &self.tables, self.engine);
                 Ok(())
             }
-            Unknown::WaitingDesire => Err(Error::fault("a desire has no applicable plan")),
+            Unknown::Irreducible => Err(Error::fault("the reductions do not apply")),
         }
     }
 
@@ -116,6 +125,14 @@ impl Compact<'_> {
         let (steps, lookups) = self.noting(&situation, |situation| match question {
             Question::Steps(task) => self.engine.steps(value(task), situation),
             Question::Review(task) => self.engine.review(value(task), situation),
+            Question::Exogenous => {
+                let world = self.stepper.world();
+                let step = |done: Transition| Ok(taskless(world.after(situation, &done)?, Some(done.action)));
+                world.exogenous(situation)?.into_iter().map(step).collect()
+            }
+            Question::Sensing => {
+                Ok(self.stepper.sensed(situation)?.into_iter().map(|after| taskless(after, None)).collect())
+            }
             Question::Truth(atom, task) => {
                 let mind = self
                     .engine
@@ -131,14 +148,12 @@ impl Compact<'_> {
                     },
                     Atom::Did(_) | Atom::Done | Atom::Failed | Atom::Stuck => false,
                 };
-                let nothing =
-                    TaskStep { action: None, situation: config.situation, tasks: SmallVec::new(), fails: false };
-                Ok(is_true.then_some(nothing).into_iter().collect())
+                Ok(is_true.then(|| taskless(config.situation, None)).into_iter().collect())
             }
         });
         let age = match question {
             Question::Steps(task) | Question::Review(task) => self.tables.tasks[task as usize].age + 1,
-            Question::Truth(..) => 0,
+            Question::Exogenous | Question::Sensing | Question::Truth(..) => 0,
         };
         let merges = matches!(question, Question::Steps(_));
         let effects = steps?
@@ -165,42 +180,53 @@ impl Compact<'_> {
     pub(super) fn situation(&self, facts: &[u32]) -> Situation {
         let facts = facts.iter().map(|&fact| self.tables.memory.fact(fact));
         let state = facts.clone().find_map(|fact| match fact {
-            Term::Int(number) => Some(self.tables.theory_states[*number as usize].clone()),
+            Term::Int(number) => Some(self.tables.theory_states.keys()[*number as usize].clone()),
             _ => None,
         });
         Situation { facts: facts.filter(|fact| fact.is_callable()).cloned().collect(), state, events: Vec::new() }
     }
 
-    pub(super) fn fact_numbers(&mut self, situation: &Situation) -> Result<Numbers> {
+    /// The numbers of the situation's facts, and whether it is restless.
+    pub(super) fn fact_numbers(&mut self, situation: &Situation) -> Result<(Numbers, bool)> {
+        let mut is_restless = false;
         let mut numbers: Numbers = situation.facts.iter().map(|fact| self.tables.memory.fact_number(fact)).collect();
         if let Some(state) = &situation.state {
-            let (number, is_new) = self.tables.theory_states.insert_full(state.clone());
-            if is_new && !self.stepper.is_quiet(situation)? {
-                return Err(self.give_up());
-            }
+            let number = match self.tables.theory_states.get_index_of(state) {
+                Some(number) => number,
+                None => self.tables.theory_states.insert_full(state.clone(), !self.stepper.is_quiet(situation)?).0,
+            };
+            is_restless = self.tables.theory_states[number];
             numbers.push(self.tables.memory.fact_number(&Term::Int(number as i64)));
         }
         numbers.sort_unstable();
-        Ok(numbers)
+        Ok((numbers, is_restless))
+    }
+
+    pub(super) fn adopted(&self, events: &[Term]) -> Result<Vec<Opaque>> {
+        events.iter().map(|event| self.engine.adopt(event).ok_or_else(|| self.give_up())).collect()
     }
 
     fn give_up(&self) -> Error {
         self.is_unfit.store(true, Relaxed);
-        Error::fault("the world has a say in this run")
+        Error::fault("the compact model does not apply")
     }
 
     /// With `merging`, any situation, the tasks take the steps that can be merged.
     fn effect(&mut self, step: TaskStep, before: &[u32], age: u32, merging: Option<&Situation>) -> Result<Effect> {
-        let after = self.fact_numbers(&step.situation)?;
+        let (after, is_restless) = self.fact_numbers(&step.situation)?;
         let only_in = |these: &[u32], those: &[u32]| {
             these.iter().copied().filter(|fact| those.binary_search(fact).is_err()).collect()
         };
-        let (tasks, is_merged) = self.task_numbers(step.tasks, age, merging);
+        let gained: SmallVec<[u32; 2]> = only_in(&after, before);
+        let changes_theory = gained.iter().any(|&fact| !self.tables.memory.fact(fact).is_callable());
+        let tasks = step.task.into_iter().chain(self.adopted(&step.situation.events)?);
+        let (tasks, is_merged) = self.task_numbers(tasks, age, merging);
         Ok(Effect {
             deed: self.observer.deed_after(Observer::NO_DEED, step.action.as_ref()),
             action: step.action.map(|action| self.tables.actions.insert_full(action).0 as u32),
             lost: only_in(before, &after),
-            gained: only_in(&after, before),
+            gained,
+            is_restless: changes_theory.then_some(is_restless),
             tasks,
             fails: step.fails,
             is_merged,
@@ -246,12 +272,15 @@ impl Compact<'_> {
         let only = |ask: &dyn Fn(&Situation) -> Result<Vec<TaskStep>>| {
             let (steps, lookups) = self.noting(any, ask);
             let [step] = <[TaskStep; 1]>::try_from(steps.ok()?).ok()?;
-            (lookups.is_empty() && step.action.is_none() && !step.fails && step.tasks.len() < 2)
-                .then(|| step.tasks.into_iter().next())
+            (lookups.is_empty() && step.action.is_none() && !step.fails).then_some(step.task)
         };
         let is_safe =
             |task: &Opaque| only(&|situation| self.engine.review(task, situation)).flatten().as_ref() == Some(task);
         let next = only(&|situation| self.engine.steps(task, situation))?;
         (!self.engine.reviews() || is_safe(task) && next.as_ref().is_some_and(is_safe)).then_some(next)
     }
+}
+
+fn taskless(situation: Situation, action: Option<Term>) -> TaskStep {
+    TaskStep { action, situation, task: None, fails: false }
 }

@@ -22,7 +22,7 @@ use crate::term::Term;
 use ample::Independence;
 use edges::Edges;
 use learn::{Question, Tables, Unknown};
-use state::{Changed, ENDED, FAILED, HALTED, State, write};
+use state::{Changed, ENDED, FAILED, HALTED, RESTLESS, State, WORLD, write};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reduction {
@@ -43,7 +43,7 @@ pub(crate) struct Compact<'a> {
     with_movers: bool,
     tables: Tables,
     independence: Independence,
-    /// Is set, and a fault given, where the world could act, sensing could tell, or `holds` has two answers.
+    /// Is set, and a fault given, where `holds` has two answers or an event cannot be adopted by itself.
     is_unfit: &'a AtomicBool,
 }
 
@@ -57,6 +57,7 @@ impl<'a> Compact<'a> {
     ) -> Self {
         let mut tables = Tables::default();
         tables.belief_truths = observer.atoms.iter().map(|_| tables.memory.new_tree()).collect();
+        (tables.exogenous, tables.sensing) = (tables.memory.new_tree(), tables.memory.new_tree());
         let independence = Independence::new(observer, &stepper.world().beliefs, reduction == Reduction::Full);
         Self {
             stepper,
@@ -73,16 +74,30 @@ impl<'a> Compact<'a> {
 
     fn expand_known(&self, state: &State, out: &mut Expansion) -> Result<(), Unknown> {
         let mut edges = Edges { model: self, from: state, out };
-        if state.tasks.is_empty() && state.flags == 0 {
-            edges.flag(ENDED);
-        } else if state.tasks.is_empty() || state.flags & HALTED != 0 {
+        let is = |flags| state.flags & flags != 0;
+        if is(RESTLESS) && self.reduction != Reduction::None {
+            return Err(Unknown::Irreducible);
+        } else if is(WORLD) {
+            edges.happenings()?;
+            edges.sensing()?;
+        } else if state.tasks.is_empty() || is(HALTED) {
+            if !is(FAILED | ENDED | HALTED) {
+                edges.flag(ENDED);
+            }
         } else if self.reduction == Reduction::None {
             edges.cycles()?;
+            if is(RESTLESS) && edges.out.edges.is_empty() {
+                edges.happenings()?;
+                // The agent waits for the world, which need never oblige.
+                if !edges.out.edges.is_empty() {
+                    edges.flag(0);
+                }
+            }
         } else {
             edges.free_steps()?;
         }
         let ends = out.edges.is_empty();
-        out.end_view(self.label(state, ends)?, true);
+        out.end_view(self.label(state, ends)?, !is(WORLD));
         Ok(())
     }
 
@@ -111,6 +126,7 @@ impl Model for Compact<'_> {
     fn initial(&mut self) -> Result<Vec<Vec<u8>>> {
         let configs = self.stepper.initial()?;
         let encoded = |config: Config| {
+            let config = self.in_own_form(config)?;
             let (mut parts, mut bytes) = (self.engine.split(&config.mind), Vec::new());
             // Tasks are tried in the order of their numbers, which should not hang on how they hash.
             parts.tasks.sort_by_cached_key(|task| {
@@ -118,15 +134,11 @@ impl Model for Compact<'_> {
                 let agenda = self.stepper.agenda(&Config { mind, ..config.clone() });
                 agenda.into_iter().flatten().flatten().map(|level| level.text).collect::<Vec<_>>()
             });
-            let facts = self.fact_numbers(&config.situation)?;
+            let (facts, is_restless) = self.fact_numbers(&config.situation)?;
+            let flags = [(parts.failed, FAILED), (is_restless, RESTLESS), (config.turn == Turn::World, WORLD)];
+            let flags = flags.into_iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum();
             let (tasks, _) = self.task_numbers(parts.tasks, 0, Some(&config.situation));
-            write(
-                &mut bytes,
-                Observer::NO_DEED,
-                if parts.failed { FAILED } else { 0 },
-                Changed::same(&tasks),
-                Changed::same(&facts),
-            );
+            write(&mut bytes, Observer::NO_DEED, flags, Changed::same(&tasks), Changed::same(&facts));
             Ok(bytes)
         };
         configs.into_iter().map(encoded).collect()
@@ -153,6 +165,16 @@ impl Model for Compact<'_> {
         let State { flags, tasks, facts, .. } = State::read(state);
         let tasks = tasks.iter().map(|&task| self.tables.values[task as usize].clone()).collect();
         let mind = self.engine.join(Parts { tasks, failed: flags & FAILED != 0, ended: flags & ENDED != 0 });
-        Config { mind, situation: self.situation(&facts), turn: Turn::Agent }
+        Config {
+            mind,
+            situation: self.situation(&facts),
+            turn: if flags & WORLD == 0 { Turn::Agent } else { Turn::World },
+        }
+    }
+
+    fn in_own_form(&self, mut config: Config) -> Result<Config> {
+        let mut parts = self.engine.split(&config.mind);
+        parts.tasks.extend(self.adopted(&std::mem::take(&mut config.situation.events))?);
+        Ok(Config { mind: self.engine.join(parts), ..config })
     }
 }

@@ -11,6 +11,11 @@ pub(super) const FAILED: u32 = 1;
 pub(super) const ENDED: u32 = 2;
 /// The reduced model's copy of a state in which the agent is stuck.
 pub(super) const HALTED: u32 = 4;
+/// In the theory's state, an exogenous action is possible or sensing tells something.
+pub(super) const RESTLESS: u32 = 8;
+/// It is the world's turn. The events that are on their way are among the tasks already.
+pub(super) const WORLD: u32 = 16;
+const FLAG_BITS: u32 = 5;
 
 pub(super) struct State {
     /// What the property can tell of the latest action.
@@ -24,8 +29,15 @@ impl State {
     #[inline]
     pub fn read(mut bytes: &[u8]) -> Self {
         let head = take(&mut bytes);
-        let (mut state, mut last) =
-            (Self { deed: head >> 3, flags: head & 7, tasks: Numbers::new(), facts: Numbers::new() }, 0);
+        let (mut state, mut last) = (
+            Self {
+                deed: head >> FLAG_BITS,
+                flags: head % (1 << FLAG_BITS),
+                tasks: Numbers::new(),
+                facts: Numbers::new(),
+            },
+            0,
+        );
         while let step @ 1.. = take(&mut bytes) {
             last += step - 1;
             state.tasks.push(last);
@@ -82,7 +94,7 @@ impl<'a> Changed<'a> {
 /// Writes each number as its distance from the one before, so that most take a byte. A zero ends the tasks.
 #[inline]
 pub(super) fn write(bytes: &mut Vec<u8>, deed: u32, flags: u32, tasks: Changed, facts: Changed) {
-    put(bytes, deed << 3 | flags);
+    put(bytes, deed << FLAG_BITS | flags);
     let mut last = 0;
     tasks.each(|task| put(bytes, task - std::mem::replace(&mut last, task) + 1));
     bytes.push(0);
