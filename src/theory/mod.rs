@@ -65,6 +65,7 @@ pub trait Theory: Send + Sync + 'static {
     ///
     /// If the state leaves that open, there are two answers, and each state commits the actual world to its
     /// answer without telling the agent. `None` says that what is true is just what is known.
+    #[allow(clippy::type_complexity, reason = "an alias would hide the signature from those who implement it")]
     fn holds(&self, _formula: &Term, _state: &Self::State) -> Result<Option<Vec<(bool, Self::State)>>> {
         Ok(None)
     }
