@@ -9,9 +9,8 @@ use crate::engine::Setup;
 use crate::search::prove::claim::{Claim, without_agent};
 use crate::search::prove::formula::Atom;
 use crate::syntax::Scope;
-use crate::term::{Key, Term, sym};
+use crate::term::{Key, Term, literals, sym};
 use crate::theory::facts::atom_of;
-use crate::theory::logic::literals;
 
 /// The words of properties that a slip turns into the name of a belief.
 const WORDS: [(&str, usize); 12] = [

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod bindings;
+mod conditions;
 pub(crate) mod jason;
 pub(crate) mod operators;
 mod order;
@@ -18,6 +19,7 @@ use smallvec::SmallVec;
 
 use crate::base::with_stack;
 pub(crate) use bindings::{Bindings, Mark, Renaming};
+pub(crate) use conditions::{is_comparison, literals};
 pub(crate) use pool::Pool;
 pub use symbol::Symbol;
 pub(crate) use symbol::sym;

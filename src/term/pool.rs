@@ -6,8 +6,7 @@ use super::Term;
 
 /// Makes equal terms one allocation, so that they compare by address and are stored once.
 ///
-/// Whatever is kept goes through a pool: a program, and the states of a search. The passing terms
-/// of a run do not, so that its memory stays flat.
+/// A program's terms and a lookahead's go through a pool. The passing terms of a run do not, so that its memory stays flat.
 #[derive(Default)]
 pub(crate) struct Pool(FxHashSet<Term>);
 

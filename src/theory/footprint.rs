@@ -5,9 +5,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::beliefs::{BeliefBase, any_instance};
 use super::facts::atom_of;
-use super::logic::literals;
 use crate::syntax::asl::Step;
-use crate::term::{Bindings, Term, sym};
+use crate::term::{Bindings, Term, literals, sym};
 
 type Patterns = IndexSet<Term, FxBuildHasher>;
 

@@ -11,7 +11,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::with_stack;
 use crate::syntax::asl::Rule;
-use crate::term::{Bindings, Term, sym};
+use crate::term::{Bindings, Term, is_comparison, sym};
 
 const MAX_RULE_DEPTH: u32 = 200_000;
 
@@ -157,38 +157,6 @@ fn looping(rule: &Rule) -> Error {
             .at(rule.scope.span.clone())
             .help("rules are tried depth first: put a condition that makes progress before the recursive one");
     Error::Fault { diagnostic, culprit: None }
-}
-
-pub(crate) fn is_comparison(formula: &Term) -> bool {
-    matches!(
-        formula.view(),
-        (
-            sym::UNIFY
-                | sym::NOT_UNIFY
-                | sym::SAME
-                | sym::NOT_SAME
-                | sym::UNIV
-                | sym::LESS
-                | sym::AT_MOST
-                | sym::GREATER
-                | sym::AT_LEAST,
-            [_, _]
-        )
-    )
-}
-
-/// The literals of a formula, without its connectives and comparisons.
-pub(crate) fn literals(formula: &Term) -> Vec<&Term> {
-    let (mut found, mut open) = (Vec::new(), vec![formula]);
-    while let Some(part) = open.pop() {
-        match part.view() {
-            (sym::AND | sym::OR, operands @ [_, _]) | (sym::NOT, operands @ [_]) => open.extend(operands.iter().rev()),
-            (sym::TRUE | sym::FALSE, []) => {}
-            _ if is_comparison(part) => {}
-            _ => found.push(part),
-        }
-    }
-    found
 }
 
 /// Calls `next` if a comparison holds. It needs no facts.

@@ -6,11 +6,10 @@ use indexmap::IndexMap;
 
 use super::beliefs::any_instance;
 use super::facts::Predicate;
-use super::logic::is_comparison;
 use crate::syntax::Scope;
 use crate::syntax::asl::{Action, Program};
 use crate::term::print::Notation;
-use crate::term::{Symbol, Term, sym};
+use crate::term::{Symbol, Term, is_comparison, sym};
 
 /// Comment lines, or `None` if the program has no theory of its own. The agent knows all that it believes.
 pub(crate) fn strips_axioms(program: &Program) -> Option<String> {

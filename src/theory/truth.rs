@@ -4,11 +4,11 @@ use rustc_hash::FxHashSet;
 
 use super::facts::Predicate;
 use super::limits::within;
-use super::logic::{GO_ON, is_comparison, literals};
+use super::logic::GO_ON;
 use super::world::{Situation, Transition, World};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
-use crate::term::{Bindings, Term, sym};
+use crate::term::{Bindings, Term, is_comparison, literals, sym};
 
 impl World {
     /// Whether the formula is true in the actual world: one answer, or both with the situation split.

@@ -8,14 +8,14 @@ use smallvec::SmallVec;
 use super::beliefs::{BeliefBase, Change};
 use super::facts::{Facts, Lookup, atom_of};
 use super::limits::within;
-use super::logic::{Flow, Next, STOP, Solver, each_match, is_comparison, literals, proceed};
+use super::logic::{Flow, Next, STOP, Solver, each_match, proceed};
 use super::{AnyTheory, Watch};
 use crate::base::budget::Budget;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::opaque::Opaque;
 use crate::syntax::asl::{Program, Step};
-use crate::term::{Bindings, Key, Term, sym};
+use crate::term::{Bindings, Key, Term, is_comparison, literals, sym};
 
 #[derive(Clone)]
 pub(crate) struct World {

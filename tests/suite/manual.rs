@@ -109,6 +109,11 @@ fn the_tutorial_s_commands_print_what_it_shows() {
 }
 
 #[test]
+fn the_proofs_of_the_manual_print_what_it_shows() {
+    assert!(follow("docs/proving.md") > 3);
+}
+
+#[test]
 fn the_picture_is_what_graph_draws() {
     let (_, drawn) = shell(Path::new(ROOT), "agentlp graph programs/gold_miner.asl 2>/dev/null", "");
     assert!(drawn == std::fs::read_to_string(Path::new(ROOT).join("docs/gold_miner.svg")).unwrap(), "draw it again");

@@ -55,7 +55,7 @@ pub(crate) struct Instruction {
 
 /// True for `true`, or comparisons joined by `&`, that call no function.
 pub(super) fn only_compares(formula: &Term) -> bool {
-    let compares = |part: &Term| crate::theory::logic::is_comparison(part) || *part == Term::TRUE;
+    let compares = |part: &Term| crate::term::is_comparison(part) || *part == Term::TRUE;
     formula.operands(sym::AND).into_iter().all(compares) && !calls_function(formula)
 }
 

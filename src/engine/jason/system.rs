@@ -15,8 +15,7 @@ use crate::base::opaque::Opaque;
 use crate::compile::jason::project::Project;
 use crate::engine::{Attitude, Chooser, Config, Detail, Edges, Level, Setup, Step, Stepper};
 use crate::term::jason::{FROM_SELF, Kind, Trigger, show};
-use crate::term::{Bindings, Symbol, Term, sym};
-use crate::theory::logic::literals;
+use crate::term::{Bindings, Symbol, Term, literals, sym};
 use crate::theory::world::Situation;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

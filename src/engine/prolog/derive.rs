@@ -79,8 +79,11 @@ pub(super) fn token(delivered: Term, with_notes: bool) -> Term {
     Term::compound("s", [Term::Int(0), delivered, Term::atom(if with_notes { "full" } else { "quiet" }), Term::NIL])
 }
 
+/// A job's solutions, and the situations that it reached.
+type Solved = (Vec<Term>, Vec<Reached>);
+
 impl PrologEngine {
-    /// Runs a job, and gives its solutions and the situations that it reached. Lookahead that it needs is done between tries.
+    /// Runs a job. Lookahead that it needs is done between tries.
     pub(super) fn job(
         &self,
         template: &Term,
@@ -88,7 +91,7 @@ impl PrologEngine {
         situation: &Situation,
         pins: &[Pin],
         wanted: Wanted,
-    ) -> Result<(Vec<Term>, Vec<Reached>)> {
+    ) -> Result<Solved> {
         loop {
             match self.try_job(template, goal, situation, pins, wanted)? {
                 (_, Some(unsolved)) => self.look_ahead(unsolved)?,
@@ -97,7 +100,6 @@ impl PrologEngine {
         }
     }
 
-    #[allow(clippy::type_complexity)]
     fn try_job(
         &self,
         template: &Term,
@@ -105,7 +107,7 @@ impl PrologEngine {
         situation: &Situation,
         pins: &[Pin],
         wanted: Wanted,
-    ) -> Result<(Result<(Vec<Term>, Vec<Reached>)>, Option<Unsolved>)> {
+    ) -> Result<(Result<Solved>, Option<Unsolved>)> {
         self.setup.world.budget.check()?;
         self.machines.with(
             || self.build_machine(),

@@ -171,7 +171,7 @@ impl Parser<'_> {
             self.expect("!").map_err(|error| if goals.is_empty() { error.help(help) } else { error })?;
             let start = self.token.range.start;
             let goal = self.term()?;
-            let is_atom = |part: &&Term| part.is_callable() && crate::theory::logic::literals(part) == [*part];
+            let is_atom = |part: &&Term| part.is_callable() && crate::term::literals(part) == [*part];
             if goal != Term::TRUE && !goal.operands(sym::AND).iter().all(is_atom) {
                 let help = "join atoms with `&`; `~f` is an atom too, and any other condition belongs in a guard";
                 return Err(Diagnostic::error("a goal is a conjunction of atoms").at(self.span_from(start)).help(help));

@@ -5,8 +5,7 @@ use rustc_hash::FxHashSet;
 use super::plans::Statement;
 use crate::base::diagnostic::Diagnostic;
 use crate::syntax::Scope;
-use crate::term::{Term, sym};
-use crate::theory::logic::is_comparison;
+use crate::term::{Term, is_comparison, sym};
 
 /// The variables that are bound for certain.
 #[derive(Clone, Default)]

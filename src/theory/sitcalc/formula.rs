@@ -3,8 +3,7 @@
 use std::sync::LazyLock;
 
 use crate::base::error::{Error, Result};
-use crate::term::{Symbol, Term, sym};
-use crate::theory::logic::is_comparison;
+use crate::term::{Symbol, Term, is_comparison, sym};
 
 pub(crate) static FORALL: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("forall"));
 pub(crate) static EXISTS: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("exists"));

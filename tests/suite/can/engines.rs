@@ -122,9 +122,9 @@ fn observe(agent: &Agent, options: &Options, select: Select) -> Option<Vec<Strin
     Some(seen).filter(|seen| seen.len() > 1)
 }
 
-/// Compares `count` programs that have a choice or several actions; `AGENTLP_PROGRAMS=N` makes that N.
+/// Compares `count` programs that have a choice or several actions.
 fn compare(has_theory: bool, count: usize) {
-    let count = std::env::var("AGENTLP_PROGRAMS").map_or(count, |count| count.parse().unwrap());
+    let count = crate::support::seeds(count as u64).count();
     let mut compared = 0;
     for seed in 0..count as u64 * 100 {
         let text = Generator { random: Rng::with_seed(seed), has_theory }.program();

@@ -12,6 +12,7 @@ use std::ops::ControlFlow;
 use agentlp::{Agent, Event, Options, Select};
 use fastrand::Rng;
 
+use crate::random::pick;
 use crate::support::{command_on, load, traces_with, try_load};
 
 /// Every trace of a program with no theory.
@@ -57,13 +58,9 @@ fn translated(agent: &Agent, language: &str, theory: &[(&str, &str)]) -> Agent {
     load(&[&[(&*name, &*text)], theory].concat())
 }
 
-/// A generator for each case of a property test. `AGENTLP_CASES` asks for more of them.
+/// A generator for each case of a property test.
 fn seeds(usual: u64) -> impl Iterator<Item = Rng> {
-    (0..std::env::var("AGENTLP_CASES").map_or(usual, |count| count.parse().unwrap())).map(Rng::with_seed)
-}
-
-fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
-    choices[rng.usize(..choices.len())]
+    crate::support::seeds(usual).map(Rng::with_seed)
 }
 
 fn condition(rng: &mut Rng) -> &'static str {
