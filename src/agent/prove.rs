@@ -116,7 +116,7 @@ impl Agent {
             max_states: options.max_states.unwrap_or(usize::MAX),
             progress: &options.progress,
         };
-        let prover = Prover { stepper, atoms: &claim.atoms, bounds, reduce: !options.no_reduce };
+        let prover = Prover { stepper, atoms: &claim.atoms, bounds, reduce: !options.no_reduce, wants_run: true };
         let sought = prover.seek(&claim.sought)?;
         let limit = sought.limit.filter(|_| sought.run.is_none());
         let verdict = match (&limit, sought.run.is_some() == claim.is_possibility) {
@@ -132,6 +132,9 @@ impl Agent {
             warnings.push(warning.help("`--no-reduce` finds the shortest, with more time and memory"));
         }
         if verdict == Verdict::Proved && !claim.is_possibility {
+            // A warning is worth about as much time as the proof.
+            let max_states = bounds.max_states.min(2 * sought.states + 20_000);
+            let prover = Prover { bounds: Bounds { max_states, ..bounds }, wants_run: false, ..prover };
             warnings.extend(idle_premises(&prover, claim, scope)?);
         }
         let witness = sought.run.map(|(witness, _)| witness);

@@ -85,6 +85,16 @@ fn independent_tasks_are_not_interleaved_and_yet_a_counterexample_is_shortest() 
 }
 
 #[test]
+fn a_crowd_of_tasks_delays_neither_a_counterexample_nor_a_warning() {
+    let jobs: String = (0..40).map(|job| format!("!job({job}). ")).collect();
+    let crowd = agent(&format!("{jobs} +!job(J) <- +begun(J); work(J); +ended(J)."));
+    let few = Options::default().max_states(9_000);
+    assert_eq!(spell(&prove(&crowd, "always not ended(7)", &few).witness.unwrap().actions()), "work(7)");
+    assert!(prove(&crowd, "always (ended(7) -> begun(7))", &few).warnings.is_empty());
+    assert_eq!(prove(&crowd, "always (ended(41) -> begun(7))", &few).warnings[0].warning_name(), Some("vacuous"));
+}
+
+#[test]
 fn a_task_that_never_ends_hides_no_other() {
     let busy = agent("!count(0). !harm. +!count(N) <- +at(N); !count(N + 1). +!harm <- ?not safe; +hurt; -safe.");
     assert_eq!(prove(&busy, "always not hurt", &Options::default()).verdict, Verdict::Refuted);

@@ -54,7 +54,7 @@ fn check_agreement(rng: &mut Rng, files: &[(&str, &str)], atoms: &[&'static str]
     let size = rng.usize(..4);
     let formula = Ltl::Unary(pick(rng, &["always", "always", "eventually"]), Box::new(Ltl::random(rng, atoms, size)));
     let (property, base) =
-        (formula.to_string(), Options::default().fair(rng.u8(..4) == 0).max_states(3_000).threads(1));
+        (formula.to_string(), Options::default().fair(rng.u8(..3) == 0).max_states(3_000).threads(1));
     let story = format!("{program}\n{property}\n{base:?}");
     let exact = prove(&agent, &property, base.clone().reduce(false), &story);
     if exact.verdict == Verdict::Inconclusive {

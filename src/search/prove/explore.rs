@@ -75,6 +75,8 @@ struct Explorer<'a> {
     depth: usize,
     this_level: VecDeque<Node>,
     next_level: Vec<Node>,
+    /// Along a word: what was left of each level when its action could be done.
+    put_aside: Vec<VecDeque<Node>>,
     /// A limit that kept some state from being expanded.
     gap: Option<Limit>,
     worker: Worker,
@@ -83,10 +85,22 @@ struct Explorer<'a> {
 }
 
 pub(crate) fn explore(model: &mut dyn Model, product: &Product, bounds: Bounds) -> Result<Explored> {
-    let (cycles, this_level, next_level, worker) = Default::default();
+    let (cycles, this_level, next_level, put_aside, worker) = Default::default();
     let (visited, gap, pool) = (Visited::new(), None, None);
-    let mut explorer =
-        Explorer { model, product, bounds, visited, cycles, depth: 0, this_level, next_level, gap, worker, pool };
+    let mut explorer = Explorer {
+        model,
+        product,
+        bounds,
+        visited,
+        cycles,
+        depth: 0,
+        this_level,
+        next_level,
+        put_aside,
+        gap,
+        worker,
+        pool,
+    };
     let finding = match explorer.search() {
         Err(Error::Limit(limit @ (Limit::States(_) | Limit::Actions(_)))) => {
             explorer.lasso()?.unwrap_or(Finding::Cut(limit))
@@ -140,20 +154,40 @@ impl Explorer<'_> {
     }
 
     fn next_batch(&mut self) -> Result<Option<Vec<Node>>> {
+        if self.product.word.is_some() {
+            return Ok(self.next_along_word().map(|node| vec![node]));
+        }
         if self.this_level.is_empty() {
-            let mut level = std::mem::take(&mut self.next_level);
-            level.retain(|&node| self.visited.mark(node) == TENTATIVE);
-            if level.is_empty() {
+            self.this_level = self.take_next_level();
+            if self.this_level.is_empty() {
                 return Ok(None);
             }
             self.depth += 1;
             if let Some(most) = self.bounds.max_actions.filter(|&most| self.depth > most) {
                 return Err(Limit::Actions(most).into());
             }
-            level.iter().for_each(|&node| self.visited.set_mark(node, SURE));
-            self.this_level = level.into();
         }
         Ok(Some(self.this_level.drain(..BATCH.min(self.this_level.len())).collect()))
+    }
+
+    /// All runs along a word have its actions, so the next is done as soon as it can be. The other orders of the
+    /// silent steps, which may be very many, are tried only if that leads nowhere.
+    fn next_along_word(&mut self) -> Option<Node> {
+        let next = self.take_next_level();
+        if !next.is_empty() {
+            self.put_aside.push(std::mem::replace(&mut self.this_level, next));
+        }
+        while self.this_level.is_empty() {
+            self.this_level = self.put_aside.pop()?;
+        }
+        self.this_level.pop_front()
+    }
+
+    fn take_next_level(&mut self) -> VecDeque<Node> {
+        let mut level = std::mem::take(&mut self.next_level);
+        level.retain(|&node| self.visited.mark(node) == TENTATIVE);
+        level.iter().for_each(|&node| self.visited.set_mark(node, SURE));
+        level.into()
     }
 
     /// Expands the batch on all threads, if that is worth it.

@@ -31,11 +31,14 @@ use observer::Observer;
 use strategy::{Decided, Search};
 use witness::Witness;
 
+#[derive(Clone, Copy)]
 pub(crate) struct Prover<'a> {
     pub stepper: &'a dyn Stepper,
     pub atoms: &'a [Atom],
     pub bounds: Bounds<'a>,
     pub reduce: bool,
+    /// False if all that matters is whether there is surely no run.
+    pub wants_run: bool,
 }
 
 /// The result of a search. With neither a run nor a limit, there is no such run.
@@ -62,6 +65,7 @@ impl<'a> Prover<'a> {
             observer: &observer,
             automaton: &Mutex::new(automaton),
             bounds,
+            wants_run: self.wants_run,
             is_compact_unfit: false.into(),
         };
         let Decided { witness, limit, states, depth, is_shortest } = search.decide(self.reduce)?;

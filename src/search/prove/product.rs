@@ -29,6 +29,9 @@ pub(crate) struct Word {
     pub loop_start: usize,
 }
 
+/// The place of a run that has left the word. Arcs lead there only to tell fairness which tasks could move.
+const ASTRAY: usize = u32::MAX as usize;
+
 /// What a cycle must know of an arc.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Tag {
@@ -129,8 +132,9 @@ impl Product<'_> {
     /// Adds a state's status to `out`.
     pub fn expand(&self, model: &dyn Model, state: &[u8], worker: &mut Worker, out: &mut Stretch) {
         worker.expansion.clear();
-        let status = model
-            .expand(self.split(state).2, &mut worker.expansion)
+        let (_, place, model_state) = self.split(state);
+        let is_whole = if place == ASTRAY { Ok(true) } else { model.expand(model_state, &mut worker.expansion) };
+        let status = is_whole
             .and_then(|is_whole| if is_whole { self.join(model, state, worker, out) } else { Ok(Status::Deferred) });
         out.statuses.push(status.unwrap_or_else(|error| Status::Failed(Box::new(error))));
     }
@@ -170,14 +174,16 @@ impl Product<'_> {
                         None => None,
                         Some(_) if edge.action.is_none() => Some(place),
                         Some(word) => match word.after(place, edge.action.map(|action| model.action(action))) {
-                            None => continue,
-                            further => further,
+                            None if edge.movers.is_empty() => continue,
+                            further => further.or(Some(ASTRAY)),
                         },
                     };
                     let start = out.bytes.len();
                     put(&mut out.bytes, next);
                     place.into_iter().for_each(|place| put(&mut out.bytes, place as u32));
-                    out.bytes.extend_from_slice(&expansion.bytes[edge.target.clone()]);
+                    if place != Some(ASTRAY) {
+                        out.bytes.extend_from_slice(&expansion.bytes[edge.target.clone()]);
+                    }
                     let (hash, target) = (hash(&out.bytes[start..]), start as u32..out.bytes.len() as u32);
                     out.arcs.push(Arc { hash, target, node: NO_NODE, view: number as u32, action: edge.action });
                     if reaction.may_cycle {

@@ -32,6 +32,8 @@ pub(super) struct Search<'a> {
     pub observer: &'a Observer<'a>,
     pub automaton: &'a Mutex<Automaton>,
     pub bounds: Bounds<'a>,
+    /// If not, the search may stop, as at a limit, once it cannot show that there is no run.
+    pub wants_run: bool,
     pub is_compact_unfit: AtomicBool,
 }
 
@@ -52,11 +54,10 @@ impl Search<'_> {
     }
 
     fn compactly(&self, tasks: &dyn Tasks, reduce: bool) -> Result<Decided> {
-        // The reductions move selections in time, and do not keep which task could move when.
+        // The reductions move selections in time.
         let sees_tasks = self.observer.used_atoms().any(|(_, atom)| matches!(atom, Atom::Pursues(..)));
         if reduce
             && !sees_tasks
-            && !self.bounds.fair
             && let Some(decided) = self.by_reduction(tasks)?
         {
             return Ok(decided);
@@ -93,7 +94,8 @@ impl Search<'_> {
 
     /// `None` if the exact model must decide.
     fn by_reduction(&self, tasks: &dyn Tasks) -> Result<Option<Decided>> {
-        let reduction = if self.bounds.max_actions.is_some() { Reduction::Silent } else { Reduction::Full };
+        let reduction =
+            if self.bounds.fair || self.bounds.max_actions.is_some() { Reduction::Silent } else { Reduction::Full };
         let mut explored = self.reduced(tasks, reduction, TRIAL)?;
         if let Some(Explored { finding: Finding::Cut(Limit::States(TRIAL)), .. }) = explored {
             let tried = self.exactly(&mut self.compact(tasks, Reduction::None), None, TRIAL)?;
@@ -110,6 +112,7 @@ impl Search<'_> {
                 return without_run(Some(limit));
             }
             Finding::Cut(_) => return Ok(None),
+            Finding::Run(..) if !self.wants_run => return without_run(Some(Limit::Answers(0))),
             Finding::Run(hops, tail) => (word_of(&hops, tail), reduction == Reduction::Silent),
         };
         if !is_shortest

@@ -71,17 +71,20 @@ impl<'a> Edges<'a> {
     /// The reduced model's edges, in which a selection is a step of its own, and no task waits for one.
     pub fn free_steps(&mut self) -> Result<(), Unknown> {
         let tasks = &self.from.tasks;
-        let (mut steps, mut can_cycle) = (SmallVec::<[&[Effect]; 16]>::new(), false);
+        let (mut steps, mut can_cycle) = (SmallVec::<[(&[Effect], bool); 16]>::new(), false);
         for &task in tasks {
             let own = self.steps(task)?;
             if self.is_desire(task) && own.is_empty() {
                 return Err(Unknown::Irreducible);
             }
-            for step in own {
-                can_cycle =
-                    can_cycle || !self.is_desire(task) || step.is_merged || !self.steps(step.tasks[0])?.is_empty();
+            // Whether the agent itself could move it, whatever its other tasks are at.
+            let mut is_ready = false;
+            for step in own.iter().filter(|_| !can_cycle || self.model.with_movers) {
+                is_ready =
+                    is_ready || !self.is_desire(task) || step.is_merged || !self.steps(step.tasks[0])?.is_empty();
             }
-            steps.push(own);
+            can_cycle |= is_ready;
+            steps.push((own, is_ready));
         }
         if !can_cycle {
             // The agent is stuck as it comes here, or after steps that were merged on the way.
@@ -89,14 +92,16 @@ impl<'a> Edges<'a> {
             self.flag(HALTED);
         }
         let mut moving = 0..tasks.len();
-        for position in moving.clone().filter(|_| tasks.len() > 1) {
-            if self.model.independence.is_ample(tasks, position, steps[position], &self.model.tables)? {
+        for position in moving.clone().filter(|_| tasks.len() > 1 && !self.model.with_movers) {
+            if self.model.independence.is_ample(tasks, position, steps[position].0, &self.model.tables)? {
                 moving = position..position + 1;
                 break;
             }
         }
         for position in moving.clone().filter(|&at| at == moving.start || tasks[at] != tasks[at - 1]) {
-            steps[position].iter().try_for_each(|effect| self.add(tasks, tasks[position], effect, &[]))?;
+            let (own, is_ready) = steps[position];
+            let movers = &tasks[position..position + usize::from(is_ready)];
+            own.iter().try_for_each(|effect| self.add(tasks, tasks[position], effect, movers))?;
         }
         Ok(())
     }
