@@ -248,7 +248,7 @@ fn a_lone_intention_runs_as_it_does_cycle_by_cycle() {
                 writer.pick(&terms[..9]),
                 writer.pick(&terms[..9]),
             );
-            let context = writer.pick(&["", "", " & N < 3", " & X = #", " & not b(N)"]);
+            let context = writer.pick(&["", "", " & N < 3", " & X = #", " & not b(N)", " & b(N, X)", " & c(N + 1, Y)"]);
             text += &format!("{trigger}(N, {first}, {second}) : N > 0{context} <- {}.\n", body.join("; "));
         }
         text += &writer.pick(&[
@@ -256,6 +256,8 @@ fn a_lone_intention_runs_as_it_does_cycle_by_cycle() {
             "+!p(_, #, _). +!q(_, X, Y) <- Y = g(X).",
             "+!p(0, _, end).",
         ]);
+        text += &(0..12).map(|n| format!(" c({}, {n}).", n % 4)).collect::<String>();
+        text += &writer.pick(&[" b(1, 1). b(2, f(2)).", " b(1, 2). b(N, N) :- N > 1.", " b(_, 1). c(2, _)."]);
         for text in [text, Writer::program(seed, 3)] {
             let agent = agent(&text);
             let [quick, plain] = [false, true].map(|verbose| agent.run(&Options::default().verbose(verbose)).unwrap());

@@ -54,12 +54,12 @@ pub(crate) struct Instruction {
 }
 
 /// True for `true`, or comparisons joined by `&`, that call no function.
-pub(super) fn only_compares(formula: &Term) -> bool {
+fn only_compares(formula: &Term) -> bool {
     let compares = |part: &Term| crate::term::is_comparison(part) || *part == Term::TRUE;
     formula.operands(sym::AND).into_iter().all(compares) && !calls_function(formula)
 }
 
-fn calls_function(term: &Term) -> bool {
+pub(super) fn calls_function(term: &Term) -> bool {
     term.has_arithmetic() && term.subterms().any(|part| part.view().0 == sym::FUNCTION)
 }
 

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::code::{Code, only_compares};
+use super::code::{Code, calls_function};
 use super::is_built_in;
 use crate::base::source::Span;
 use crate::syntax::Scope;
@@ -23,7 +23,7 @@ pub(crate) struct Plan {
     pub label: Term,
     pub trigger: Trigger,
     pub context: Term,
-    /// True if the context only compares.
+    /// True if the context calls no function.
     pub has_pure_context: bool,
     /// The goal condition: the plan ends when it holds, and not before.
     pub until: Option<Term>,
@@ -191,7 +191,7 @@ fn bare_plan(label: Term, trigger: &Term, context: &Term, body: &Term) -> Plan {
         label,
         trigger: Trigger::from_term(trigger).unwrap_or_else(|| Trigger::new(Kind::ADDED, trigger)),
         context: context.clone(),
-        has_pure_context: only_compares(context),
+        has_pure_context: !calls_function(context),
         until: None,
         code: Code::new(&body),
         body,

@@ -76,7 +76,7 @@ impl Solver<'_, '_> {
 
     fn solve_hard(&mut self, formula: &Term) -> bool {
         let (mark, base) = (self.bindings.mark(), self.host.scratch.choices.len());
-        let found = self.solve_simple(formula).unwrap_or_else(|rest| self.search(base, Some(rest.clone())));
+        let found = self.solve_simple(formula).unwrap_or_else(|rest| self.search(base, Some(rest)));
         self.host.scratch.choices.truncate(base);
         if found {
             self.bindings.tidy(mark)
@@ -89,30 +89,30 @@ impl Solver<'_, '_> {
     /// Decides comparisons followed by one lookup of a plain fact, which need no alternatives kept.
     /// Otherwise gives what is left to search for.
     #[inline]
-    fn solve_simple<'t>(&mut self, mut formula: &'t Term) -> Result<bool, &'t Term> {
+    pub fn solve_simple(&mut self, mut formula: &Term) -> Result<bool, Term> {
         while let (sym::AND, [first, rest]) = formula.view() {
-            if !self.compare(first).ok_or(formula)? {
+            if !self.compare(first).ok_or_else(|| formula.clone())? {
                 return Ok(false);
             }
             formula = rest;
         }
         if !formula.view().0.is_ordinary() {
-            return self.compare(formula).ok_or(formula);
+            return self.compare(formula).ok_or_else(|| formula.clone());
         }
-        let table = self.host.mind.beliefs.table(Predicate::of(formula));
-        let table =
-            table.filter(|table| table.is_small() && !formula.has_arithmetic() && self.host.situation.state.is_none());
-        let mark = self.bindings.mark();
-        for belief in table.ok_or(formula)?.iter() {
+        let predicate = Predicate::of(formula);
+        let table = self.host.mind.beliefs.table(predicate).filter(|_| self.host.situation.state.is_none());
+        // An index needs the values, and a variable's may be a sum that is not worked out yet.
+        let is_ready = table.ok_or_else(|| formula.clone())?.is_small()
+            && !formula.args().iter().any(|arg| self.bindings.walk(arg).has_arithmetic());
+        let goal = if is_ready { formula } else { &self.evaluate(formula) };
+        let (mark, Some(table)) = (self.bindings.mark(), self.host.mind.beliefs.table(predicate)) else {
+            return Ok(false);
+        };
+        for belief in table.rows_from(table.candidates(goal)).map(|row| table.get(row)) {
             if belief.body.is_some() || !belief.literal.is_ground() {
-                return Err(formula);
+                return Err(goal.clone());
             }
-            let mut args = formula.args().iter().zip(belief.literal.args());
-            // A variable's value may be a sum that is not worked out yet.
-            if formula.args().iter().any(|arg| self.bindings.walk(arg).has_arithmetic()) {
-                return Err(formula);
-            }
-            if args.all(|(wanted, held)| self.bindings.matches(wanted, held)) {
+            if goal.args().iter().zip(belief.literal.args()).all(|(wanted, held)| self.bindings.matches(wanted, held)) {
                 return Ok(true);
             }
             self.bindings.undo(mark);

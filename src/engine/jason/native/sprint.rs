@@ -12,7 +12,7 @@ use super::queues::Queues;
 use crate::compile::jason::code::{END, Op};
 use crate::compile::jason::plans::{Plan, PlanId};
 use crate::term::jason::{Kind, Trigger};
-use crate::term::{Args, Bindings, Symbol, Term};
+use crate::term::{Args, Bindings, Symbol, Term, sym};
 
 /// The most steps between looks at the limits.
 const LENGTH: u32 = 2048;
@@ -143,7 +143,7 @@ impl Queues {
     }
 }
 
-/// The first applicable plan, as long as comparisons decide it. An unbound argument fits any head.
+/// The first applicable plan, as long as comparisons and facts decide it. An unbound argument fits any head.
 #[inline(always)]
 fn choose<'h>(name: Symbol, args: &[Term], bindings: &mut Bindings, host: &mut Host<'h>) -> Option<(PlanId, &'h Plan)> {
     let mut tried = 0;
@@ -157,6 +157,7 @@ fn choose<'h>(name: Symbol, args: &[Term], bindings: &mut Bindings, host: &mut H
                 return None;
             }
             tried += 1;
+
             bindings.reset(plan.var_count);
             if head.iter().zip(args).all(|(own, given)| matches!(given, Term::Var(_)) || fits(own, given, 0, bindings))
             {
@@ -166,7 +167,9 @@ fn choose<'h>(name: Symbol, args: &[Term], bindings: &mut Bindings, host: &mut H
         if !plan.has_pure_context {
             return None;
         }
-        if (Solver { host, agenda: &(), bindings, plan: None, names: &[] }).solve(&plan.context) {
+        if matches!(plan.context, Term::Atom(sym::TRUE))
+            || (Solver { host, agenda: &(), bindings, plan: None, names: &[] }).solve_simple(&plan.context).ok()?
+        {
             return Some((id, plan));
         }
     }
