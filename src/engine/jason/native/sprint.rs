@@ -12,14 +12,31 @@ use super::queues::Queues;
 use crate::compile::jason::code::{END, Op};
 use crate::compile::jason::plans::{Plan, PlanId};
 use crate::term::jason::{Kind, Trigger};
-use crate::term::{Args, Bindings, Symbol, Term, sym};
+use crate::term::{Args, Bindings, Key, Symbol, Term, sym};
 
 /// The most steps between looks at the limits.
 const LENGTH: u32 = 2048;
 
-/// Bindings to use again.
-#[allow(clippy::vec_box, reason = "frames hold the boxes")]
-type Spares = Vec<Box<Bindings>>;
+/// What a sprint keeps from step to step.
+#[derive(Default)]
+struct Kit {
+    #[allow(clippy::vec_box, reason = "frames hold the boxes")]
+    spares: Vec<Box<Bindings>>,
+    /// The arguments of the top plan's goal, if tail calls have changed them. Most such goals are never looked at.
+    unwritten: Option<Args>,
+}
+
+impl Kit {
+    /// Brings the top plan's goal up to date.
+    #[inline]
+    fn write_goal(&mut self, intention: &mut Intention) {
+        if self.unwritten.is_some()
+            && let (Some(args), Some(top)) = (self.unwritten.take(), &mut intention.top)
+        {
+            top.goal.trigger.literal = Term::from_args(top.goal.trigger.literal.view().0, args);
+        }
+    }
+}
 
 impl Queues {
     /// True if nothing could observe the running intention, or come between its steps.
@@ -38,7 +55,7 @@ impl Queues {
     /// Takes steps until one needs a cycle of its own, and then that one.
     #[inline(never)]
     pub(super) fn sprint(&mut self, mut intention: Box<Intention>, host: &mut Host) {
-        let mut spares = Spares::new();
+        let mut kit = Kit::default();
         for _ in 0..LENGTH {
             if intention.is_atomic() {
                 break;
@@ -51,7 +68,8 @@ impl Queues {
                 }
                 let mut results = std::mem::take(&mut top.goal.links);
                 results.iter_mut().for_each(|(_, term)| *term = intention.bindings.substitute(term));
-                spares.extend(intention.pop());
+                kit.unwritten = None;
+                kit.spares.extend(intention.pop());
                 hand_down(results, &mut intention.bindings);
                 intention.advance(host);
                 continue;
@@ -72,7 +90,8 @@ impl Queues {
                         args.push(solver.evaluate(operand));
                     }
                     let is_last = instruction.next == END && top.controls.is_empty();
-                    if let Err(args) = self.call(&mut intention, (name, args), is_last, &mut spares, host) {
+                    if let Err(args) = self.call(&mut intention, (name, args), is_last, &mut kit, host) {
+                        kit.write_goal(&mut intention);
                         let mut linker = Linker::default();
                         let literal = Term::from_args(name, args.into_iter().map(|arg| linker.apply(arg)).collect());
                         intention.status = Status::Posted(linker.goal(Kind::ACHIEVE, literal));
@@ -83,6 +102,7 @@ impl Queues {
             }
             host.scratch.sprinted += 1;
         }
+        kit.write_goal(&mut intention);
         self.execute(intention, host);
     }
 
@@ -93,14 +113,14 @@ impl Queues {
         intention: &mut Intention,
         (name, mut args): (Symbol, Args),
         is_last: bool,
-        spares: &mut Spares,
+        kit: &mut Kit,
         host: &mut Host,
     ) -> Result<(), Args> {
         // An argument is ground, or else a variable of its own that waits for a result.
         let is_plain = |(position, arg): (usize, &Term)| {
             arg.is_ground() || matches!(arg, Term::Var(_)) && !args[..position].contains(arg)
         };
-        let mut bindings = spares.pop().unwrap_or_default();
+        let mut bindings = kit.spares.pop().unwrap_or_default();
         let chosen =
             if args.iter().enumerate().all(is_plain) { choose(name, &args, &mut bindings, host) } else { None };
         let Some((id, plan)) = chosen else { return Err(args) };
@@ -113,24 +133,26 @@ impl Queues {
         }
         let at = plan.code.start;
         if at == END && !plan.is_atomic {
-            spares.push(bindings);
+            kit.spares.push(bindings);
             hand_down(links, &mut intention.bindings);
             intention.advance(host);
             return Ok(());
         }
-        let literal = Term::from_args(name, args);
         match &mut intention.top {
             // The usual tail call.
             Some(top)
                 if is_last
                     && !plan.is_atomic
                     && top.goal.links.is_empty()
-                    && top.goal.trigger.is_own_goal(literal.key()) =>
+                    && top.goal.trigger.is_own_goal(Key::new(name, args.len())) =>
             {
-                (top.at, top.origin, top.plan, top.code, top.goal.trigger.literal) = (at, at, id, id, literal);
-                spares.push(std::mem::replace(&mut intention.bindings, bindings));
+                (top.at, top.origin, top.plan, top.code) = (at, at, id, id);
+                kit.unwritten = Some(args);
+                kit.spares.push(std::mem::replace(&mut intention.bindings, bindings));
             }
             _ => {
+                kit.write_goal(intention);
+                let literal = Term::from_args(name, args);
                 let mut goal = Goal { trigger: Trigger::own(Kind::ACHIEVE, literal), links, floor: None };
                 if is_last {
                     self.make_tail_call(intention, &mut goal, &mut bindings, host);
