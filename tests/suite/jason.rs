@@ -192,9 +192,9 @@ impl Writer {
     }
 }
 
-/// `AGENTLP_SEEDS=N` tries N times as many programs.
+/// `AGENTLP_THOROUGH=N` tries N times as many programs.
 fn rounds() -> u64 {
-    std::env::var("AGENTLP_SEEDS").map_or(1, |count| count.parse().unwrap())
+    std::env::var("AGENTLP_THOROUGH").map_or(1, |count| count.parse().unwrap())
 }
 
 #[test]
