@@ -2,7 +2,7 @@
 
 use agentlp::{Agent, Engine, Error, Loader, Options, Outcome, Run, Select, Source, Term, Verdict};
 
-use crate::support::{ENGINES, command_on, folder, load, spell, traces};
+use crate::support::{ENGINES, command_on, folder, load, seeds, spell, traces};
 
 fn agent(text: &str) -> Agent {
     load(&[("a.asl", text)])
@@ -192,14 +192,9 @@ impl Writer {
     }
 }
 
-/// `AGENTLP_THOROUGH=N` tries N times as many programs.
-fn rounds() -> u64 {
-    std::env::var("AGENTLP_THOROUGH").map_or(1, |count| count.parse().unwrap())
-}
-
 #[test]
 fn the_engines_run_random_programs_alike() {
-    for round in 0..rounds() {
+    for round in seeds(1) {
         let programs: Vec<_> = (0..24).map(|seed| Writer::program(24 * round + seed, 3)).collect();
         let (all, _folder) = crowd(&programs);
         for select in [Select::Jason, Select::Any] {
@@ -221,7 +216,7 @@ fn the_engines_run_random_programs_alike() {
 /// A lone intention skips the queues, but not in a verbose run.
 #[test]
 fn a_lone_intention_runs_as_it_does_cycle_by_cycle() {
-    for seed in 0..400 * rounds() {
+    for seed in seeds(400) {
         let mut writer = Writer { random: fastrand::Rng::with_seed(seed), names: 0, width: 3 };
         let mut text =
             "!go. +!go <- !p(3, A, B); .print([A, B]); !q(2, 1, C); .print([C]). -!go[error(E)] <- .print(E).\n"
@@ -282,7 +277,7 @@ fn the_engines_find_the_same_traces_of_random_programs() {
             assert!(!traces(&agent, &options).is_empty());
             compared += 1;
         }
-        if compared == 6 * rounds() {
+        if compared == seeds(6).end {
             break;
         }
     }
