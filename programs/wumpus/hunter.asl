@@ -19,7 +19,7 @@ frontier :- visited(A) & adjacent(A, B) & not visited(B) & (safe(B) | worth_shoo
 +!hunt(Tour) : has(gold) | Tour > 1 & not frontier <- climb.
 
 // Depth first, and back to where it began.
-+!explore(Tour) : has(gold).
++!explore(_) : has(gold).
 +!explore(Tour) : at(A) & gold(A) <- grab.
 +!explore(Tour) : searching & target(B) <- shoot(B); !explore(Tour).
 +!explore(Tour) : searching & not target(_) & at(A) & way_on(Tour, B)

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
 use super::{Agent, Engine, Options, vocabulary};
 use crate::base::budget::Limit;
@@ -16,6 +17,9 @@ use crate::search::prove::observer::Observer;
 use crate::search::prove::witness::Witness;
 use crate::search::prove::{Bounds, Prover};
 use crate::syntax::{Scope, Sentence};
+
+/// Scryer copies the intentions at each step, so a deep run could keep a verdict waiting for hours.
+const TIME_TO_CONFIRM: Duration = Duration::from_secs(60);
 
 /// Whether a property holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,6 +129,10 @@ impl Agent {
             (None, false) => Verdict::Refuted,
         };
         if let Some((witness, observer)) = sought.run.as_ref().filter(|_| is_native) {
+            let mut setup = setup;
+            if options.timeout.is_none() {
+                setup.world.budget = options.clone().timeout(TIME_TO_CONFIRM).budget().into();
+            }
             warnings.extend(confirm(&*self.stepper(Engine::Prolog, setup)?, witness, observer)?);
         }
         if !sought.is_shortest {
