@@ -10,7 +10,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::engine::prolog::PrologEngine;
-use crate::engine::{Detail, Select, Setup, Stepper};
+use crate::engine::{Select, Setup, Stepper};
 use crate::search::prove::claim::Claim;
 use crate::search::prove::follow::{Followed, follow};
 use crate::search::prove::observer::Observer;
@@ -152,7 +152,7 @@ impl Agent {
 
 /// Derives the run again on Scryer. Gives a warning if a limit came first.
 fn confirm(reference: &dyn Stepper, witness: &Witness, observer: &Observer) -> Result<Option<Diagnostic>> {
-    match follow(reference, observer, &witness.script(), Detail::default()) {
+    match follow(reference, observer, &witness.script()) {
         Ok(Followed::Run(_)) => Ok(None),
         Ok(Followed::Lost(steps)) => {
             let actions = witness.steps[..steps].iter().filter_map(|step| step.action.as_ref());

@@ -6,7 +6,7 @@ use super::{Agent, Options};
 use crate::base::budget::Limit;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
-use crate::engine::{Detail, Outcome, Select};
+use crate::engine::{Outcome, Select};
 use crate::search::moment::{Moment, Snapshot};
 use crate::search::prove::follow::{Followed, Script, follow};
 use crate::search::prove::observer::Observer;
@@ -26,8 +26,7 @@ impl Agent {
         };
         self.explaining(|| {
             let stepper = &*self.stepper(options.engine, self.setup(options, Select::Any))?;
-            let detail = Detail { notes: options.verbose, movers: false };
-            let run = match follow(stepper, &Observer::new(&[], Vec::new()), script, detail) {
+            let run = match follow(stepper, &Observer::new(&[], Vec::new()), script) {
                 Ok(Followed::Run(run)) => run,
                 Ok(Followed::Lost(place)) => {
                     let next =

@@ -12,7 +12,7 @@ use super::automaton::Label;
 use super::observer::Observer;
 use crate::base::budget::Limit;
 use crate::base::error::Result;
-use crate::engine::{Config, Detail, Level, Outcome, Step, Stepper};
+use crate::engine::{Config, Detail, Outcome, Step, Stepper};
 use crate::search::graph::Keyed;
 use crate::search::moment::{Moment, Snapshot};
 use crate::term::Term;
@@ -22,6 +22,8 @@ use crate::term::Term;
 #[serde(default)]
 pub(crate) struct Cue {
     pub action: Option<String>,
+    pub intention: Option<String>,
+    pub rules: Vec<String>,
     pub learned: Vec<String>,
     pub forgotten: Vec<String>,
     /// What each desire and intention is at afterwards, sorted.
@@ -48,6 +50,8 @@ impl Cue {
     pub fn of(moment: &Moment) -> Self {
         Self {
             action: moment.action.as_ref().map(Term::to_string),
+            intention: moment.intention.clone(),
+            rules: moment.rules.clone(),
             learned: spelled(&moment.learned),
             forgotten: spelled(&moment.forgotten),
             agenda: agenda(&moment.after),
@@ -60,8 +64,13 @@ impl Cue {
 
     /// 0 for a perfect match.
     fn distance(&self, other: &Self) -> u8 {
-        2 * u8::from(self.learned != other.learned || self.forgotten != other.forgotten)
-            + u8::from(self.agenda != other.agenda)
+        let differences = [
+            self.learned != other.learned || self.forgotten != other.forgotten,
+            self.agenda != other.agenda,
+            self.intention.as_deref().map(gist) != other.intention.as_deref().map(gist),
+            self.rules != other.rules,
+        ];
+        differences.into_iter().fold(0, |distance, differs| 2 * distance + u8::from(differs))
     }
 }
 
@@ -69,18 +78,18 @@ fn spelled(terms: &[Term]) -> Vec<String> {
     terms.iter().map(Term::to_string).collect()
 }
 
-/// The steps that each task has left, without what only one engine can tell: the trigger, and variables' numbers.
+/// A task's text, without what only one engine can tell: the plan's trigger, and variables' numbers.
+fn gist(text: &str) -> String {
+    let mut pieces = text.rsplit("<- ").next().unwrap_or_default().split('_');
+    let first = pieces.next().into_iter();
+    first
+        .chain(pieces.map(|piece| piece.trim_start_matches(|c: char| c.is_ascii_digit())))
+        .collect::<Vec<_>>()
+        .join("_")
+}
+
 fn agenda(snapshot: &Snapshot) -> Vec<String> {
-    let gist = |levels: &Vec<Level>| {
-        let text = levels.first().map_or("", |top| top.text.rsplit("<- ").next().unwrap_or_default());
-        let mut pieces = text.split('_');
-        let first = pieces.next().into_iter();
-        first
-            .chain(pieces.map(|piece| piece.trim_start_matches(|c: char| c.is_ascii_digit())))
-            .collect::<Vec<_>>()
-            .join("_")
-    };
-    let mut agenda: Vec<_> = snapshot.agenda.iter().map(gist).collect();
+    let mut agenda: Vec<_> = snapshot.agenda.iter().filter_map(|levels| Some(gist(&levels.first()?.text))).collect();
     agenda.sort();
     agenda
 }
@@ -103,17 +112,18 @@ struct Follower<'a> {
     stepper: &'a dyn Stepper,
     observer: &'a Observer<'a>,
     script: &'a Script,
-    detail: Detail,
     trials: Vec<Trial>,
     /// Fewest extra steps, furthest along, most alike, newest.
     open: BinaryHeap<(Reverse<usize>, usize, Reverse<u8>, usize)>,
 }
 
 /// A step that only the script has is tried last.
-const SKIPPED: u8 = 4;
+const SKIPPED: u8 = u8::MAX;
 
-pub(crate) fn follow(stepper: &dyn Stepper, observer: &Observer, script: &Script, detail: Detail) -> Result<Followed> {
-    let mut follower = Follower { stepper, observer, script, detail, trials: Vec::new(), open: BinaryHeap::new() };
+const DETAIL: Detail = Detail { notes: true, movers: false };
+
+pub(crate) fn follow(stepper: &dyn Stepper, observer: &Observer, script: &Script) -> Result<Followed> {
+    let mut follower = Follower { stepper, observer, script, trials: Vec::new(), open: BinaryHeap::new() };
     for config in stepper.initial()? {
         let distance = Cue::start(&Snapshot::of(stepper, &config)?).distance(&script.start);
         let start =
@@ -162,9 +172,9 @@ impl Follower<'_> {
             self.add(Trial { place, extras: trial.extras + 1, round: None, ..trial.clone() }, 0);
         }
         let in_loop = script.loop_start.is_some_and(|start| trial.place >= start);
-        let sights = self.observer.sights(stepper, trial.config.clone(), trial.deed, self.detail)?;
+        let sights = self.observer.sights(stepper, trial.config.clone(), trial.deed, DETAIL)?;
         for mut sight in sights.into_iter().filter(|sight| sight.label == label) {
-            let edges = sight.take_edges(stepper, self.detail)?;
+            let edges = sight.take_edges(stepper, DETAIL)?;
             let ends_in =
                 |outcome| Ok::<_, crate::Error>(edges.is_empty() && stepper.outcome(&sight.config)? == outcome);
             if cue.is_none() && !in_loop && script.outcome.map_or(Ok(true), ends_in)? {
