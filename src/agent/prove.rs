@@ -174,8 +174,10 @@ fn idle_premises(prover: &Prover, claim: &Claim, scope: &Scope) -> Result<Vec<Di
     for (premise, matters) in &claim.premises {
         match prover.seek(matters) {
             Ok(sought) if sought.run.is_none() && sought.limit.is_none() => {
-                let message =
-                    format!("the premise `{}` never holds, so its conclusion was not tested", scope.show(premise));
+                let message = format!(
+                    "the premise `{}` never holds, so its conclusion was not tested",
+                    scope.locate(premise).text()
+                );
                 warnings.push(Diagnostic::warning("vacuous", message).at(scope.locate(premise)));
             }
             Err(error @ Error::Internal(_)) => return Err(error),

@@ -150,9 +150,6 @@ impl<'a> Printed<'a> {
             (sym::COLON, [agent @ Term::Atom(_), belief]) if self.notation == Notation::Result => {
                 return write!(f, "{}:{}", self.part(agent, 0), self.part(belief, 200));
             }
-            (sym::COLON, [agent, subject]) if !self.is_prolog() => {
-                return write!(f, "{}:{}", self.part(agent, 0), self.part(subject, 200));
-            }
             (sym::ANNOTATED, [literal, notes]) if !self.is_prolog() => {
                 return write!(f, "{}{}", self.part(literal, 100), self.part(notes, 0));
             }

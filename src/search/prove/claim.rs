@@ -227,7 +227,7 @@ impl Reader<'_> {
         let (pattern, mut warnings) = (self.bindings.resolve(range), Vec::new());
         let instances = (self.range)(&pattern, &mut warnings).map_err(|error| error.placed(|| place.clone()))?;
         if instances.is_empty() && self.bindings.resolve(range) == *range {
-            let message = format!("`{}` has no instance, so nothing is asked here", self.scope.show(range));
+            let message = format!("`{}` has no instance, so nothing is asked here", place.text());
             warnings.push(Diagnostic::warning("vacuous", message));
         }
         self.warnings.extend(warnings.into_iter().map(|warning| warning.at(place.clone())));
