@@ -1,4 +1,4 @@
-//! The prover beside SPIN, and its raw speed on three unlike programs.
+//! The prover beside SPIN, and its raw speed on unlike programs.
 
 use std::path::Path;
 use std::process::Command;
@@ -15,7 +15,7 @@ fn philosophers(seats: usize) -> String {
         action take(Seat, Fork) : not taken(Fork) <- +taken(Fork).
         action put(Seat, Fork) <- -taken(Fork).
         +!dine(S) : forks(S, A, B) <- take(S, A); take(S, B); put(S, A); put(S, B); !dine(S).\n";
-    scratch("philosophers.asl", &(rules.to_owned() + &(0..seats).map(seat).collect::<String>()))
+    scratch(&format!("philosophers{seats}.asl"), &(rules.to_owned() + &(0..seats).map(seat).collect::<String>()))
 }
 
 /// Peterson's filter lock: rules, arithmetic, and contexts that read much of the state.
@@ -45,6 +45,28 @@ const WAREHOUSE: &str = "
     +!go_up(R) : lift(L) & not busy(L) <- board(R, L); alight(R, L).
     +!go_up(R) <- climb(R).";
 
+/// The philosophers again, in a theory where a waiter may refill the bowl at any time.
+fn with_waiter(seats: usize) -> String {
+    let theory = format!(
+        "seat(0..{}). poss take(S, F) if seat(S) & seat(F) & not taken(F). poss put(S, F) if seat(S) & seat(F).
+         take(S, F) causes taken(F), not full. put(S, F) causes not taken(F).
+         exogenous refill if not full. refill causes full.",
+        seats - 1
+    );
+    scratch("waiter.sit", &theory);
+    let program = std::fs::read_to_string(philosophers(seats)).unwrap();
+    scratch("waiter.asl", &program.lines().filter(|line| !line.contains("action ")).collect::<Vec<_>>().join("\n"))
+}
+
+/// Jason's dialect, whose proofs keep whole configurations.
+fn gossips() -> String {
+    scratch(
+        "gossip.asl",
+        "!go(0). +!go(N) : N < 1 <- work(N); +did(N); !go(N + 1). +!go(1) <- .broadcast(tell, over).",
+    );
+    scratch("gossips.mas2j", "MAS gossips { agents: gossip #4; }")
+}
+
 fn states(run: &Measured) -> f64 {
     serde_json::from_str::<serde_json::Value>(&run.output).unwrap()["states"].as_f64().unwrap()
 }
@@ -61,10 +83,14 @@ pub fn figures() {
             format!("{:.2} (SPIN: {:.2} s, {:.0} MB)", ours.seconds / spin.seconds, spin.seconds, spin.megabytes);
         row("as a share of SPIN's whole time", ratio, "3");
     }
+    let base = best(&mut agentlp(&["prove", &philosophers(2), "always not stuck"]), 0).megabytes;
+    row("a proof of a few states", format!("{base:.0} MB"), "");
     for (name, program, property) in [
         ("9 philosophers", philosophers(9), "always not stuck"),
         ("filter lock", scratch("filter.asl", FILTER_LOCK), "always not (inside(V) & inside(W) & V \\== W)"),
         ("warehouse", scratch("warehouse.can", WAREHOUSE), "always not failed"),
+        ("8 philosophers and a waiter", with_waiter(8), "always not stuck"),
+        ("4 Jason agents", gossips(), "always not failed"),
     ] {
         let on = |threads| {
             best(&mut agentlp(&["prove", &program, property, "--no-reduce", "--json", "--threads", threads]), 0)
@@ -72,7 +98,11 @@ pub fn figures() {
         let (one, two) = (on("1"), on("2"));
         let states = states(&one);
         row(&format!("{name}: states a second"), format!("{:.0} ({states} states)", states / one.seconds), "500,000");
-        row(&format!("{name}: bytes a state"), format!("{:.0}", one.megabytes * 1e6 / states), "64");
+        row(
+            &format!("{name}: bytes a state"),
+            format!("{:.0} ({:.0} MB in all)", (one.megabytes - base) * 1e6 / states, one.megabytes),
+            "64",
+        );
         row(&format!("{name}: speed on two cores"), format!("{:.2} times", one.seconds / two.seconds), "1.6");
     }
 }

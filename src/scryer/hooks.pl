@@ -6,6 +6,10 @@
 
 '$variables'(Term, Variables) :- '$term_variables_under_max_depth'(t(Term), 1000000000000, Found), Variables = Found.
 
+'$subsumes'(General, Specific) :-
+    \+ \+ ( '$variables'(Specific, Before), unify_with_occurs_check(General, Specific), '$variables'(Before, After), Before == After ).
+
+goal_expansion(subsumes_term(General, Specific), '$subsumes'(General, Specific)) :- prolog_load_context(module, user).
 goal_expansion(term_variables(Term, Variables), '$variables'(Term, Variables)) :- prolog_load_context(module, user).
 goal_expansion(ground(Term), '$variables'(Term, [])) :- prolog_load_context(module, user).
 

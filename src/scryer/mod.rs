@@ -217,7 +217,8 @@ mod tests {
 
     #[test]
     fn variables_after_one_letter_atoms_are_found() {
-        let program = "v(T, Vs, G) :- term_variables(T, Vs), ( ground(T) -> G = yes ; G = no ).";
+        let program = "v(T, Vs, G) :- term_variables(T, Vs), ( ground(T) -> G = yes ; G = no ),
+                       \\+ subsumes_term([a, b, c], [a, b, _]), subsumes_term([a, b, _], [a, b, c]).";
         let mut machine = Machine::new(program, Echo);
         let goal: Term = "v(f([a, b, c(X), Y], Z, X, [d | W]), Vs, G)".parse().unwrap();
         let found = machine.solve(&goal, &goal, Wanted::All).unwrap();

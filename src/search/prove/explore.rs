@@ -126,6 +126,7 @@ impl Explorer<'_> {
                 if !is_shared {
                     expand(self.model, self.product, &self.visited, nodes, &mut self.worker, stretch);
                 }
+                self.visited.warm(stretch.arcs.iter().map(|arc| arc.hash));
                 let mut statuses = std::mem::take(&mut stretch.statuses);
                 for (&node, status) in nodes.iter().zip(statuses.drain(..)) {
                     let found = match status {
@@ -212,6 +213,7 @@ impl Explorer<'_> {
             for worker in workers {
                 scope.spawn(|_| with_room(|| work(&mut worker.lock())));
             }
+            visited.prepare_page();
             work(&mut self.worker);
         });
         true

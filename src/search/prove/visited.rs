@@ -3,6 +3,7 @@
 use std::hash::Hasher;
 use std::hint::black_box;
 
+use parking_lot::Mutex;
 use rustc_hash::FxHasher;
 
 use super::intern::{put, take};
@@ -22,6 +23,7 @@ const EMPTY: u64 = u64::MAX;
 /// A record is a parent, a mark, a length and the state. A slot is half of a hash, and a node.
 pub(crate) struct Visited {
     pages: Vec<Vec<u8>>,
+    spare_page: Mutex<Vec<u8>>,
     shards: Vec<Shard>,
     len: usize,
 }
@@ -68,7 +70,12 @@ pub(crate) fn hash(state: &[u8]) -> u64 {
 
 impl Visited {
     pub fn new() -> Self {
-        Self { pages: Vec::new(), shards: vec![Shard { slots: [EMPTY; 4].into(), len: 0 }; SHARDS], len: 0 }
+        Self {
+            pages: Vec::new(),
+            spare_page: Mutex::default(),
+            shards: vec![Shard { slots: [EMPTY; 4].into(), len: 0 }; SHARDS],
+            len: 0,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -80,14 +87,19 @@ impl Visited {
         (hash >> 24) as usize % SHARDS
     }
 
-    /// Finds many states, each given by its hash, and writes their nodes. It goes over them in stages,
-    /// so that their reads of memory overlap.
-    pub fn find_all<'s>(&self, found: &mut [(u64, Node)], state: impl Fn(usize) -> &'s [u8]) {
+    /// Brings the slots of these hashes into the cache. The reads overlap, as those of a search cannot.
+    pub fn warm(&self, hashes: impl Iterator<Item = u64>) {
         let home = |hash: u64| {
             let shard = &self.shards[Self::shard_of(hash)];
             shard.slots[shard.home(hash)]
         };
-        black_box(found.iter().fold(0, |sum, &(hash, _)| sum ^ home(hash)));
+        black_box(hashes.fold(0, |sum, hash| sum ^ home(hash)));
+    }
+
+    /// Finds many states, each given by its hash, and writes their nodes. It goes over them in stages,
+    /// so that their reads of memory overlap.
+    pub fn find_all<'s>(&self, found: &mut [(u64, Node)], state: impl Fn(usize) -> &'s [u8]) {
+        self.warm(found.iter().map(|&(hash, _)| hash));
         found.iter_mut().for_each(|(hash, node)| *node = self.candidates(*hash).next().unwrap_or(NO_NODE));
         if self.len > 0 {
             black_box(
@@ -116,6 +128,15 @@ impl Visited {
         self.candidates(hash).find(|&node| self.state(node) == state)
     }
 
+    /// Has the system hand over the next page's memory now, so that the one thread that adds need not wait for it.
+    pub fn prepare_page(&self) {
+        let mut page = self.spare_page.lock();
+        if page.capacity() == 0 {
+            page.resize(PAGE_BYTES, 1);
+            black_box(&mut *page).clear();
+        }
+    }
+
     /// Adds a state that is not there.
     pub fn add(&mut self, hash: u64, state: &[u8], parent: Node, mark: u32) -> Result<Node, Limit> {
         let size = state.len() + 16;
@@ -123,7 +144,8 @@ impl Visited {
             if self.pages.len() + 1 == 1 << (32 - PAGE_BITS) {
                 return Err(Limit::States(self.len));
             }
-            self.pages.push(Vec::with_capacity(PAGE_BYTES.max(size)));
+            self.pages.push(std::mem::take(self.spare_page.get_mut()));
+            self.pages.last_mut().into_iter().for_each(|page| page.reserve_exact(PAGE_BYTES.max(size)));
         }
         let number = self.pages.len() - 1;
         let page = &mut self.pages[number];
