@@ -1,4 +1,4 @@
-//! The figures of docs/performance.md. `cargo bench` measures all; `cargo bench -- NAME` one group.
+//! The figures that docs/performance.md gives or links to. `cargo bench` measures all; `cargo bench -- NAME` one group.
 
 mod core;
 mod jason;
