@@ -202,11 +202,16 @@ impl Agent {
 
     /// An engine whose runs are those of `agent_speak`.
     pub(crate) fn stepper(&self, engine: Engine, setup: Setup) -> Result<Box<dyn Stepper>> {
+        self.native(engine, &setup)?.map_or_else(|| self.reference(setup), Ok)
+    }
+
+    /// The native engine, or `None` if `engine` comes to Scryer.
+    fn native(&self, engine: Engine, setup: &Setup) -> Result<Option<Box<dyn Stepper>>> {
         if engine != Engine::Prolog
             && self.prelude.is_none()
             && let Some(native) = self.language.native(setup.clone())?
         {
-            return Ok(native);
+            return Ok(Some(native));
         }
         if engine == Engine::Native {
             let what = if self.prelude.is_some() { "a semantics of your own" } else { "this language" };
@@ -214,6 +219,11 @@ impl Agent {
                 .help("use the Prolog engine")
                 .into());
         }
+        Ok(None)
+    }
+
+    /// The engine on Scryer.
+    fn reference(&self, setup: Setup) -> Result<Box<dyn Stepper>> {
         if let Some(reference) = self.language.reference(self.prelude.as_ref(), setup.clone())? {
             return Ok(reference);
         }

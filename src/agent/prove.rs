@@ -1,15 +1,13 @@
 //! Proofs: from a property's text to a verdict that has been checked.
 
-use std::any::Any;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use super::{Agent, Engine, Options, vocabulary};
+use super::{Agent, Options, vocabulary};
 use crate::base::budget::Limit;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
-use crate::engine::prolog::PrologEngine;
 use crate::engine::{Select, Setup, Stepper};
 use crate::search::prove::claim::Claim;
 use crate::search::prove::follow::{Followed, follow};
@@ -109,8 +107,9 @@ impl Agent {
 
     fn decide(&self, claim: &Claim, scope: &Scope, setup: Setup, options: &Options) -> Result<Proof> {
         let mut warnings = [claim.warnings.clone(), vocabulary::check(self, claim, scope)?].concat();
-        let stepper = &*self.stepper(options.engine, setup.clone())?;
-        let is_native = !(stepper as &dyn Any).is::<PrologEngine>();
+        let native = self.native(options.engine, &setup)?;
+        let is_native = native.is_some();
+        let stepper = &*native.map_or_else(|| self.reference(setup.clone()), Ok)?;
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let bounds = Bounds {
             // Each thread would have to start a Scryer of its own.
@@ -133,7 +132,7 @@ impl Agent {
             if options.timeout.is_none() {
                 setup.world.budget = options.clone().timeout(TIME_TO_CONFIRM).budget().into();
             }
-            warnings.extend(confirm(&*self.stepper(Engine::Prolog, setup)?, witness, observer)?);
+            warnings.extend(confirm(&*self.reference(setup)?, witness, observer)?);
         }
         if !sought.is_shortest {
             let warning = Diagnostic::warning("not-shortest", "a run with fewer actions may show the same");

@@ -194,7 +194,7 @@ impl Chooser {
 pub(crate) type Edges = Vec<(Step, Config)>;
 
 /// The agent's side of the graph of configurations. `turns.rs` adds the world's side, once for all engines.
-pub(crate) trait Stepper: std::any::Any + Send + Sync {
+pub(crate) trait Stepper: Send + Sync {
     fn setup(&self) -> &Setup;
 
     /// The mind before the first sensing.

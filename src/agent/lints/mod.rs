@@ -45,7 +45,7 @@ impl Agent {
     /// The warnings of loading and of the lints, in the order of their places. It fails on what only an engine would refuse.
     fn check(&self) -> Result<Vec<Diagnostic>> {
         let setup = self.setup(&super::Options::default(), Select::Any);
-        if self.prelude.is_some() || self.language.native(setup.clone())?.is_none() {
+        if self.native(super::Engine::Auto, &setup)?.is_none() {
             self.explaining(|| self.idle(setup))?;
         }
         let domain = crate::theory::domain_of(&self.theory_sources).ok();
