@@ -62,6 +62,14 @@ pub(crate) fn against_world(program: &Program, world: &World) -> Vec<Diagnostic>
     found
 }
 
+/// The name and arity that `key` is most likely a slip for.
+pub(super) fn meant_by(key: Key, candidates: impl Iterator<Item = Key> + Clone) -> Option<Key> {
+    let name = near_miss(key.name.name(), candidates.clone().map(|other| other.name.name()))?;
+    candidates
+        .filter(|other| other.name.name() == name)
+        .min_by_key(|other| (other.arity.abs_diff(key.arity), other.arity))
+}
+
 /// If any action is declared, each of `steps` that is an action must be.
 pub(crate) fn undeclared_actions<'a>(
     steps: impl Iterator<Item = (&'a Term, &'a Scope)>,
@@ -74,12 +82,7 @@ pub(crate) fn undeclared_actions<'a>(
     let undeclared = steps.filter(|(step, _)| is_action(step) && !declared.contains(&step.key()));
     let complain = |(action, scope): (&Term, &Scope)| {
         let key = action.key();
-        let near = near_miss(key.name.name(), declared.iter().map(|key| key.name.name()));
-        let meant = declared
-            .iter()
-            .filter(|other| Some(other.name.name()) == near)
-            .min_by_key(|other| (other.arity.abs_diff(key.arity), other.arity));
-        let help = match meant {
+        let help = match meant_by(key, declared.iter().copied()) {
             Some(meant) if meant.name == key.name => format!("the declared action is `{meant}`"),
             Some(meant) => format!("did you mean `{meant}`?"),
             None if world.theory.is_some() => "declare it in the theory".to_owned(),

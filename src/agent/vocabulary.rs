@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::Agent;
-use crate::base::diagnostic::{Diagnostic, near_miss};
+use super::checks::meant_by;
+use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::engine::Setup;
 use crate::search::prove::claim::{Claim, without_agent};
@@ -98,12 +99,10 @@ pub(super) fn check(agent: &Agent, claim: &Claim, scope: &Scope) -> Result<Vec<D
     let unknown = terms.filter(|(_, key)| is_name(key) && !known.contains(key) && seen.insert(*key));
     let warn = |(term, key): (&Term, Key)| {
         let shown = |key: &Key| if key.arity == 0 { key.name.to_string() } else { key.to_string() };
-        let known: Vec<_> = known.iter().copied().chain(WORDS.map(|(word, arity)| Key::new(word, arity))).collect();
-        let near = near_miss(key.name.name(), known.iter().filter(|key| is_name(key)).map(|key| key.name.name()));
-        let meant = known.iter().filter(|other| Some(other.name.name()) == near);
-        let meant = meant.min_by_key(|other| (other.arity.abs_diff(key.arity), other.arity));
+        let words = WORDS.map(|(word, arity)| Key::new(word, arity));
+        let meant = meant_by(key, known.iter().copied().chain(words).filter(is_name));
         let warning = Diagnostic::warning("unknown-name", format!("`{}` occurs nowhere in the agent", shown(&key)));
-        let help = meant.map(|meant| format!("did you mean `{}`?", shown(meant)));
+        let help = meant.map(|meant| format!("did you mean `{}`?", shown(&meant)));
         help.into_iter().fold(warning.at(scope.locate(term)), Diagnostic::help)
     };
     Ok(unknown.map(warn).chain(chance).collect())

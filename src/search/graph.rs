@@ -131,6 +131,11 @@ impl<'a> Graph<'a> {
         Ok(true)
     }
 
+    /// True if the node has been expanded, and has no edge.
+    pub fn ends_a_run(&self, node: u32) -> bool {
+        self.edges[node as usize].as_ref().is_some_and(|edges| edges.is_empty())
+    }
+
     /// The edges of a node; none if it has not been expanded.
     pub fn edges_from(&self, node: u32) -> &[Edge] {
         self.edges[node as usize].as_deref().unwrap_or_default()

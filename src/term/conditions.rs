@@ -2,6 +2,7 @@
 
 use super::{Term, sym};
 
+#[inline]
 pub(crate) fn is_comparison(formula: &Term) -> bool {
     matches!(
         formula.view(),

@@ -5,7 +5,7 @@ use crate::base::with_stack;
 use crate::term::jason::{
     annotate, calculate, calculate_whole, compare, core, is_list, is_literal, map_core, normal, split, split_namespace,
 };
-use crate::term::{Args, Term, sym};
+use crate::term::{Args, Term, is_comparison, sym};
 
 impl Solver<'_, '_> {
     /// The term with the bindings applied, and its sums and functions worked out where their operands allow.
@@ -75,21 +75,7 @@ impl Solver<'_, '_> {
     /// Whether a comparison holds; `None` if the term is not one. A false one may leave bindings behind.
     #[inline]
     pub fn compare(&mut self, formula: &Term) -> Option<bool> {
-        let (
-            operator @ (sym::UNIFY
-            | sym::NOT_UNIFY
-            | sym::SAME
-            | sym::NOT_SAME
-            | sym::UNIV
-            | sym::LESS
-            | sym::AT_MOST
-            | sym::GREATER
-            | sym::AT_LEAST),
-            [left, right],
-        ) = formula.view()
-        else {
-            return None;
-        };
+        let ((operator, [left, right]), true) = (formula.view(), is_comparison(formula)) else { return None };
         if let Some(right) = self.whole(right) {
             match (operator, self.whole(left), self.bindings.walk(left)) {
                 (sym::LESS, Some(left), _) => return Some(left < right),

@@ -107,10 +107,6 @@ impl<'a> Folder<'a> {
         action.is_none() && self.folding == Folding::All
     }
 
-    fn ends_a_run(&self, node: u32) -> bool {
-        self.graph.edges[node as usize].as_ref().is_some_and(|edges| edges.is_empty())
-    }
-
     /// The nodes with all that their folded steps lead to, in order.
     fn closure(&self, nodes: Vec<u32>) -> Vec<u32> {
         let (mut reached, mut at) = (IndexSet::<u32>::from_iter(nodes), 0);
@@ -128,14 +124,14 @@ impl<'a> Folder<'a> {
         let (mut groups, mut silent) = (IndexMap::new(), Vec::new());
         let (unnamed, mut spins) = (Hop { action: None, edge: None }, false);
         for &node in nodes {
-            silent.extend((self.ends_a_run(node) && nodes.len() > 1).then(|| (unnamed.clone(), vec![node])));
+            silent.extend((self.graph.ends_a_run(node) && nodes.len() > 1).then(|| (unnamed.clone(), vec![node])));
             for (action, next) in self.graph.edges_from(node) {
                 if self.is_folded(action) {
                     spins |= self.silent[node as usize] == self.silent[*next as usize];
                     continue;
                 }
                 let end = self.ends[*next as usize];
-                let apart = (self.folding != Folding::All || self.ends_a_run(end)).then_some(end);
+                let apart = (self.folding != Folding::All || self.graph.ends_a_run(end)).then_some(end);
                 let group = groups.entry((action, &self.graph.config(end).situation, apart));
                 let hop = || (Hop { action: action.clone(), edge: Some((node, *next)) }, Vec::new());
                 group.or_insert_with(hop).1.push(end);

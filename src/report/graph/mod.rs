@@ -114,8 +114,7 @@ impl Picture {
         stepper.world().budget.start();
         for (at, &Shown { node, is_cut }) in view.boxes.values().enumerate() {
             let config = graph.config(node);
-            let has_ended = graph.edges[node as usize].as_ref().is_some_and(|edges| edges.is_empty());
-            let outcome = has_ended.then(|| stepper.outcome(config)).transpose()?;
+            let outcome = graph.ends_a_run(node).then(|| stepper.outcome(config)).transpose()?;
             let snapshot = Snapshot::of(stepper, config)?;
             picture.states.push(State { snapshot, is_initial: at < view.roots, outcome, is_cut, lines: Vec::new() });
         }
