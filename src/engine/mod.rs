@@ -13,7 +13,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
 use crate::base::source::Span;
-use crate::term::{Term, sym};
+use crate::term::{Symbol, Term, sym};
 use crate::theory::world::{Situation, Transition, Transitions, World};
 
 /// Which of the desires, plans and intentions that could be chosen may be.
@@ -74,6 +74,10 @@ pub(crate) struct Step {
     /// The action that shows in traces.
     pub action: Option<Term>,
     pub by_world: bool,
+    /// In a search in Jason's dialect: the agent that took the step.
+    pub actor: Option<Symbol>,
+    /// With [`Detail::messages`]: each `'.send'(To, Performative, Content)` that it sent, one for each receiver.
+    pub sent: Vec<Term>,
     /// Printed lines, each `[agent] text`.
     pub output: Vec<String>,
     /// With [`Detail::movers`]: the desires and intentions that moved, each as a value that stays
@@ -101,6 +105,7 @@ pub(crate) struct Notes {
 pub(crate) struct Detail {
     pub notes: bool,
     pub movers: bool,
+    pub messages: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

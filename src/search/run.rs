@@ -85,7 +85,7 @@ impl Runner<'_> {
         });
         let mut actions = 0;
         while let Some((step, before)) =
-            stepper.advance_live(&mut config, &mut chooser, Detail { notes: self.verbose, movers: false })?
+            stepper.advance_live(&mut config, &mut chooser, Detail { notes: self.verbose, ..Detail::default() })?
         {
             if let Some(action) = &step.action {
                 if self.max_actions == Some(actions) {

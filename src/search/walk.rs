@@ -5,7 +5,7 @@ use crate::engine::{Chooser, Config, Detail, Step, Stepper, Turn};
 use crate::search::moment::{Moment, Snapshot};
 use crate::term::{Bindings, Term, sym};
 
-const DETAIL: Detail = Detail { notes: true, movers: false };
+const DETAIL: Detail = Detail { notes: true, movers: false, messages: false };
 
 pub(crate) struct Walk {
     pub stepper: Box<dyn Stepper>,

@@ -153,6 +153,16 @@ impl Host<'_> {
             && !self.mind.library.has_kqml_plans
     }
 
+    /// Posts a message of this agent's, where a property can see it.
+    #[inline]
+    pub fn send(&mut self, receiver: usize, message: Message) {
+        if let (true, Some(name)) = (self.detail.messages, self.society.members[receiver].name) {
+            let parts = [Term::Atom(name), Term::Atom(message.force), message.content.clone()];
+            self.step.sent.push(Term::compound(".send", parts));
+        }
+        self.society.post(receiver, message);
+    }
+
     pub fn tell(&mut self, sender: &str, agent: usize, belief: Term) {
         self.society.post(agent, Message { sender: Symbol::new(sender), force: sym::TELL, content: belief, tag: NONE });
     }

@@ -158,6 +158,7 @@ impl<R: Reasoner> System<R> {
                 let (mut next, mut situation, mut step) = (crowd.clone(), config.situation.clone(), Step::default());
                 let mut scratch =
                     Scratch::new(Oracle::Search { script: choices, position: 0, ids_in_use: ids.clone() });
+                step.actor = Some(crowd.agents[me].mind.name);
                 next.society.end_run();
                 self.turn(&mut next, me, (1, Some(stage)), (&mut situation, &mut step, detail, &mut scratch))?;
                 if detail.notes && stage == Stage::Sense {

@@ -145,10 +145,11 @@ impl Picture {
             let mut step = &Step::default();
             if let Some((source, target)) = hop.edge {
                 if let Entry::Vacant(entry) = successors.entry(source) {
-                    let edges = match stepper.successors(graph.config(source), Detail { notes: true, movers: false }) {
-                        Err(Error::Limit(_)) => Vec::new(),
-                        edges => edges?,
-                    };
+                    let edges =
+                        match stepper.successors(graph.config(source), Detail { notes: true, ..Detail::default() }) {
+                            Err(Error::Limit(_)) => Vec::new(),
+                            edges => edges?,
+                        };
                     entry.insert(edges);
                 }
                 let mut edges = successors[&source].iter();

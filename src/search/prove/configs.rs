@@ -24,7 +24,7 @@ pub(crate) struct Configs<'a> {
 impl<'a> Configs<'a> {
     pub fn new(stepper: &'a dyn Stepper, observer: &'a Observer, with_movers: bool) -> Self {
         let (minds, movers, situations, actions) = Default::default();
-        let detail = Detail { notes: false, movers: with_movers };
+        let detail = Detail { movers: with_movers, ..Detail::default() };
         Self { stepper, observer, detail, minds, movers, situations, no_mind: Opaque::new(()), actions }
     }
 

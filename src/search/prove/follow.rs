@@ -120,7 +120,7 @@ struct Follower<'a> {
 /// A step that only the script has is tried last.
 const SKIPPED: u8 = u8::MAX;
 
-const DETAIL: Detail = Detail { notes: true, movers: false };
+const DETAIL: Detail = Detail { notes: true, movers: false, messages: false };
 
 pub(crate) fn follow(stepper: &dyn Stepper, observer: &Observer, script: &Script) -> Result<Followed> {
     let mut follower = Follower { stepper, observer, script, trials: Vec::new(), open: BinaryHeap::new() };

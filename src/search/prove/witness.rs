@@ -45,7 +45,7 @@ impl Witness {
         stepper: &dyn Stepper,
         observer: &Observer,
     ) -> Result<Self> {
-        let (detail, mut deed) = (Detail { notes: true, movers: false }, Observer::NO_DEED);
+        let (detail, mut deed) = (Detail { notes: true, ..Detail::default() }, Observer::NO_DEED);
         let is_at = |hop: &Hop| {
             let wanted = Keyed::new(model.config(&hop.state), stepper);
             move |config: &Config| {

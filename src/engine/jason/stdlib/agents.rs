@@ -14,7 +14,7 @@ pub(super) const ACTIONS: &[Action] = &[
         let (message, host) = (message(call, 0, NONE)?, &mut *call.solver.host);
         for agent in (0..host.society.members.len()).filter(|agent| *agent != host.me) {
             if host.society.members[agent].name.is_some() {
-                host.society.post(agent, message.clone());
+                host.send(agent, message.clone());
             }
         }
         yes_if(true)
@@ -134,7 +134,7 @@ fn send(call: &mut Call) -> Reply {
         Some(tag) => message.tag = Term::compound("reply", [tag.canonical()]),
     }
     for (receiver, message) in receivers.iter().zip(std::iter::repeat_n(message, receivers.len())) {
-        call.solver.host.society.post(*receiver, message);
+        call.solver.host.send(*receiver, message);
     }
     yes_if(true)
 }
