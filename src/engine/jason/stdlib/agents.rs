@@ -12,8 +12,8 @@ pub(super) const ACTIONS: &[Action] = &[
     action(".send", 3..=5, send),
     action(".broadcast", 2..=2, |call| {
         let (message, host) = (message(call, 0, NONE)?, &mut *call.solver.host);
-        for agent in (0..host.society.members.len()).filter(|agent| *agent != host.me) {
-            if host.society.members[agent].name.is_some() {
+        for agent in 0..host.society.members.len() {
+            if agent != host.me && host.society.members[agent].name.is_some() {
                 host.send(agent, message.clone());
             }
         }
