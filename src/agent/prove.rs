@@ -81,7 +81,7 @@ impl Agent {
         let proof = self.explaining(|| {
             let setup = self.setup(options, Select::Any);
             let range = |range: &_, warnings: &mut _| vocabulary::range(self, &setup, range, warnings);
-            let claim = Claim::new(property, self.language.has_variables(), &range)?;
+            let claim = Claim::new(property, self.language.has_variables(), vocabulary::mentions_does(self)?, &range)?;
             self.decide(&claim, &property.scope, Setup { watched: claim.watched(), ..setup.clone() }, options)
         });
         proof.or_else(|error| match &error {
@@ -151,11 +151,10 @@ impl Agent {
 
 /// Derives the run again on Scryer. Gives a warning if a limit came first.
 fn confirm(reference: &dyn Stepper, witness: &Witness, observer: &Observer) -> Result<Option<Diagnostic>> {
-    match follow(reference, observer, &witness.script()) {
+    match follow(reference, observer, &witness.script) {
         Ok(Followed::Run(_)) => Ok(None),
         Ok(Followed::Lost(steps)) => {
-            let actions = witness.steps[..steps].iter().filter_map(|step| step.action.as_ref());
-            let actions: Vec<_> = actions.map(ToString::to_string).collect();
+            let actions: Vec<_> = witness.script.cues[..steps].iter().filter_map(|cue| cue.action.as_deref()).collect();
             Err(Error::Internal(format!(
                 "the engines disagree: Scryer cannot derive the native engine's run past step {steps}, after [{}]",
                 actions.join(", ")

@@ -8,7 +8,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::engine::Setup;
 use crate::search::prove::claim::{Claim, without_agent};
-use crate::search::prove::formula::Atom;
+use crate::search::prove::formula::{Act, Atom};
 use crate::syntax::Scope;
 use crate::term::{Key, Term, literals, sym};
 use crate::theory::facts::atom_of;
@@ -71,7 +71,8 @@ pub(super) fn range(agent: &Agent, setup: &Setup, range: &Term, warnings: &mut V
 /// A warning for each name in the property that occurs neither in the program nor in the theory.
 pub(super) fn check(agent: &Agent, claim: &Claim, scope: &Scope) -> Result<Vec<Diagnostic>> {
     for atom in claim.written.iter().filter(|_| !agent.language.has_agents()) {
-        if let Atom::Knows(about) | Atom::Pursues(_, about) = atom
+        if let Atom::Knows(about) | Atom::Pursues(_, about) | Atom::Act(Act { has_agent: true, pattern: about, .. }) =
+            atom
             && let (sym::COLON, [name, _]) = about.view()
         {
             let error = Diagnostic::error("only a Jason program has named agents").at(scope.locate(name));
@@ -84,7 +85,8 @@ pub(super) fn check(agent: &Agent, claim: &Claim, scope: &Scope) -> Result<Vec<D
     for atom in &claim.written {
         match atom {
             Atom::Knows(formula) | Atom::Holds(formula) => named.extend(literals(without_agent(formula))),
-            Atom::Did(subject) | Atom::Pursues(_, subject) => named.push(without_agent(subject)),
+            Atom::Act(act) => named.push(act.action()),
+            Atom::Pursues(_, subject) => named.push(without_agent(subject)),
             _ => {}
         }
     }
@@ -106,6 +108,11 @@ pub(super) fn check(agent: &Agent, claim: &Claim, scope: &Scope) -> Result<Vec<D
         help.into_iter().fold(warning.at(scope.locate(term)), Diagnostic::help)
     };
     Ok(unknown.map(warn).chain(chance).collect())
+}
+
+/// True if `does(…)` is the program's own name, and so no word of properties.
+pub(super) fn mentions_does(agent: &Agent) -> Result<bool> {
+    Ok(keys(agent)?.is_some_and(|keys| keys.contains(&Key::new("does", 1))))
 }
 
 /// Every functor of the program and the theory; `None` if the theory cannot list its own.

@@ -25,7 +25,7 @@ use crate::{Agent, Options, Proof, Source, Verdict};
 pub(super) struct Prove {
     /// The program
     file: PathBuf,
-    /// A formula with always, eventually, until and possibly, over knows, holds, did, desires, intends, done, failed and stuck
+    /// A formula with always, eventually, until and possibly, over knows, holds, did, does, desires, intends, done, failed and stuck
     #[arg(required_unless_present = "properties")]
     property: Option<String>,
     /// Prove each `name: formula.` of a file

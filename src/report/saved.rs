@@ -31,8 +31,9 @@ pub(crate) fn write(property: &str, proof: &Proof) -> Value {
 }
 
 fn witness(witness: &Witness) -> Value {
-    let script = witness.script();
-    let step = |(moment, cue): (&Moment, &Cue)| {
+    let script = &witness.script;
+    let step = |moment: &Moment| {
+        let cue = Cue::of(moment);
         json!({
             "action": cue.action,
             "by_world": moment.by_world,
@@ -51,7 +52,7 @@ fn witness(witness: &Witness) -> Value {
         "loop_start": witness.loop_start,
         "outcome": witness.outcome.map(|outcome| outcome.to_string()),
         "start": { "learned": script.start.learned, "agenda": script.start.agenda },
-        "steps": witness.steps.iter().zip(&script.cues).map(step).collect::<Value>(),
+        "steps": witness.steps.iter().map(step).collect::<Value>(),
     })
 }
 

@@ -6,6 +6,7 @@ mod input;
 mod jason;
 mod manual;
 mod planning;
+mod properties;
 mod prove;
 mod prove_random;
 mod random;

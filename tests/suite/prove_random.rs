@@ -8,7 +8,21 @@ use fastrand::Rng;
 use crate::random::{self, Ltl, PRAGMA, SENSED_WORLD, Shape, pick};
 use crate::support::{load, seeds};
 
-const ATOMS: &[&str] = &["p(1)", "p(2)", "q", "q", "note(1)", "did(swap)", "did(say(1))", "stuck", "stuck", "done"];
+const ATOMS: &[&str] = &[
+    "p(1)",
+    "p(2)",
+    "q",
+    "q",
+    "note(1)",
+    "did(swap)",
+    "did(say(1))",
+    "does(swap)",
+    "does(say(1))",
+    "does(say(2))",
+    "stuck",
+    "stuck",
+    "done",
+];
 
 fn prove(agent: &Agent, property: &str, options: Options, story: &str) -> Proof {
     let proof = agent.prove(property, &options).unwrap_or_else(|error| panic!("{error}\n{story}"));
@@ -22,7 +36,8 @@ fn is_true_of(witness: &Witness, formula: &Ltl, program: &str) -> Option<bool> {
         program.lines().any(|line| !line.contains([':', '<']) && line.split(' ').any(|word| word == format!("{fact}.")))
     });
     let mut state: HashSet<String> = believed.map(String::from).collect();
-    let mut states = vec![state.clone()];
+    // Each state, with the action that has just led to it.
+    let mut states = vec![(state.clone(), None)];
     // The loop is taken twice, since `did` may reach into its first round.
     let again = &witness.steps[witness.loop_start.unwrap_or(witness.steps.len())..];
     for step in witness.steps.iter().chain(again) {
@@ -35,17 +50,21 @@ fn is_true_of(witness: &Witness, formula: &Ltl, program: &str) -> Option<bool> {
                 .chain(step.action.iter().map(|action| format!("did({action})"))),
         );
         state.extend((!step.warnings.is_empty()).then(|| "failed".into()));
-        states.push(state.clone());
+        states.push((state.clone(), step.action.as_ref().map(|action| format!("does({action})"))));
     }
     match (witness.outcome, witness.loop_start) {
-        (Some(Outcome::Success), _) => drop(states.last_mut()?.insert("done".into())),
-        (Some(Outcome::Stuck), _) => drop(states.last_mut()?.insert("stuck".into())),
-        (Some(_), _) => {}
-        (None, Some(_)) => drop(states.pop()),
+        (Some(Outcome::Success), _) => drop(states.last_mut()?.0.insert("done".into())),
+        (Some(Outcome::Stuck), _) => drop(states.last_mut()?.0.insert("stuck".into())),
         (None, None) => return None,
+        _ => {}
     }
-    let back = witness.steps.len().min(states.len() - 1);
-    Some(formula.truths(states.len(), back, &|atom, at| states[at].contains(atom))[0])
+    // Each state stands twice: in the moment of its action, and after it.
+    let back = if witness.loop_start.is_some() { 2 * (witness.steps.len() + 1) } else { 2 * states.len() - 1 };
+    let is_true = |atom: &str, at: usize| {
+        let (state, action) = &states[at / 2];
+        state.contains(atom) || at.is_multiple_of(2) && action.as_deref() == Some(atom)
+    };
+    Some(formula.truths(2 * states.len(), back, &is_true)[0])
 }
 
 /// Every way to search gives one verdict. A counterexample is one, and a finite one is as short as any.
@@ -95,7 +114,19 @@ fn partial_order_reduction_changes_no_verdict() {
     let verdict = |seed| {
         let rng = &mut Rng::with_seed(seed);
         let program = random::workers(rng);
-        let atoms = ["made(1)", "made(2)", "note(1)", "q", "stuck", "stuck", "done", "done", "did(swap)"];
+        let atoms = [
+            "made(1)",
+            "made(2)",
+            "note(1)",
+            "q",
+            "stuck",
+            "stuck",
+            "done",
+            "done",
+            "did(swap)",
+            "does(make(1))",
+            "does(say(1))",
+        ];
         check_agreement(rng, &[("workers.asl", &program)], &atoms, false)
     };
     assert_both_verdicts_are_common(&seeds(20).map(verdict).collect::<Vec<_>>());

@@ -2,11 +2,12 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::formula::{Atom, Formula};
+use super::formula::{Act, Atom, Formula};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::engine::Attitude;
 use crate::syntax::{Scope, Sentence};
+use crate::term::jason::normalized;
 use crate::term::{Bindings, Term, sym};
 
 const MAX_DEPTH: usize = 200;
@@ -30,6 +31,7 @@ pub(crate) type Range<'a> = &'a dyn Fn(&Term, &mut Vec<Diagnostic>) -> Result<Ve
 struct Reader<'a> {
     scope: &'a Scope,
     range: Range<'a>,
+    believes_does: bool,
     bindings: Bindings,
     atoms: IndexSet<Atom>,
     written: IndexSet<Atom>,
@@ -51,14 +53,15 @@ struct At {
 
 impl Claim {
     /// Without `has_variables`, a capital starts an atom.
-    pub fn new(property: &Sentence, has_variables: bool, range: Range) -> Result<Self> {
+    pub fn new(property: &Sentence, has_variables: bool, believes_does: bool, range: Range) -> Result<Self> {
         let scope = &property.scope;
         let mut bindings = Bindings::new(scope.var_count());
         for (var, name) in (0..).zip(&scope.names).filter(|(_, name)| !has_variables && name.name() != "_") {
             bindings.bind(var, Term::Atom(*name));
         }
         let (atoms, written, premises, homes, warnings) = Default::default();
-        let mut reader = Reader { scope, range, bindings, atoms, written, premises, homes, warnings, parts: 0 };
+        let mut reader =
+            Reader { scope, range, believes_does, bindings, atoms, written, premises, homes, warnings, parts: 0 };
         let (sought, is_possibility) = match property.term.named() {
             ("possibly", [reached]) => (reader.formula(reached, At::default().later())?.eventually(), true),
             _ => (reader.formula(&property.term, At::default())?.negated(), false),
@@ -107,7 +110,7 @@ fn asks_of_first_state(formula: &Formula) -> bool {
 }
 
 /// True if it is a condition as a plan's context may be, with none of the words of properties.
-fn is_plain(term: &Term) -> bool {
+fn is_plain(term: &Term, believes_does: bool) -> bool {
     let mut open = vec![term];
     while let Some(part) = open.pop() {
         match part.named() {
@@ -115,6 +118,7 @@ fn is_plain(term: &Term) -> bool {
             ("->" | "until" | "forall" | "exists" | ":", [_, _]) | ("done" | "failed" | "stuck", []) => return false,
             ("always" | "eventually" | "[]" | "<>" | "possibly" | "next", [_]) => return false,
             ("knows" | "holds" | "did" | "desires" | "intends", [_]) => return false,
+            ("does", [_]) if !believes_does => return false,
             _ => {}
         }
     }
@@ -136,6 +140,10 @@ impl Reader<'_> {
         Diagnostic::error(message).at(self.scope.locate(term)).help(help).into()
     }
 
+    fn is_plain(&self, term: &Term) -> bool {
+        is_plain(term, self.believes_does)
+    }
+
     fn formula(&mut self, term: &Term, at: At) -> Result<Formula> {
         let at = At { depth: at.depth + 1, ..at };
         self.parts += 1;
@@ -147,7 +155,7 @@ impl Reader<'_> {
             ("true", []) => Formula::TRUE,
             ("false", []) => Formula::FALSE,
             ("not", [inner]) => self.formula(inner, at.negated())?.negated(),
-            (name, _) if self.is_joined(term) || is_plain(term) && !matches!(name, "&" | "|") => {
+            (name, _) if self.is_joined(term) || self.is_plain(term) && !matches!(name, "&" | "|") => {
                 self.atom(term, term, Atom::Knows)?
             }
             ("&", [_, _]) => {
@@ -179,14 +187,7 @@ impl Reader<'_> {
             ("failed", []) => self.literal(Atom::Failed),
             ("stuck", []) => self.literal(Atom::Stuck),
             ("holds", [inner]) => self.atom(term, inner, Atom::Holds)?,
-            ("did", [action]) if is_silent(action) => {
-                let message = format!("`{}` is silent, so it is never the latest action", self.scope.show(action));
-                return Err(self.error(action, message, "ask what is known after it"));
-            }
-            ("did", [action]) => self.atom(term, action, Atom::Did)?,
-            (":", [agent, inner]) => {
-                self.about_agent(term, inner, |of| Term::compound(sym::COLON, [agent.clone(), of]))?
-            }
+            (":", [agent, inner]) => self.about_agent(term, inner, Some(agent))?,
             ("possibly", _) => {
                 return Err(self.error(term, "`possibly` must be outermost", "prove it as a property of its own"));
             }
@@ -194,7 +195,7 @@ impl Reader<'_> {
                 let help = "use `until`; for a belief of this name, write `knows(next(…))`";
                 return Err(self.error(term, "properties have no \"next\"", help));
             }
-            _ => self.about_agent(term, term, |of| of)?,
+            _ => self.about_agent(term, term, None)?,
         })
     }
 
@@ -205,18 +206,28 @@ impl Reader<'_> {
             is_open |=
                 self.scope.names[var as usize].name() != "_" && !self.bindings.resolve(&Term::Var(var)).is_ground();
         });
-        is_open && is_plain(term)
+        is_open && self.is_plain(term)
     }
 
-    fn about_agent(&mut self, whole: &Term, term: &Term, name: impl Fn(Term) -> Term) -> Result<Formula> {
+    fn about_agent(&mut self, whole: &Term, term: &Term, agent: Option<&Term>) -> Result<Formula> {
+        let name = |of: Term| agent.into_iter().fold(of, |of, agent| Term::compound(sym::COLON, [agent.clone(), of]));
         match term.named() {
+            (word @ ("did" | "does"), [action]) if !self.is_plain(term) => {
+                let is_momentary = word == "does";
+                let act = |action| Act { is_momentary, has_agent: agent.is_some(), pattern: name(action) };
+                if is_silent(action) && !(is_momentary && act(action.clone()).is_message()) {
+                    let message = format!("`{}` is silent, so it is never the latest action", self.scope.show(action));
+                    return Err(self.error(action, message, "ask what is known after it"));
+                }
+                self.atom(whole, action, |action| Atom::Act(act(action)))
+            }
             ("desires", [goal]) => self.atom(whole, goal, |goal| Atom::Pursues(Attitude::Desires, name(goal))),
             ("intends", [goal]) => self.atom(whole, goal, |goal| Atom::Pursues(Attitude::Intends, name(goal))),
             ("knows", [inner]) => self.atom(whole, inner, |inner| Atom::Knows(name(inner))),
-            _ if is_plain(term) => self.atom(whole, term, |inner| Atom::Knows(name(inner))),
+            _ if self.is_plain(term) => self.atom(whole, term, |inner| Atom::Knows(name(inner))),
             _ => Err(self.error(
                 whole,
-                "only `knows`, `desires` and `intends` can name an agent",
+                "only `knows`, `did`, `does`, `desires` and `intends` can name an agent",
                 "as in `bob:knows(F)`",
             )),
         }
@@ -250,7 +261,8 @@ impl Reader<'_> {
         let is_condition = matches!(written, Atom::Knows(_) | Atom::Holds(_));
         let is_connective = matches!(value.view(), (sym::AND | sym::OR | sym::ARROW, [_, _]) | (sym::NOT, [_]));
         let is_pattern = (value.is_callable() || matches!(value, Term::Var(_))) && !is_connective;
-        if is_condition && (!value.is_callable() || !is_plain(&value) && value.view().0 != sym::COLON && is_connective)
+        if is_condition
+            && (!value.is_callable() || !self.is_plain(&value) && value.view().0 != sym::COLON && is_connective)
         {
             let message = format!("`{}` is not a condition", self.scope.show(subject));
             return Err(self.error(
@@ -273,7 +285,7 @@ impl Reader<'_> {
         let atom = match make(value) {
             Atom::Knows(term) => Atom::Knows(self.closed(&term)),
             Atom::Holds(term) => Atom::Holds(self.closed(&term)),
-            Atom::Did(term) => Atom::Did(self.closed(&term)),
+            Atom::Act(act) => Atom::Act(Act { pattern: self.closed(&normalized(&act.pattern)), ..act }),
             Atom::Pursues(attitude, term) => Atom::Pursues(attitude, self.closed(&term)),
             other => other,
         };

@@ -1,6 +1,7 @@
 //! The model of any engine under any theory. States share their minds and their situations.
 
 use super::intern::{Interner, put, take};
+use super::latest::{Latest, NO_MATCH};
 use super::model::{Expansion, Model};
 use super::observer::Observer;
 use crate::base::error::Result;
@@ -28,8 +29,8 @@ impl<'a> Configs<'a> {
         Self { stepper, observer, detail, minds, movers, situations, no_mind: Opaque::new(()), actions }
     }
 
-    fn encode(&self, mut config: Config, deed: u32, bytes: &mut Vec<u8>) {
-        put(bytes, deed);
+    fn encode(&self, mut config: Config, latest: Latest, bytes: &mut Vec<u8>) {
+        put(bytes, latest);
         put(bytes, self.minds.number(std::mem::replace(&mut config.mind, self.no_mind.clone())));
         put(bytes, self.situations.number(Keyed::new(config, self.stepper)));
     }
@@ -39,25 +40,25 @@ impl Model for Configs<'_> {
     fn initial(&mut self) -> Result<Vec<Vec<u8>>> {
         let encoded = |config| {
             let mut bytes = Vec::new();
-            self.encode(config, Observer::NO_DEED, &mut bytes);
+            self.encode(config, NO_MATCH, &mut bytes);
             bytes
         };
         Ok(self.stepper.initial()?.into_iter().map(encoded).collect())
     }
 
     fn expand(&self, state: &[u8], out: &mut Expansion) -> Result<bool> {
-        let deed = take(&mut { state });
-        for mut sight in self.observer.sights(self.stepper, self.config(state), deed, self.detail)? {
-            let edges = sight.take_edges(self.stepper, self.detail)?;
+        let latest = take(&mut { state });
+        for mut observed in self.observer.observe(self.stepper, self.config(state), latest, self.detail)? {
+            let edges = observed.take_edges(self.stepper)?;
             // An agent that waits for the world has its turn too; one that plays out a derivation has not.
-            let is_own = |(step, next): &(Step, Config)| !step.by_world || *next == sight.config;
-            let is_choice = sight.config.turn == Turn::Agent && edges.iter().any(is_own);
+            let is_own = |(step, next): &(Step, Config)| !step.by_world || *next == observed.config;
+            let is_choice = !observed.is_momentary && observed.config.turn == Turn::Agent && edges.iter().any(is_own);
             for (step, next) in edges {
-                self.encode(next, self.observer.deed_after(deed, step.action.as_ref()), &mut out.bytes);
+                self.encode(next, self.observer.latest.after_step(latest, &step), &mut out.bytes);
                 out.movers.extend(step.movers.into_iter().map(|mover| self.movers.number(mover)));
                 out.end_edge(step.action.map(|action| self.actions.number(action)));
             }
-            out.end_view(sight.label, is_choice);
+            out.end_view(observed.label, is_choice);
         }
         Ok(true)
     }

@@ -9,6 +9,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashSet;
 
 use super::automaton::Label;
+use super::latest::{Latest, NO_MATCH};
 use super::observer::Observer;
 use crate::base::budget::Limit;
 use crate::base::error::Result;
@@ -30,6 +31,7 @@ pub(crate) struct Cue {
     pub agenda: Vec<String>,
 }
 
+#[derive(Clone, Debug)]
 pub(crate) struct Script {
     pub start: Cue,
     pub cues: Vec<Cue>,
@@ -97,7 +99,7 @@ fn agenda(snapshot: &Snapshot) -> Vec<String> {
 #[derive(Clone)]
 struct Trial {
     config: Config,
-    deed: u32,
+    latest: Latest,
     /// How many cues are behind it.
     place: usize,
     /// How many steps it has taken that the script has not.
@@ -126,14 +128,13 @@ pub(crate) fn follow(stepper: &dyn Stepper, observer: &Observer, script: &Script
     let mut follower = Follower { stepper, observer, script, trials: Vec::new(), open: BinaryHeap::new() };
     for config in stepper.initial()? {
         let distance = Cue::start(&Snapshot::of(stepper, &config)?).distance(&script.start);
-        let start =
-            Trial { config, deed: Observer::NO_DEED, place: 0, extras: 0, round: None, parent: None, step: None };
+        let start = Trial { config, latest: NO_MATCH, place: 0, extras: 0, round: None, parent: None, step: None };
         follower.add(start, distance);
     }
     let (mut seen, mut furthest, most) = (FxHashSet::default(), 0, 2_000 + 4 * script.cues.len());
     while let Some((.., number)) = follower.open.pop() {
         let trial = &follower.trials[number];
-        if !seen.insert((Keyed::new(trial.config.clone(), stepper), trial.deed, trial.place, trial.round)) {
+        if !seen.insert((Keyed::new(trial.config.clone(), stepper), trial.latest, trial.place, trial.round)) {
             continue;
         }
         furthest = trial.place.max(furthest);
@@ -172,22 +173,22 @@ impl Follower<'_> {
             self.add(Trial { place, extras: trial.extras + 1, round: None, ..trial.clone() }, 0);
         }
         let in_loop = script.loop_start.is_some_and(|start| trial.place >= start);
-        let sights = self.observer.sights(stepper, trial.config.clone(), trial.deed, DETAIL)?;
-        for mut sight in sights.into_iter().filter(|sight| sight.label == label) {
-            let edges = sight.take_edges(stepper, DETAIL)?;
+        let observations = self.observer.observe(stepper, trial.config.clone(), trial.latest, DETAIL)?;
+        for mut observed in observations.into_iter().filter(|observed| observed.label == label) {
+            let edges = observed.take_edges(stepper)?;
             let ends_in =
-                |outcome| Ok::<_, crate::Error>(edges.is_empty() && stepper.outcome(&sight.config)? == outcome);
+                |outcome| Ok::<_, crate::Error>(edges.is_empty() && stepper.outcome(&observed.config)? == outcome);
             if cue.is_none() && !in_loop && script.outcome.map_or(Ok(true), ends_in)? {
                 return Ok(true);
             }
             if cue.is_some_and(|cue| cue.action.is_none()) && script.labels[trial.place + 1] == label {
                 self.add(Trial { place: trial.place + 1, ..trial.clone() }, SKIPPED);
             }
-            let before = if edges.len() > 1 { Some(Snapshot::of(stepper, &sight.config)?) } else { None };
+            let before = if edges.len() > 1 { Some(Snapshot::of(stepper, &observed.config)?) } else { None };
             for (step, config) in edges {
-                let deed = self.observer.deed_after(trial.deed, step.action.as_ref());
+                let latest = self.observer.latest.after_step(trial.latest, &step);
                 let round = trial.round.or(in_loop.then_some(number));
-                let next = Trial { config, deed, round, step: Some(step.clone()), ..trial.clone() };
+                let next = Trial { config, latest, round, step: Some(step.clone()), ..trial.clone() };
                 if step.action.is_none() {
                     self.add(Trial { extras: trial.extras + 1, ..next.clone() }, 0);
                 }
@@ -208,7 +209,7 @@ impl Follower<'_> {
     /// True if this round of the loop has ended where it, or an earlier one, began.
     fn has_come_round(&self, number: usize) -> bool {
         let last = &self.trials[number];
-        let key = |trial: &Trial| (Keyed::new(trial.config.clone(), self.stepper), trial.deed);
+        let key = |trial: &Trial| (Keyed::new(trial.config.clone(), self.stepper), trial.latest);
         let mut rounds = std::iter::successors(Some(last), |trial| trial.parent.map(|at| &self.trials[at]))
             .filter_map(|trial| trial.round);
         rounds.any(|start| key(&self.trials[start]) == key(last))

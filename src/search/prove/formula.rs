@@ -8,11 +8,35 @@ use crate::term::Term;
 pub(crate) enum Atom {
     Knows(Term),
     Holds(Term),
-    Did(Term),
+    Act(Act),
     Pursues(Attitude, Term),
     Done,
     Failed,
     Stuck,
+}
+
+/// `did(A)` or `does(A)`, of anyone or of one agent.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Act {
+    /// True for `does`.
+    pub is_momentary: bool,
+    pub has_agent: bool,
+    /// `A`, or with an agent `bob:A`.
+    pub pattern: Term,
+}
+
+impl Act {
+    pub fn agent(&self) -> Option<&Term> {
+        self.has_agent.then(|| &self.pattern.args()[0])
+    }
+
+    pub fn action(&self) -> &Term {
+        if self.has_agent { &self.pattern.args()[1] } else { &self.pattern }
+    }
+
+    pub fn is_message(&self) -> bool {
+        matches!(self.action().named(), (".send", [_, _, _]))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

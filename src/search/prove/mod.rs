@@ -9,6 +9,7 @@ mod explore;
 pub(crate) mod follow;
 pub(crate) mod formula;
 mod intern;
+mod latest;
 mod model;
 pub(crate) mod observer;
 mod product;

@@ -2,9 +2,9 @@
 
 use super::automaton::Label;
 use super::formula::{Atom, Formula};
-use super::intern::Interner;
+use super::latest::{Latest, LatestActions};
 use crate::base::error::{Error, Result};
-use crate::engine::{Config, Detail, Edges, Outcome, Stepper};
+use crate::engine::{Config, Detail, Edges, Outcome, Step, Stepper};
 use crate::term::{Term, sym};
 use crate::theory::world::Situation;
 
@@ -13,76 +13,73 @@ pub(crate) struct Observer<'a> {
     pub propositions: Vec<Formula>,
     /// The atoms that the propositions have.
     used: Vec<u32>,
-    /// The sets of `did` atoms that an action makes true. The first is the empty one.
-    deeds: Interner<Vec<u32>>,
+    pub latest: LatestActions<'a>,
 }
 
 /// A configuration in which every proposition has one answer.
-pub(crate) struct Sight {
+pub(crate) struct Observation {
     pub label: Label,
     pub config: Config,
+    /// True in the moment of a `does`, in which nobody moves.
+    pub is_momentary: bool,
     edges: Option<Edges>,
+    detail: Detail,
 }
 
-impl Sight {
-    fn edges(&mut self, stepper: &dyn Stepper, detail: Detail) -> Result<&Edges> {
+impl Observation {
+    fn edges(&mut self, stepper: &dyn Stepper) -> Result<&Edges> {
         match &mut self.edges {
             Some(edges) => Ok(edges),
-            unknown => Ok(unknown.insert(stepper.successors(&self.config, detail)?)),
+            unknown => Ok(unknown.insert(stepper.successors(&self.config, self.detail)?)),
         }
     }
 
-    pub fn take_edges(&mut self, stepper: &dyn Stepper, detail: Detail) -> Result<Edges> {
-        self.edges.take().map_or_else(|| stepper.successors(&self.config, detail), Ok)
+    pub fn take_edges(&mut self, stepper: &dyn Stepper) -> Result<Edges> {
+        if self.is_momentary {
+            return Ok(vec![(Step::default(), self.config.clone())]);
+        }
+        self.edges.take().map_or_else(|| stepper.successors(&self.config, self.detail), Ok)
     }
 }
 
 impl<'a> Observer<'a> {
-    /// What is noted of the latest action before there is one.
-    pub const NO_DEED: u32 = 0;
-
     pub fn new(atoms: &'a [Atom], propositions: Vec<Formula>) -> Self {
         let mut used = Vec::new();
         propositions.iter().for_each(|proposition| proposition.each_atom(&mut |atom| used.push(atom)));
         used.sort_unstable();
         used.dedup();
-        let deeds = Interner::default();
-        deeds.number(Vec::new());
-        Self { atoms, propositions, used, deeds }
+        let latest = LatestActions::new(used.iter().map(|&number| (number, &atoms[number as usize])));
+        Self { atoms, propositions, used, latest }
     }
 
     pub fn used_atoms(&self) -> impl Iterator<Item = (u32, &'a Atom)> {
         self.used.iter().map(|&number| (number, &self.atoms[number as usize]))
     }
 
-    /// All that the property can tell of the latest action, after a step that may do one.
-    pub fn deed_after(&self, before: u32, action: Option<&Term>) -> u32 {
-        let Some(action) = action else { return before };
-        let is_done = |(_, atom): &(u32, &Atom)| matches!(atom, Atom::Did(pattern) if pattern.unifies_with(action));
-        let done: Vec<_> = self.used_atoms().filter(is_done).map(|(number, _)| number).collect();
-        if done.is_empty() { Self::NO_DEED } else { self.deeds.number(done) }
-    }
-
-    pub fn did(&self, deed: u32, atom: u32) -> bool {
-        deed != Self::NO_DEED && self.deeds[deed].binary_search(&atom).is_ok()
-    }
-
-    /// One sight, or several if `holds` asks what the situation leaves open. `detail` is for their edges.
-    pub fn sights(&self, stepper: &dyn Stepper, config: Config, deed: u32, detail: Detail) -> Result<Vec<Sight>> {
-        let (mut sights, mut open) = (Vec::new(), vec![(config, 0)]);
+    /// One observation, or several if `holds` asks what the situation leaves open. `detail` is for their edges.
+    pub fn observe(
+        &self,
+        stepper: &dyn Stepper,
+        config: Config,
+        latest: Latest,
+        detail: Detail,
+    ) -> Result<Vec<Observation>> {
+        let detail = Detail { messages: self.latest.sees_messages(), ..detail };
+        let is_momentary = self.latest.after_moment(latest).is_some();
+        let (mut observations, mut open) = (Vec::new(), vec![(config, 0)]);
         'configs: while let Some((config, splits)) = open.pop() {
-            let mut sight = Sight { label: 0, config, edges: None };
+            let mut observed = Observation { label: 0, config, is_momentary, edges: None, detail };
             for (bit, proposition) in self.propositions.iter().enumerate() {
-                let rest = rest(proposition, &mut |atom| self.ask(atom, stepper, &mut sight, deed, detail), &mut 0)?;
+                let rest = rest(proposition, &mut |atom| self.ask(atom, stepper, &mut observed, latest), &mut 0)?;
                 let truth = match rest.view() {
                     (sym::TRUE, []) => true,
                     (sym::FALSE, []) => false,
-                    _ => match stepper.holds(&sight.config, &rest)?.as_deref() {
-                        None => stepper.knows(&sight.config, &rest)?,
+                    _ => match stepper.holds(&observed.config, &rest)?.as_deref() {
+                        None => stepper.knows(&observed.config, &rest)?,
                         Some([(truth, _)]) => *truth,
                         Some(answers) if answers.len() > 1 && splits < 2 * self.propositions.len() => {
                             let split = |(_, situation): &(bool, Situation)| {
-                                (Config { situation: situation.clone(), ..sight.config.clone() }, splits + 1)
+                                (Config { situation: situation.clone(), ..observed.config.clone() }, splits + 1)
                             };
                             open.extend(answers.iter().map(split));
                             stepper.world().budget.check()?;
@@ -93,17 +90,17 @@ impl<'a> Observer<'a> {
                         }
                     },
                 };
-                sight.label |= Label::from(truth) << bit;
+                observed.label |= Label::from(truth) << bit;
             }
-            sights.push(sight);
+            observations.push(observed);
         }
-        Ok(sights)
+        Ok(observations)
     }
 
     /// `true`, `false`, or the formula whose truth in the world decides.
-    fn ask(&self, atom: u32, stepper: &dyn Stepper, sight: &mut Sight, deed: u32, detail: Detail) -> Result<Term> {
+    fn ask(&self, atom: u32, stepper: &dyn Stepper, observed: &mut Observation, latest: Latest) -> Result<Term> {
         let mut ends_in = |outcome| -> Result<bool> {
-            Ok(sight.edges(stepper, detail)?.is_empty() && stepper.outcome(&sight.config)? == outcome)
+            Ok(observed.edges(stepper)?.is_empty() && stepper.outcome(&observed.config)? == outcome)
         };
         let truth = match &self.atoms[atom as usize] {
             Atom::Done => ends_in(Outcome::Success)?,
@@ -111,10 +108,10 @@ impl<'a> Observer<'a> {
             Atom::Holds(formula) if stepper.world().reaches_theory(formula) => {
                 return Ok(formula.clone());
             }
-            Atom::Knows(formula) | Atom::Holds(formula) => stepper.knows(&sight.config, formula)?,
-            Atom::Did(_) => self.did(deed, atom),
-            Atom::Pursues(attitude, goal) => stepper.has_attitude(&sight.config, *attitude, goal)?,
-            Atom::Failed => stepper.has_failed(&sight.config)?,
+            Atom::Knows(formula) | Atom::Holds(formula) => stepper.knows(&observed.config, formula)?,
+            Atom::Act(_) => self.latest.is_true(latest, atom),
+            Atom::Pursues(attitude, goal) => stepper.has_attitude(&observed.config, *attitude, goal)?,
+            Atom::Failed => stepper.has_failed(&observed.config)?,
         };
         Ok(constant(truth))
     }

@@ -1,8 +1,8 @@
 //! A run that decides a property, told for a person.
 
-use super::automaton::Label;
 use super::explore::{Hop, Tail};
 use super::follow::{Cue, Script};
+use super::latest::NO_MATCH;
 use super::model::Model;
 use super::observer::Observer;
 use crate::base::error::Result;
@@ -22,8 +22,8 @@ pub struct Witness {
     /// How the run ends after its last step, if it does.
     pub outcome: Option<Outcome>,
     pub(crate) start: Snapshot,
-    /// The label of each state.
-    labels: Vec<Label>,
+    /// How to find it again. This also has the moments of `does`, which are no steps.
+    pub(crate) script: Script,
 }
 
 impl Witness {
@@ -45,7 +45,7 @@ impl Witness {
         stepper: &dyn Stepper,
         observer: &Observer,
     ) -> Result<Self> {
-        let (detail, mut deed) = (Detail { notes: true, ..Detail::default() }, Observer::NO_DEED);
+        let (detail, mut latest) = (Detail { notes: true, ..Detail::default() }, NO_MATCH);
         let is_at = |hop: &Hop| {
             let wanted = Keyed::new(model.config(&hop.state), stepper);
             move |config: &Config| {
@@ -53,40 +53,41 @@ impl Witness {
             }
         };
         let mut config = stepper.initial()?.into_iter().find(is_at(&hops[0])).ok_or_else(super::unrepeatable)?;
-        let mut witness = Self {
-            steps: Vec::new(),
+        let (start, mut steps) = (Snapshot::of(stepper, &config)?, Vec::<Moment>::new());
+        let mut script = Script {
+            start: Cue::start(&start),
+            cues: Vec::new(),
+            labels: hops.iter().map(|hop| hop.label).collect(),
             loop_start: if let Tail::Loop(start) = tail { Some(start) } else { None },
             outcome: None,
-            start: Snapshot::of(stepper, &config)?,
-            labels: hops.iter().map(|hop| hop.label).collect(),
         };
+        let mut loop_start = None;
         for (position, hop) in hops.iter().enumerate() {
-            let sight = observer.sights(stepper, config.clone(), deed, detail)?.into_iter().nth(hop.view);
-            let mut sight = sight.filter(|sight| sight.label == hop.label).ok_or_else(super::unrepeatable)?;
-            let edges = sight.take_edges(stepper, detail)?;
+            if script.loop_start == Some(position) {
+                loop_start = Some(steps.len());
+            }
+            let observed = observer.observe(stepper, config.clone(), latest, detail)?.into_iter().nth(hop.view);
+            let mut observed =
+                observed.filter(|observed| observed.label == hop.label).ok_or_else(super::unrepeatable)?;
+            let edges = observed.take_edges(stepper)?;
             let Some(next) = hops.get(position + 1) else {
-                witness.outcome = edges.is_empty().then(|| stepper.outcome(&config)).transpose()?;
+                script.outcome = edges.is_empty().then(|| stepper.outcome(&config)).transpose()?;
                 break;
             };
             let is_next = is_at(next);
             let is_taken = |(step, target): &(Step, Config)| step.action == hop.action && is_next(target);
             let step;
             (step, config) = edges.into_iter().find(is_taken).ok_or_else(super::unrepeatable)?;
-            deed = observer.deed_after(deed, step.action.as_ref());
-            let before = witness.steps.last().map_or(&witness.start, |last| &last.after);
-            witness.steps.push(Moment::new(step, before, Snapshot::of(stepper, &config)?));
+            latest = observer.latest.after_step(latest, &step);
+            let before = steps.last().map_or(&start, |last| &last.after);
+            let moment = Moment::new(step, before, Snapshot::of(stepper, &config)?);
+            script.cues.push(Cue::of(&moment));
+            steps.extend((!observed.is_momentary).then_some(moment));
         }
-        if witness.outcome.is_some() == (tail == Tail::Ends) { Ok(witness) } else { Err(super::unrepeatable()) }
-    }
-
-    pub(crate) fn script(&self) -> Script {
-        Script {
-            start: Cue::start(&self.start),
-            cues: self.steps.iter().map(Cue::of).collect(),
-            labels: self.labels.clone(),
-            loop_start: self.loop_start,
-            outcome: self.outcome,
+        if script.outcome.is_some() != (tail == Tail::Ends) {
+            return Err(super::unrepeatable());
         }
+        Ok(Self { steps, loop_start, outcome: script.outcome, start, script })
     }
 }
 

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::learn::{Effect, Tables, Unknown};
 use crate::engine::tasks::{Reach, Tasks};
 use crate::search::prove::formula::Atom;
+use crate::search::prove::latest::NO_MATCH;
 use crate::search::prove::observer::Observer;
 use crate::theory::beliefs::BeliefBase;
 use crate::theory::footprint::Footprint;
@@ -35,7 +36,7 @@ impl Independence {
             match atom {
                 Atom::Knows(formula) | Atom::Holds(formula) => observed.add_condition(formula, beliefs),
                 // Each action ends the one before it being the latest.
-                Atom::Did(_) => with_actions = false,
+                Atom::Act(act) if !act.is_momentary => with_actions = false,
                 _ => {}
             }
         }
@@ -49,7 +50,8 @@ impl Independence {
         let age = tables.tasks[task as usize].age;
         // Some step of any cycle leads to a task that is no older, and there all tasks may move.
         let ages = |next: &u32| (age + 1..(age / PATIENCE + 1) * PATIENCE).contains(&tables.tasks[*next as usize].age);
-        let may_go_first = |step: &Effect| (self.with_actions || step.action.is_none()) && step.tasks.iter().all(ages);
+        let is_unseen = |step: &Effect| step.action.is_none() || self.with_actions && step.latest == NO_MATCH;
+        let may_go_first = |step: &Effect| is_unseen(step) && step.tasks.iter().all(ages);
         if steps.is_empty() || !steps.iter().all(may_go_first) {
             return Ok(false);
         }

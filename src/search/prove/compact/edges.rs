@@ -118,8 +118,8 @@ impl<'a> Edges<'a> {
     }
 
     pub fn flag(&mut self, flag: u32) {
-        let State { deed, flags, tasks, facts } = self.from;
-        write(&mut self.out.bytes, *deed, flags | flag, Changed::same(tasks), Changed::same(facts));
+        let State { latest, flags, tasks, facts } = self.from;
+        write(&mut self.out.bytes, *latest, flags | flag, Changed::same(tasks), Changed::same(facts));
         self.out.end_edge(None);
     }
 
@@ -174,8 +174,8 @@ impl<'a> Edges<'a> {
 
     #[inline]
     fn end(&mut self, tasks: Changed, facts: Changed, flags: u32, effect: &Effect, movers: &[u32]) {
-        let deed = if effect.action.is_some() { effect.deed } else { self.from.deed };
-        write(&mut self.out.bytes, deed, flags, tasks, facts);
+        let latest = if effect.action.is_some() { effect.latest } else { self.from.latest };
+        write(&mut self.out.bytes, latest, flags, tasks, facts);
         if self.model.with_movers {
             self.out.movers.extend_from_slice(movers);
         }

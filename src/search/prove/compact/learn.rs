@@ -12,9 +12,9 @@ use super::{Compact, Reduction};
 use crate::base::error::{Error, Result};
 use crate::base::opaque::Opaque;
 use crate::engine::tasks::{Parts, TaskStep};
-use crate::engine::{Config, Turn};
+use crate::engine::{Config, Step, Turn};
 use crate::search::prove::formula::Atom;
-use crate::search::prove::observer::Observer;
+use crate::search::prove::latest::{Latest, NO_MATCH};
 use crate::term::Term;
 use crate::theory::facts::Lookup;
 use crate::theory::world::{Situation, Transition};
@@ -46,7 +46,7 @@ pub(super) enum Unknown {
 pub(super) struct Effect {
     pub action: Option<u32>,
     /// What the property can tell of the action.
-    pub deed: u32,
+    pub latest: Latest,
     pub lost: SmallVec<[u32; 2]>,
     pub gained: SmallVec<[u32; 2]>,
     pub tasks: SmallVec<[u32; 2]>,
@@ -146,7 +146,7 @@ impl Compact<'_> {
                         Some([(truth, _)]) => *truth,
                         Some(_) => return Err(self.give_up()),
                     },
-                    Atom::Did(_) | Atom::Done | Atom::Failed | Atom::Stuck => false,
+                    Atom::Act(_) | Atom::Done | Atom::Failed | Atom::Stuck => false,
                 };
                 Ok(is_true.then(|| taskless(config.situation, None)).into_iter().collect())
             }
@@ -222,7 +222,7 @@ impl Compact<'_> {
         let tasks = step.task.into_iter().chain(self.adopted(&step.situation.events)?);
         let (tasks, is_merged) = self.task_numbers(tasks, age, merging);
         Ok(Effect {
-            deed: self.observer.deed_after(Observer::NO_DEED, step.action.as_ref()),
+            latest: self.observer.latest.after_step(NO_MATCH, &Step { action: step.action.clone(), ..Step::default() }),
             action: step.action.map(|action| self.tables.actions.insert_full(action).0 as u32),
             lost: only_in(before, &after),
             gained,

@@ -11,8 +11,11 @@ mod state;
 
 use std::sync::atomic::AtomicBool;
 
+use smallvec::SmallVec;
+
 use super::automaton::Label;
 use super::formula::Atom;
+use super::latest::NO_MATCH;
 use super::model::{Expansion, Model};
 use super::observer::Observer;
 use crate::base::error::Result;
@@ -40,6 +43,7 @@ pub(crate) struct Compact<'a> {
     observer: &'a Observer<'a>,
     reduction: Reduction,
     reviews: bool,
+    sees_stuck: bool,
     with_movers: bool,
     tables: Tables,
     independence: Independence,
@@ -65,6 +69,7 @@ impl<'a> Compact<'a> {
             observer,
             reduction,
             reviews: engine.reviews(),
+            sees_stuck: observer.used_atoms().any(|(_, atom)| *atom == Atom::Stuck),
             with_movers,
             tables,
             independence,
@@ -73,6 +78,9 @@ impl<'a> Compact<'a> {
     }
 
     fn expand_known(&self, state: &State, out: &mut Expansion) -> Result<(), Unknown> {
+        if let Some(lasting) = self.observer.latest.after_moment(state.latest) {
+            return self.expand_moment(state, &State { latest: lasting, ..state.clone() }, out);
+        }
         let mut edges = Edges { model: self, from: state, out };
         let is = |flags| state.flags & flags != 0;
         if is(RESTLESS) && self.reduction != Reduction::None {
@@ -101,6 +109,27 @@ impl<'a> Compact<'a> {
         Ok(())
     }
 
+    /// The moment of a `does` leads only to the state `after` it, and is stuck wherever that one is.
+    fn expand_moment(&self, moment: &State, after: &State, out: &mut Expansion) -> Result<(), Unknown> {
+        let mut ends = SmallVec::<[bool; 2]>::new();
+        if self.sees_stuck {
+            self.expand_known(after, out)?;
+            ends.extend(out.views.iter().map(|view| view.ends && !after.tasks.is_empty()));
+            out.clear();
+        } else {
+            ends.push(false);
+        }
+        for is_stuck in ends {
+            Edges { model: self, from: after, out }.flag(if is_stuck && self.reduction != Reduction::None {
+                HALTED
+            } else {
+                0
+            });
+            out.end_view(self.label(moment, is_stuck)?, false);
+        }
+        Ok(())
+    }
+
     fn label(&self, state: &State, ends: bool) -> Result<Label, Unknown> {
         let is_true = |atom, task| Ok(!self.tables.recall(Question::Truth(atom, task), &state.facts)?.is_empty());
         let mut truth = |atom: u32| match self.observer.atoms[atom as usize] {
@@ -111,7 +140,7 @@ impl<'a> Compact<'a> {
                 .map(|&task| is_true(atom, Some(task)))
                 .find(|truth| !matches!(truth, Ok(false)))
                 .unwrap_or(Ok(false)),
-            Atom::Did(_) => Ok(self.observer.did(state.deed, atom)),
+            Atom::Act(_) => Ok(self.observer.latest.is_true(state.latest, atom)),
             Atom::Done => Ok(state.flags & ENDED != 0),
             Atom::Failed => Ok(state.flags & FAILED != 0),
             Atom::Stuck => Ok(ends && !state.tasks.is_empty()),
@@ -138,7 +167,7 @@ impl Model for Compact<'_> {
             let flags = [(parts.failed, FAILED), (is_restless, RESTLESS), (config.turn == Turn::World, WORLD)];
             let flags = flags.into_iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum();
             let (tasks, _) = self.task_numbers(parts.tasks, 0, Some(&config.situation));
-            write(&mut bytes, Observer::NO_DEED, flags, Changed::same(&tasks), Changed::same(&facts));
+            write(&mut bytes, NO_MATCH, flags, Changed::same(&tasks), Changed::same(&facts));
             Ok(bytes)
         };
         configs.into_iter().map(encoded).collect()

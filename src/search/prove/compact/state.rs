@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::search::prove::intern::{put, take};
+use crate::search::prove::latest::Latest;
 
 /// Sorted.
 pub(super) type Numbers = SmallVec<[u32; 32]>;
@@ -17,9 +18,9 @@ pub(super) const RESTLESS: u32 = 8;
 pub(super) const WORLD: u32 = 16;
 const FLAG_BITS: u32 = 5;
 
+#[derive(Clone)]
 pub(super) struct State {
-    /// What the property can tell of the latest action.
-    pub deed: u32,
+    pub latest: Latest,
     pub flags: u32,
     pub tasks: Numbers,
     pub facts: Numbers,
@@ -31,7 +32,7 @@ impl State {
         let head = take(&mut bytes);
         let (mut state, mut last) = (
             Self {
-                deed: head >> FLAG_BITS,
+                latest: head >> FLAG_BITS,
                 flags: head % (1 << FLAG_BITS),
                 tasks: Numbers::new(),
                 facts: Numbers::new(),
@@ -93,8 +94,8 @@ impl<'a> Changed<'a> {
 
 /// Writes each number as its distance from the one before, so that most take a byte. A zero ends the tasks.
 #[inline]
-pub(super) fn write(bytes: &mut Vec<u8>, deed: u32, flags: u32, tasks: Changed, facts: Changed) {
-    put(bytes, deed << FLAG_BITS | flags);
+pub(super) fn write(bytes: &mut Vec<u8>, latest: Latest, flags: u32, tasks: Changed, facts: Changed) {
+    put(bytes, latest << FLAG_BITS | flags);
     let mut last = 0;
     tasks.each(|task| put(bytes, task - std::mem::replace(&mut last, task) + 1));
     bytes.push(0);
