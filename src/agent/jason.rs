@@ -17,7 +17,7 @@ use crate::engine::jason::{Settings, for_query, native, prolog};
 use crate::engine::{Select, Setup, Stepper};
 use crate::syntax::asl::{Program, Step};
 use crate::term::jason::core;
-use crate::term::{Key, Term, sym};
+use crate::term::{Key, Symbol, Term, sym};
 use crate::theory::AnyTheory;
 use crate::theory::world::World;
 
@@ -86,6 +86,14 @@ impl Language for Jason {
 
     fn has_agents(&self) -> bool {
         true
+    }
+
+    fn agents(&self) -> Vec<Symbol> {
+        self.project.roles.iter().flat_map(|role| role.names.iter().copied()).collect()
+    }
+
+    fn is_function(&self, term: &Term) -> bool {
+        self.project.loader.lowered(term).view().0 == sym::FUNCTION
     }
 
     /// Each agent keeps its own beliefs and goals, so the world has only the theory, and the actions and rules

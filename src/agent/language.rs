@@ -13,6 +13,7 @@ use crate::engine::prolog::{Narrator, Plain};
 use crate::engine::{Select, Setup, Stepper};
 use crate::syntax::Scope;
 use crate::syntax::asl::Program;
+use crate::term::{Symbol, Term};
 use crate::theory::AnyTheory;
 use crate::theory::world::World;
 
@@ -33,6 +34,16 @@ pub(crate) trait Language: std::any::Any + Send + Sync {
 
     /// True if a property may name an agent, as in `bob:knows(F)`.
     fn has_agents(&self) -> bool {
+        false
+    }
+
+    /// The agents that it starts with.
+    fn agents(&self) -> Vec<Symbol> {
+        Vec::new()
+    }
+
+    /// True if the term is a call that arithmetic works out, such as `math.abs(X)`.
+    fn is_function(&self, _: &Term) -> bool {
         false
     }
 

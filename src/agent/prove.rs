@@ -3,7 +3,8 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use super::{Agent, Options, vocabulary};
+use super::vocabulary::{self, Vocabulary};
+use super::{Agent, Options};
 use crate::base::budget::Limit;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
@@ -15,6 +16,7 @@ use crate::search::prove::observer::Observer;
 use crate::search::prove::witness::Witness;
 use crate::search::prove::{Bounds, Prover};
 use crate::syntax::{Scope, Sentence};
+use crate::term::Key;
 
 /// Scryer copies the intentions at each step, so a deep run could keep a verdict waiting for hours.
 const TIME_TO_CONFIRM: Duration = Duration::from_secs(60);
@@ -81,8 +83,12 @@ impl Agent {
         let proof = self.explaining(|| {
             let setup = self.setup(options, Select::Any);
             let range = |range: &_, warnings: &mut _| vocabulary::range(self, &setup, range, warnings);
-            let claim = Claim::new(property, self.language.has_variables(), vocabulary::mentions_does(self)?, &range)?;
-            self.decide(&claim, &property.scope, Setup { watched: claim.watched(), ..setup.clone() }, options)
+            let vocabulary = Vocabulary::of(self)?;
+            let believes_does = vocabulary.believes(Key::new("does", 1));
+            let mut claim = Claim::new(property, self.language.has_variables(), believes_does, &range)?;
+            claim.warnings.extend(vocabulary.check(&claim, &property.scope)?);
+            let setup = Setup { watched: claim.watched(), ..setup.clone() };
+            self.decide(&claim, &property.scope, vocabulary.roles.may_act(), setup, options)
         });
         proof.or_else(|error| match &error {
             Error::Limit(limit) => {
@@ -105,8 +111,8 @@ impl Agent {
         })
     }
 
-    fn decide(&self, claim: &Claim, scope: &Scope, setup: Setup, options: &Options) -> Result<Proof> {
-        let mut warnings = [claim.warnings.clone(), vocabulary::check(self, claim, scope)?].concat();
+    fn decide(&self, claim: &Claim, scope: &Scope, may_act: bool, setup: Setup, options: &Options) -> Result<Proof> {
+        let mut warnings = claim.warnings.clone();
         let native = self.native(options.engine, &setup)?;
         let is_native = native.is_some();
         let stepper = &*native.map_or_else(|| self.reference(setup.clone()), Ok)?;
@@ -143,6 +149,7 @@ impl Agent {
             let max_states = bounds.max_states.min(2 * sought.states + 20_000);
             let prover = Prover { bounds: Bounds { max_states, ..bounds }, wants_run: false, ..prover };
             warnings.extend(idle_premises(&prover, claim, scope)?);
+            warnings.extend(idle_runs(&prover, sought.states, may_act, scope)?);
         }
         let witness = sought.run.map(|(witness, _)| witness);
         Ok(Proof { verdict, witness, states: sought.states, limit, depth: sought.depth, warnings })
@@ -170,18 +177,27 @@ fn confirm(reference: &dyn Stepper, witness: &Witness, observer: &Observer) -> R
 fn idle_premises(prover: &Prover, claim: &Claim, scope: &Scope) -> Result<Vec<Diagnostic>> {
     let mut warnings = Vec::new();
     for (premise, matters) in &claim.premises {
-        match prover.seek(matters) {
-            Ok(sought) if sought.run.is_none() && sought.limit.is_none() => {
-                let message = format!(
-                    "the premise `{}` never holds, so its conclusion was not tested",
-                    scope.locate(premise).text()
-                );
-                warnings.push(Diagnostic::warning("vacuous", message).at(scope.locate(premise)));
-            }
-            Err(error @ Error::Internal(_)) => return Err(error),
-            // The verdict stands, whatever keeps this search from its end.
-            _ => {}
+        if prover.excludes(matters)? {
+            let place = scope.locate(premise);
+            let message = format!("the premise `{}` never holds, so its conclusion was not tested", place.text());
+            warnings.push(Diagnostic::warning("vacuous", message).at(place));
         }
+    }
+    Ok(warnings)
+}
+
+/// An agent that does little breaks few properties.
+fn idle_runs(prover: &Prover, states: usize, may_act: bool, scope: &Scope) -> Result<Vec<Diagnostic>> {
+    let Ok(sample) = prover.sample(states) else { return Ok(Vec::new()) };
+    let mut warnings = Vec::new();
+    if prover.is_always_stuck(&sample)? {
+        let warning = Diagnostic::warning("stuck", "every run gets stuck, which may be why this holds");
+        warnings.push(warning.at(scope.span.clone()).help("`always not stuck` shows where"));
+    }
+    if !may_act || prover.never_acts(&sample)? {
+        let warning =
+            Diagnostic::warning("idle", "no run does an action or sends a message, which may be why this holds");
+        warnings.push(warning.at(scope.span.clone()).help("see whether it lacks a goal, a belief or its theory"));
     }
     Ok(warnings)
 }

@@ -4,23 +4,25 @@ use rustc_hash::FxHashSet;
 
 use super::Agent;
 use super::checks::meant_by;
+use super::roles::{Role, Roles};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::engine::Setup;
-use crate::search::prove::claim::{Claim, without_agent};
-use crate::search::prove::formula::{Act, Atom};
+use crate::search::prove::claim::{Claim, split_agent};
+use crate::search::prove::formula::Atom;
 use crate::syntax::Scope;
-use crate::term::{Key, Term, literals, sym};
+use crate::term::{Key, Symbol, Term, literals};
 use crate::theory::facts::atom_of;
 
 /// The words of properties that a slip turns into the name of a belief.
-const WORDS: [(&str, usize); 12] = [
+const WORDS: [(&str, usize); 13] = [
     ("done", 0),
     ("failed", 0),
     ("stuck", 0),
     ("knows", 1),
     ("holds", 1),
     ("did", 1),
+    ("does", 1),
     ("desires", 1),
     ("intends", 1),
     ("always", 1),
@@ -29,13 +31,8 @@ const WORDS: [(&str, usize); 12] = [
     ("exists", 2),
 ];
 
-/// The instances of a quantifier's range that are known at the start. `member(X, [a, b])` lists them itself.
+/// The instances of a quantifier's range that are known at the start.
 pub(super) fn range(agent: &Agent, setup: &Setup, range: &Term, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Term>> {
-    if let ("member" | ".member", [_, list]) = range.named()
-        && list.view().0 == sym::CONS
-    {
-        return Ok(list.items().map(|item| Term::compound(range.view().0, [item.clone(), list.clone()])).collect());
-    }
     let (world, mut instances) = (&setup.world, indexmap::IndexSet::new());
     let mut changing = None;
     if agent.language.has_agents() {
@@ -44,7 +41,7 @@ pub(super) fn range(agent: &Agent, setup: &Setup, range: &Term, warnings: &mut V
         for config in stepper.initial()? {
             instances.extend(stepper.instances(&config, range)?);
         }
-        changing = literals(without_agent(range))
+        changing = literals(split_agent(range).1)
             .into_iter()
             .find(|literal| super::jason::may_change(agent.language.program(), literal));
     }
@@ -68,55 +65,82 @@ pub(super) fn range(agent: &Agent, setup: &Setup, range: &Term, warnings: &mut V
     Ok(instances.into_iter().collect())
 }
 
-/// A warning for each name in the property that occurs neither in the program nor in the theory.
-pub(super) fn check(agent: &Agent, claim: &Claim, scope: &Scope) -> Result<Vec<Diagnostic>> {
-    for atom in claim.written.iter().filter(|_| !agent.language.has_agents()) {
-        if let Atom::Knows(about) | Atom::Pursues(_, about) | Atom::Act(Act { has_agent: true, pattern: about, .. }) =
-            atom
-            && let (sym::COLON, [name, _]) = about.view()
-        {
-            let error = Diagnostic::error("only a Jason program has named agents").at(scope.locate(name));
-            return Err(error.help(format!("leave out `{}:`", scope.show(name))).into());
-        }
-    }
-    let chance = agent.language.has_agents().then(|| super::jason::chance(agent.language.program())).flatten();
-    let Some(known) = keys(agent)? else { return Ok(Vec::from_iter(chance)) };
-    let mut named = Vec::new();
-    for atom in &claim.written {
-        match atom {
-            Atom::Knows(formula) | Atom::Holds(formula) => named.extend(literals(without_agent(formula))),
-            Atom::Act(act) => named.push(act.action()),
-            Atom::Pursues(_, subject) => named.push(without_agent(subject)),
-            _ => {}
-        }
-    }
-    let key_of = |term: &Term| match term {
-        Term::Var(var) if !agent.language.has_variables() => Key::new(scope.names[*var as usize], 0),
-        _ => term.key(),
-    };
-    let is_name =
-        |key: &Key| key.name.name().starts_with(char::is_alphabetic) && !["div", "mod"].contains(&key.name.name());
-    let mut seen = FxHashSet::default();
-    let terms = named.into_iter().flat_map(Term::subterms).map(|term| (term, key_of(term)));
-    let unknown = terms.filter(|(_, key)| is_name(key) && !known.contains(key) && seen.insert(*key));
-    let warn = |(term, key): (&Term, Key)| {
-        let shown = |key: &Key| if key.arity == 0 { key.name.to_string() } else { key.to_string() };
-        let words = WORDS.map(|(word, arity)| Key::new(word, arity));
-        let meant = meant_by(key, known.iter().copied().chain(words).filter(is_name));
-        let warning = Diagnostic::warning("unknown-name", format!("`{}` occurs nowhere in the agent", shown(&key)));
-        let help = meant.map(|meant| format!("did you mean `{}`?", shown(&meant)));
-        help.into_iter().fold(warning.at(scope.locate(term)), Diagnostic::help)
-    };
-    Ok(unknown.map(warn).chain(chance).collect())
+pub(super) struct Vocabulary<'a> {
+    pub agent: &'a Agent,
+    pub roles: Roles<'a>,
+    /// The functors of the program and the theory.
+    keys: FxHashSet<Key>,
+    /// False if the theory cannot list its own.
+    is_complete: bool,
 }
 
-/// True if `does(…)` is the program's own name, and so no word of properties.
-pub(super) fn mentions_does(agent: &Agent) -> Result<bool> {
-    Ok(keys(agent)?.is_some_and(|keys| keys.contains(&Key::new("does", 1))))
+impl<'a> Vocabulary<'a> {
+    pub fn of(agent: &'a Agent) -> Result<Self> {
+        let (keys, is_complete) = keys(agent)?;
+        Ok(Self { agent, roles: Roles::of(agent), keys, is_complete })
+    }
+
+    pub fn mentions(&self, key: Key) -> bool {
+        self.keys.contains(&key) || self.roles.is_named_as(Role::Belief, key)
+    }
+
+    /// True if the name surely occurs nowhere.
+    pub fn lacks(&self, key: Key) -> bool {
+        self.is_complete && !self.keys.contains(&key)
+    }
+
+    /// True if the agent has beliefs of this name, which may also be a word of properties.
+    pub fn believes(&self, key: Key) -> bool {
+        self.roles.is_named_as(Role::Belief, key) || self.roles.is_computed(Role::Belief) && self.keys.contains(&key)
+    }
+
+    /// The key of a property's term. In a language without variables, a capital starts an atom.
+    pub fn key_of(&self, term: &Term, scope: &Scope) -> Key {
+        match term {
+            Term::Var(var) if !self.agent.language.has_variables() => Key::new(scope.names[*var as usize], 0),
+            _ => term.key(),
+        }
+    }
+
+    /// Refuses a property that cannot mean what it seems to, and warns of one that may not.
+    pub fn check(&self, claim: &Claim, scope: &Scope) -> Result<Vec<Diagnostic>> {
+        let agent = self.agent;
+        let chance = agent.language.has_agents().then(|| super::jason::chance(agent.language.program())).flatten();
+        let doubts = super::misuse::check(self, claim, scope)?;
+        Ok(self.unknown_names(claim, scope).into_iter().chain(doubts).chain(chance).collect())
+    }
+
+    /// A warning for each name in the property that occurs neither in the program nor in the theory.
+    fn unknown_names(&self, claim: &Claim, scope: &Scope) -> Vec<Diagnostic> {
+        let mut named = Vec::new();
+        for atom in &claim.written {
+            let (agent, subject) = match atom {
+                Atom::Knows(subject) | Atom::Holds(subject) | Atom::Pursues(_, subject) => split_agent(subject),
+                Atom::Act(act) => (act.agent(), act.action()),
+                _ => continue,
+            };
+            named.extend(agent.into_iter().chain(literals(subject)));
+        }
+        let is_name =
+            |key: &Key| key.name.name().starts_with(char::is_alphabetic) && !["div", "mod"].contains(&key.name.name());
+        let mut seen = FxHashSet::default();
+        let terms = named.into_iter().flat_map(Term::subterms).map(|term| (term, self.key_of(term, scope)));
+        let terms = terms.filter(|(term, _)| !matches!(term.named(), ("forall" | "exists", [_, _])));
+        let unknown = terms.filter(|(_, key)| is_name(key) && self.lacks(*key) && seen.insert(*key));
+        let warn = |(term, key): (&Term, Key)| {
+            let shown = |key: &Key| if key.arity == 0 { key.name.to_string() } else { key.to_string() };
+            let words = WORDS.map(|(word, arity)| Key::new(word, arity));
+            let meant = meant_by(key, self.keys.iter().copied().chain(words).filter(is_name));
+            let warning = Diagnostic::warning("unknown-name", format!("`{}` occurs nowhere in the agent", shown(&key)));
+            let help = meant.map(|meant| format!("did you mean `{}`?", shown(&meant)));
+            help.into_iter().fold(warning.at(scope.locate(term)), Diagnostic::help)
+        };
+        unknown.map(warn).collect()
+    }
 }
 
-/// Every functor of the program and the theory; `None` if the theory cannot list its own.
-fn keys(agent: &Agent) -> Result<Option<FxHashSet<Key>>> {
+/// The functors of the program and the theory, and whether those are all.
+fn keys(agent: &Agent) -> Result<(FxHashSet<Key>, bool)> {
     let (program, world) = (agent.language.program(), &agent.world);
     let mut terms: Vec<Term> = program.beliefs.iter().chain(&program.goals).map(|fact| fact.term.clone()).collect();
     terms.extend(program.belief_bases.iter().flatten().cloned());
@@ -131,10 +155,14 @@ fn keys(agent: &Agent) -> Result<Option<FxHashSet<Key>>> {
     let mentions = scopes.iter().flat_map(|scope| &scope.mentions).map(|(term, _)| term.key());
     let mut keys: FxHashSet<_> = mentions.chain(["self", "source", "percept"].map(|name| Key::new(name, 0))).collect();
     keys.insert(Key::new("source", 1));
-    if let Some(theory) = &world.theory {
-        let (Some(fluents), Some(actions), Some(axioms)) = (theory.fluents(), theory.actions(), theory.axioms()) else {
-            return Ok(None);
-        };
+    // Replies are sent by plans that are not the program's.
+    let replies = ["tell", "untell"].into_iter().filter(|_| agent.language.has_agents()).map(Symbol::new);
+    keys.extend(agent.language.agents().into_iter().chain(replies).map(|name| Key::new(name, 0)));
+    let mut is_complete = world.theory.is_none();
+    if let Some(theory) = &world.theory
+        && let (Some(fluents), Some(actions), Some(axioms)) = (theory.fluents(), theory.actions(), theory.axioms())
+    {
+        is_complete = true;
         terms.extend([fluents, actions, theory.events()].concat());
         // Constants and exogenous actions show only in the axioms, and any arity will do for them.
         let listed: FxHashSet<_> = terms.iter().flat_map(Term::subterms).map(|term| term.view().0).collect();
@@ -147,5 +175,5 @@ fn keys(agent: &Agent) -> Result<Option<FxHashSet<Key>>> {
         );
     }
     keys.extend(terms.iter().flat_map(Term::subterms).map(Term::key));
-    Ok(Some(keys))
+    Ok((keys, is_complete))
 }

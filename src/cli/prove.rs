@@ -14,7 +14,7 @@ use crate::base::error::Result;
 use crate::report::html::Recording;
 use crate::report::{proof as text, saved};
 use crate::syntax::{Sentence, property};
-use crate::{Agent, Options, Proof, Source, Verdict};
+use crate::{Agent, Diagnostic, Options, Proof, Source, Verdict};
 
 /// Prove a temporal property of every run, or show a shortest counterexample
 #[derive(Args)]
@@ -40,6 +40,9 @@ pub(super) struct Prove {
     /// Visit every interleaving and every silent step
     #[arg(long)]
     no_reduce: bool,
+    /// Exit with status 1 if there is a warning
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     flags: Flags,
 }
@@ -62,7 +65,16 @@ impl Prove {
             console::save(path, &format!("{:#}\n", saved::write(written, &proof)))?;
         }
         self.write_page(written, &proof)?;
-        Ok(status(proof.verdict))
+        Ok(self.status(proof.verdict, &agent, &proof.warnings))
+    }
+
+    fn status(&self, verdict: Verdict, agent: &Agent, warnings: &[Diagnostic]) -> Status {
+        match verdict {
+            _ if self.strict && agent.warnings().iter().chain(warnings).any(console::is_wanted) => Status::No,
+            Verdict::Proved => Status::Yes,
+            Verdict::Refuted => Status::No,
+            Verdict::Inconclusive => Status::Limit,
+        }
     }
 
     fn write_page(&self, property: &str, proof: &Proof) -> Result<()> {
@@ -71,7 +83,7 @@ impl Prove {
     }
 
     fn each_of(&self, path: &Path, agent: &Agent, options: &Options) -> Result<Status> {
-        let (mut verdicts, mut results) = (Vec::new(), Vec::new());
+        let (mut verdicts, mut results, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         for named in property::parse_file(&Source::read(path)?)? {
             let proof = prove(agent, &named.formula, &options.clone().fair(options.fair || named.fair))?;
             // The page shows the latest verdict, until one is a refutation.
@@ -86,6 +98,7 @@ impl Prove {
                 show(&format!("{}: ", named.name), &proof);
             }
             verdicts.push(proof.verdict);
+            warnings.extend(proof.warnings);
         }
         let worst = [Verdict::Refuted, Verdict::Inconclusive].into_iter().find(|verdict| verdicts.contains(verdict));
         let worst = worst.unwrap_or(Verdict::Proved);
@@ -95,7 +108,7 @@ impl Prove {
             let proved = verdicts.iter().filter(|&&verdict| verdict == Verdict::Proved).count();
             console::line(format_args!("{proved} of {} proved", verdicts.len()));
         }
-        Ok(status(worst))
+        Ok(self.status(worst, agent, &warnings))
     }
 }
 
@@ -126,13 +139,5 @@ fn show(name: &str, proof: &Proof) {
     let indent = if name.is_empty() { "" } else { "  " };
     for line in proof.witness.iter().flat_map(text::witness) {
         console::line(format!("{indent}{line}").trim_end());
-    }
-}
-
-fn status(verdict: Verdict) -> Status {
-    match verdict {
-        Verdict::Proved => Status::Yes,
-        Verdict::Refuted => Status::No,
-        Verdict::Inconclusive => Status::Limit,
     }
 }

@@ -22,7 +22,9 @@ pub(crate) const WARNINGS: &[&str] = &[
     "first-state",
     "shared-variable",
     "changing-range",
+    "ambiguous",
     "vacuous",
+    "idle",
     "not-shortest",
     "unconfirmed",
 ];

@@ -11,9 +11,9 @@ use crate::term::{Term, sym};
 
 /// A program in which each plan handles one event, and each step `!g` posts one.
 pub(crate) struct Outline<'a> {
-    pub(super) program: Cow<'a, Program>,
+    pub program: Cow<'a, Program>,
     /// True if a goal is met once it is believed, with or without a plan.
-    pub(super) goals_are_conditions: bool,
+    pub goals_are_conditions: bool,
     /// True if it may be one agent of several.
     pub is_social: bool,
 }

@@ -34,6 +34,10 @@ impl Act {
         if self.has_agent { &self.pattern.args()[1] } else { &self.pattern }
     }
 
+    pub fn word(&self) -> &'static str {
+        if self.is_momentary { "does" } else { "did" }
+    }
+
     pub fn is_message(&self) -> bool {
         matches!(self.action().named(), (".send", [_, _, _]))
     }

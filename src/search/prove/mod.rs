@@ -16,6 +16,8 @@ mod product;
 mod strategy;
 #[cfg(test)]
 mod tests;
+mod vacuity;
+pub(crate) mod variables;
 mod visited;
 pub(crate) mod witness;
 

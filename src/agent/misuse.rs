@@ -1,0 +1,237 @@
+//! Atoms that cannot mean what they seem to. An error is only for one whose truth no run can change.
+
+use super::roles::Role;
+use super::vocabulary::Vocabulary;
+use crate::base::diagnostic::{Diagnostic, near_miss};
+use crate::base::error::Result;
+use crate::search::prove::claim::{Claim, is_word, split_agent};
+use crate::search::prove::formula::{Act, Atom};
+use crate::search::prove::variables::{compared, is_connective, leaves};
+use crate::syntax::Scope;
+use crate::term::jason::{bare, core, is_list};
+use crate::term::{Key, Term, is_comparison, sym};
+
+struct Checker<'a> {
+    vocabulary: &'a Vocabulary<'a>,
+    scope: &'a Scope,
+    warnings: Vec<Diagnostic>,
+}
+
+/// Gives the first error, or else warnings where the program leaves a doubt.
+pub(super) fn check(vocabulary: &Vocabulary, claim: &Claim, scope: &Scope) -> Result<Vec<Diagnostic>> {
+    let mut checker = Checker { vocabulary, scope, warnings: Vec::new() };
+    // A quantifier may give the agent, so its instances count too.
+    claim.written.iter().chain(&claim.atoms).try_for_each(|atom| checker.agents(atom))?;
+    for atom in &claim.written {
+        match atom {
+            Atom::Knows(formula) => checker.condition(split_agent(formula).1, false)?,
+            Atom::Holds(formula) if vocabulary.agent.world.reaches_theory(formula) => {
+                checker.condition(formula, true)?
+            }
+            Atom::Holds(formula) => checker.condition(split_agent(formula).1, false)?,
+            Atom::Act(act) => checker.action(act)?,
+            Atom::Pursues(_, goal) => checker.literal(split_agent(goal).1, Role::Goal)?,
+            Atom::Done => checker.outcome("done"),
+            Atom::Failed => checker.outcome("failed"),
+            Atom::Stuck => checker.outcome("stuck"),
+        }
+    }
+    Ok(checker.warnings)
+}
+
+impl Checker<'_> {
+    fn refuse(&self, term: &Term, message: String, help: impl Into<String>) -> Result<()> {
+        Err(Diagnostic::error(message).at(self.scope.locate(term)).help(help).into())
+    }
+
+    fn warn(&mut self, name: &'static str, term: &Term, message: String, help: String) {
+        self.warnings.push(Diagnostic::warning(name, message).at(self.scope.locate(term)).help(help));
+    }
+
+    fn agents(&self, atom: &Atom) -> Result<()> {
+        match atom {
+            Atom::Holds(_) if !self.vocabulary.agent.language.has_agents() => Ok(()),
+            Atom::Knows(about) | Atom::Holds(about) | Atom::Pursues(_, about) => {
+                split_agent(about).0.map_or(Ok(()), |name| self.agent(name))
+            }
+            Atom::Act(act) if act.is_message() && !self.vocabulary.agent.language.has_agents() => {
+                self.refuse(act.action(), "only a Jason program sends messages".into(), "ask for an action")
+            }
+            Atom::Act(act) => {
+                let receiver =
+                    act.action().args().first().filter(|to| act.is_message() && **to != Term::Atom(sym::SELF));
+                act.agent().into_iter().chain(receiver).try_for_each(|name| self.agent(name))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn agent(&self, name: &Term) -> Result<()> {
+        let Vocabulary { agent, roles, .. } = self.vocabulary;
+        let shown = self.scope.show(name);
+        if !agent.language.has_agents() {
+            let help = format!("leave out `{shown}:`");
+            return self.refuse(name, "only a Jason program has named agents".into(), help);
+        }
+        let listed = agent.language.agents();
+        let exists = match name {
+            Term::Var(_) => true,
+            Term::Atom(name) => {
+                // A new agent whose name is taken gets a number.
+                let stem = name.name().rsplit_once('_').filter(|(_, number)| number.parse::<u32>().is_ok());
+                let mut wanted = stem.map(|(stem, _)| stem).into_iter().chain([name.name()]);
+                listed.contains(name)
+                    || roles.is_computed(Role::Newborn)
+                    || wanted.any(|wanted| roles.is(Role::Newborn, Key::new(wanted, 0)))
+            }
+            _ => {
+                return self.refuse(
+                    name,
+                    format!("`{shown}` is not an agent's name"),
+                    "write one name, without quotes",
+                );
+            }
+        };
+        if exists {
+            return Ok(());
+        }
+        let names: Vec<_> = listed.iter().map(|name| name.name()).collect();
+        let help = near_miss(&shown, &names)
+            .map_or(format!("there are {}", names[..names.len().min(20)].join(", ")), |name| {
+                format!("did you mean `{name}`?")
+            });
+        self.refuse(name, format!("there is no agent `{shown}`"), help)
+    }
+
+    fn action(&mut self, act: &Act) -> Result<()> {
+        let action = act.action();
+        match split_agent(action) {
+            (Some(agent), inner) if self.vocabulary.agent.language.has_agents() => {
+                let (word, [agent, inner]) = (act.word(), [agent, inner].map(|term| self.scope.show(term)));
+                self.refuse(
+                    action,
+                    "the agent's name stands outside".into(),
+                    format!("write `{agent}:{word}({inner})`"),
+                )
+            }
+            _ => self.literal(action, Role::Action),
+        }
+    }
+
+    /// A theory knows ranges and quantifiers, so they may stand in what `is_for_theory`.
+    fn condition(&mut self, formula: &Term, is_for_theory: bool) -> Result<()> {
+        let is_quantifier = |part: &Term| is_for_theory && matches!(part.named(), ("forall" | "exists", [_, _]));
+        for part in leaves(formula, |part| is_connective(part) || is_quantifier(part)) {
+            match part.view() {
+                (sym::UNIFY, [_, range]) if is_for_theory && range.view().0 == sym::RANGE => {}
+                _ if is_comparison(part) => self.ranges(part).and_then(|()| self.comparison(part))?,
+                _ => self.belief(part)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn belief(&mut self, literal: &Term) -> Result<()> {
+        let (Vocabulary { agent, roles, .. }, atom) = (self.vocabulary, core(literal));
+        let (shown, is_negated) = (self.scope.show(atom), bare(literal).view().0 == sym::TILDE);
+        if (is_word(atom) || is_connective(atom) || is_comparison(atom))
+            && !self.vocabulary.believes(atom.key())
+            && !roles.is_hidden(Role::Belief)
+        {
+            let help = if is_negated {
+                "write `not` in place of `~`"
+            } else {
+                "write it outside `knows`, `holds` or the range"
+            };
+            return self.refuse(
+                literal,
+                format!("`{shown}` is asked here as a belief, and there is no such belief"),
+                help,
+            );
+        }
+        self.literal(literal, Role::Belief)?;
+        let is_asked = |(term, _): &(Term, _)| {
+            matches!(term.named(), ("knows" | "holds", [_])) && term.subterms().any(|part| part == atom)
+        };
+        if let ("does", [action]) = atom.named()
+            && (action.view().0.name() == ".send" || roles.is(Role::Action, action.key()))
+            && !self.scope.mentions.iter().any(is_asked)
+        {
+            let message = format!("the agent has a belief `does/1`, so `{shown}` asks for that and not for an action");
+            self.warn("ambiguous", atom, message, format!("write `knows({shown})`, or give the belief another name"));
+        } else if is_negated && !agent.world.asks_theory(literal) && self.vocabulary.lacks(Key::new(sym::TILDE, 1)) {
+            let help = format!("`~` asks for a belief of its own; for the lack of one, write `not {shown}`");
+            self.warn("unknown-name", literal, "`~` occurs nowhere in the agent".into(), help);
+        }
+        Ok(())
+    }
+
+    /// Finds a name that is `asked` in one role, and has only another.
+    fn literal(&mut self, literal: &Term, asked: Role) -> Result<()> {
+        self.ranges(literal)?;
+        let (roles, key) = (&self.vocabulary.roles, self.vocabulary.key_of(core(literal), self.scope));
+        let has = [Role::Action, Role::Goal, Role::Belief].into_iter().find(|&role| roles.is(role, key));
+        let Some(has) = has.filter(|_| !roles.is_named_as(asked, key) && !roles.is_hidden(asked)) else {
+            return Ok(());
+        };
+        let noun = |role| match role {
+            Role::Action => "an action",
+            Role::Goal => "a goal",
+            _ => "a belief",
+        };
+        let shown = self.scope.show(core(literal));
+        let message = format!("`{shown}` is {}, not {}", noun(has), noun(asked));
+        let help = match has {
+            Role::Action => format!("write `does({shown})`, or `did({shown})` for the latest action"),
+            Role::Goal => format!("write `desires({shown})` or `intends({shown})`"),
+            _ => format!("write `knows({shown})`"),
+        };
+        // A goal is often a belief that is wanted, and it makes sense to ask whether it comes.
+        if roles.is_computed(asked) || has != Role::Action && asked != Role::Action {
+            self.warn("unknown-name", literal, message, help);
+            return Ok(());
+        }
+        self.refuse(literal, message, help)
+    }
+
+    fn ranges(&self, term: &Term) -> Result<()> {
+        match term.subterms().find(|part| part.key() == Key::new(sym::RANGE, 2)) {
+            Some(range) if !self.vocabulary.mentions(range.key()) && !self.vocabulary.roles.is_hidden(Role::Belief) => {
+                let shown = self.scope.show(range);
+                let help = format!("write `forall(X = {shown}, …)` or `exists(X = {shown}, …)`");
+                self.refuse(range, format!("`{shown}` does not stand for its numbers here"), help)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Terms of any kind have an order, so `balance >= 0` is true, whatever the balance.
+    fn comparison(&self, comparison: &Term) -> Result<()> {
+        let (vocabulary, operands) = (self.vocabulary, compared(comparison));
+        let is_number = |term: &Term| term.as_f64().is_some() || vocabulary.agent.language.is_function(term);
+        let is_order = matches!(comparison.view().0, sym::LESS | sym::AT_MOST | sym::GREATER | sym::AT_LEAST);
+        let has_number = match is_order {
+            true => operands.iter().any(|term| is_number(term)),
+            false => comparison.args().iter().any(|term| term.as_f64().is_some()),
+        };
+        let holder = |name: &Term| Key::new(name.view().0, name.args().len() + 1);
+        let is_value = |name: &Term| vocabulary.lacks(name.key()) && vocabulary.roles.is(Role::Belief, holder(name));
+        let mut names = operands.iter().filter(|term| term.is_callable() && !is_number(term) && !is_list(term));
+        let Some(name) = names.find(|name| has_number || is_order && is_value(name)) else { return Ok(()) };
+        let help = match vocabulary.roles.is(Role::Belief, holder(name)) {
+            true => {
+                let args = name.args().iter().map(|arg| self.scope.show(arg) + ", ").collect::<String>();
+                format!("ask for its value, as in `not ({}({args}N) & N < 0)`", name.view().0)
+            }
+            false => "compare a variable that a belief binds, as in `not (funds(F) & F < 0)`".into(),
+        };
+        self.refuse(name, format!("`{}` is a name, not a number", self.scope.show(name)), help)
+    }
+
+    fn outcome(&mut self, word: &str) {
+        if self.vocabulary.roles.is(Role::Belief, Key::new(word, 0)) {
+            let message = format!("`{word}` speaks of the run here, not of the agent's belief `{word}`");
+            self.warn("ambiguous", &Term::atom(word), message, format!("for the belief, write `knows({word})`"));
+        }
+    }
+}

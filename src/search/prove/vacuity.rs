@@ -1,0 +1,70 @@
+//! Whether a proof may hold only because the agent does little: each run gets stuck, or none acts.
+
+use rustc_hash::FxHashSet;
+
+use super::Prover;
+use super::formula::{Act, Atom, Formula};
+use crate::base::error::{Error, Result};
+use crate::engine::{Chooser, Detail, Outcome};
+use crate::term::Term;
+
+/// The steps of the sample run, besides a small share of what the proof took.
+const SAMPLE_STEPS: usize = 2_000;
+
+/// A loop that is left alone this often by chance is taken to be fair.
+const FAIR_ROUNDS: usize = 50;
+
+/// What one run shows. As a rule it acts and is not stuck, which spares the searches.
+#[derive(Default)]
+pub(crate) struct Sample {
+    acts: bool,
+    is_stuck: bool,
+}
+
+impl Prover<'_> {
+    /// True if there is surely no run of which the formula is true.
+    pub fn excludes(&self, formula: &Formula) -> Result<bool> {
+        match self.seek(formula) {
+            Ok(sought) => Ok(sought.run.is_none() && sought.limit.is_none()),
+            Err(error @ Error::Internal(_)) => Err(error),
+            // The verdict stands, whatever keeps this search from its end.
+            Err(_) => Ok(false),
+        }
+    }
+
+    /// Follows one run until it ends or repeats itself. `states` is the size of the proof.
+    pub fn sample(&self, states: usize) -> Result<Sample> {
+        let (mut sample, mut chooser) = (Sample::default(), Chooser(fastrand::Rng::with_seed(0)));
+        let (mut seen, mut repeats) = (FxHashSet::default(), 0);
+        let mut next = self.stepper.initial()?;
+        for _ in 0..SAMPLE_STEPS + states / 256 {
+            self.stepper.world().budget.check()?;
+            let config = next.swap_remove(chooser.index(next.len()));
+            let edges = self.stepper.successors(&config, Detail { messages: true, ..Detail::default() })?;
+            sample.acts |= edges.iter().any(|(step, _)| step.action.is_some() || !step.sent.is_empty());
+            if edges.is_empty() {
+                sample.is_stuck = self.stepper.outcome(&config)? == Outcome::Stuck;
+                break;
+            }
+            repeats += usize::from(!seen.insert(config));
+            if repeats > if self.bounds.fair { FAIR_ROUNDS } else { 0 } {
+                break;
+            }
+            next = edges.into_iter().map(|(_, config)| config).collect();
+        }
+        Ok(sample)
+    }
+
+    pub fn is_always_stuck(&self, sample: &Sample) -> Result<bool> {
+        let prover = Prover { atoms: &[Atom::Stuck], wants_run: true, ..*self };
+        Ok(sample.is_stuck && prover.excludes(&Formula::Literal(0, false).always())?)
+    }
+
+    /// True if no run does an action or sends a message.
+    pub fn never_acts(&self, sample: &Sample) -> Result<bool> {
+        let any = [Term::Var(0), Term::compound(".send", (0..3).map(Term::Var))];
+        let atoms = any.map(|pattern| Atom::Act(Act { is_momentary: true, has_agent: false, pattern }));
+        let acts = Formula::any([0, 1].map(|atom| Formula::Literal(atom, true))).eventually();
+        Ok(!sample.acts && Prover { atoms: &atoms, wants_run: true, ..*self }.excludes(&acts)?)
+    }
+}
