@@ -93,7 +93,7 @@ impl Language for Jason {
     }
 
     fn is_function(&self, term: &Term) -> bool {
-        self.project.loader.lowered(term).view().0 == sym::FUNCTION
+        self.project.loader.lowered(&term.map_args(|_| Term::NIL)).view().0 == sym::FUNCTION
     }
 
     /// Each agent keeps its own beliefs and goals, so the world has only the theory, and the actions and rules

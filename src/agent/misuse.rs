@@ -1,5 +1,7 @@
 //! Atoms that cannot mean what they seem to. An error is only for one whose truth no run can change.
 
+use rustc_hash::FxHashSet;
+
 use super::roles::Role;
 use super::vocabulary::Vocabulary;
 use crate::base::diagnostic::{Diagnostic, near_miss};
@@ -10,6 +12,20 @@ use crate::search::prove::variables::{compared, is_connective, leaves};
 use crate::syntax::Scope;
 use crate::term::jason::{bare, core, is_list};
 use crate::term::{Key, Term, is_comparison, sym};
+
+/// Internal actions that are done for their effect. A condition cannot ask whether they were done.
+const EFFECTS: [&str; 10] = [
+    ".send",
+    ".broadcast",
+    ".print",
+    ".println",
+    ".wait",
+    ".at",
+    ".create_agent",
+    ".kill_agent",
+    ".stopMAS",
+    ".abolish",
+];
 
 struct Checker<'a> {
     vocabulary: &'a Vocabulary<'a>,
@@ -24,7 +40,10 @@ pub(super) fn check(vocabulary: &Vocabulary, claim: &Claim, scope: &Scope) -> Re
     claim.written.iter().chain(&claim.atoms).try_for_each(|atom| checker.agents(atom))?;
     for atom in &claim.written {
         match atom {
-            Atom::Knows(formula) => checker.condition(split_agent(formula).1, false)?,
+            Atom::Knows(formula) => {
+                checker.condition(split_agent(formula).1, false)?;
+                checker.across_agents(formula);
+            }
             Atom::Holds(formula) if vocabulary.agent.world.reaches_theory(formula) => {
                 checker.condition(formula, true)?
             }
@@ -114,6 +133,10 @@ impl Checker<'_> {
                     format!("write `{agent}:{word}({inner})`"),
                 )
             }
+            _ if bare(action) != action && self.vocabulary.agent.language.has_agents() => {
+                let help = format!("write `{}`", self.scope.show(bare(action)));
+                self.refuse(action, "an action is seen without its annotations".into(), help)
+            }
             _ => self.literal(action, Role::Action),
         }
     }
@@ -125,7 +148,18 @@ impl Checker<'_> {
             match part.view() {
                 (sym::UNIFY, [_, range]) if is_for_theory && range.view().0 == sym::RANGE => {}
                 _ if is_comparison(part) => self.ranges(part).and_then(|()| self.comparison(part))?,
+                _ if EFFECTS.contains(&part.named().0) => {
+                    let message = format!("`{}` is an action, not a belief", self.scope.show(part));
+                    let help =
+                        "ask what is known after it; for a message, write `does(.send(To, Performative, Content))`";
+                    return self.refuse(part, message, help);
+                }
                 _ => self.belief(part)?,
+            }
+            for call in part.subterms() {
+                if let (".count", [query, ..]) | (".findall" | ".setof", [_, query, _]) = call.named() {
+                    self.condition(query, false)?;
+                }
             }
         }
         Ok(())
@@ -170,7 +204,14 @@ impl Checker<'_> {
     fn literal(&mut self, literal: &Term, asked: Role) -> Result<()> {
         self.ranges(literal)?;
         let (roles, key) = (&self.vocabulary.roles, self.vocabulary.key_of(core(literal), self.scope));
-        let has = [Role::Action, Role::Goal, Role::Belief].into_iter().find(|&role| roles.is(role, key));
+        if matches!(literal.view(), (sym::PLUS | sym::MINUS, [_]))
+            && !roles.is_named_as(asked, key)
+            && !roles.is_hidden(asked)
+        {
+            let message = format!("`{}` is an event, and a property sees only states", self.scope.show(literal));
+            return self.refuse(literal, message, "leave out the sign; for the lack of a belief, write `not`");
+        }
+        let has = [Role::Action, Role::Belief, Role::Goal].into_iter().find(|&role| roles.is(role, key));
         let Some(has) = has.filter(|_| !roles.is_named_as(asked, key) && !roles.is_hidden(asked)) else {
             return Ok(());
         };
@@ -209,6 +250,7 @@ impl Checker<'_> {
     fn comparison(&self, comparison: &Term) -> Result<()> {
         let (vocabulary, operands) = (self.vocabulary, compared(comparison));
         let is_number = |term: &Term| term.as_f64().is_some() || vocabulary.agent.language.is_function(term);
+        let is_name = |term: &Term| core(term).is_callable() && !is_number(term) && !is_list(term);
         let is_order = matches!(comparison.view().0, sym::LESS | sym::AT_MOST | sym::GREATER | sym::AT_LEAST);
         let has_number = match is_order {
             true => operands.iter().any(|term| is_number(term)),
@@ -216,16 +258,41 @@ impl Checker<'_> {
         };
         let holder = |name: &Term| Key::new(name.view().0, name.args().len() + 1);
         let is_value = |name: &Term| vocabulary.lacks(name.key()) && vocabulary.roles.is(Role::Belief, holder(name));
-        let mut names = operands.iter().filter(|term| term.is_callable() && !is_number(term) && !is_list(term));
-        let Some(name) = names.find(|name| has_number || is_order && is_value(name)) else { return Ok(()) };
+        // Two different names always compare in one way. `ann \== bob` may mean that, but `state == idle` does not.
+        let is_fixed = |side: &Term| is_name(side) && !side.view().0.is_arithmetic();
+        let is_decided = matches!(comparison.args(), [left, right] if comparison.view().0 != sym::UNIV
+            && is_fixed(left) && is_fixed(right) && core(left).key() != core(right).key());
+        let is_asked = |name: &Term| is_value(name) || is_word(name) || vocabulary.roles.is(Role::Belief, name.key());
+        let mut names = operands.iter().filter(|term| is_name(term));
+        let Some(name) = names.find(|name| has_number || is_decided && is_asked(name) || is_order && is_value(name))
+        else {
+            return Ok(());
+        };
         let help = match vocabulary.roles.is(Role::Belief, holder(name)) {
             true => {
                 let args = name.args().iter().map(|arg| self.scope.show(arg) + ", ").collect::<String>();
-                format!("ask for its value, as in `not ({}({args}N) & N < 0)`", name.view().0)
+                let (belief, other) = (name.view().0, comparison.args().iter().find(|side| side != name));
+                match other.filter(|_| is_decided && !is_order) {
+                    Some(value) => format!("ask for the belief, as in `{belief}({args}{})`", self.scope.show(value)),
+                    None => format!("ask for its value, as in `not ({belief}({args}N) & N < 0)`"),
+                }
             }
             false => "compare a variable that a belief binds, as in `not (funds(F) & F < 0)`".into(),
         };
-        self.refuse(name, format!("`{}` is a name, not a number", self.scope.show(name)), help)
+        self.refuse(name, format!("`{}` is only a name here, and has no value", self.scope.show(name)), help)
+    }
+
+    /// `leader(X) & leader(Y)` looks as if it found two agents that each believe one.
+    fn across_agents(&mut self, formula: &Term) {
+        let mut seen = FxHashSet::default();
+        let mut open = formula.operands(sym::AND).into_iter().filter(|part| !part.is_ground());
+        if let Some(again) =
+            open.find(|part| self.vocabulary.roles.is(Role::Belief, part.key()) && !seen.insert(part.canonical()))
+            && self.vocabulary.agent.language.agents().len() > 1
+        {
+            let message = format!("each `{}` here must be a belief of one and the same agent", again.key());
+            self.warn("ambiguous", again, message, "name the agents; or, if that is meant, write `_:(…)`".into());
+        }
     }
 
     fn outcome(&mut self, word: &str) {

@@ -1,10 +1,13 @@
 //! Which of an agent's names are actions, beliefs, goals and agents. Errors rest on this, so it errs towards "may be".
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashSet;
 
 use super::Agent;
 use crate::engine::native::index::parts;
 use crate::syntax::asl::{Program, Step};
+use crate::syntax::mas2j;
 use crate::term::jason::{core, is_internal, is_list, is_literal};
 use crate::term::print::continues_name;
 use crate::term::{Key, Term, literals, sym};
@@ -27,7 +30,7 @@ pub(super) struct Roles<'a> {
     /// The roles that a run may give to other names, as the step `+X` does.
     computed: FxHashSet<Role>,
     /// Text in which any name may have the role: a theory in Prolog, a prelude, a project's options.
-    unread: Vec<(Role, &'a str)>,
+    unread: Vec<(Role, Cow<'a, str>)>,
     /// The roles that a theory with no text may give to any name.
     hidden: FxHashSet<Role>,
     sends: bool,
@@ -46,10 +49,13 @@ impl<'a> Roles<'a> {
         }
         if let Some(prelude) = &agent.prelude {
             roles.computed.extend(ROLES);
-            roles.unread.extend(ROLES.map(|role| (role, prelude.text())));
+            roles.unread.extend(ROLES.map(|role| (role, prelude.text().into())));
         }
         if agent.source.extension() == "mas2j" {
-            roles.unread.extend([Role::Belief, Role::Goal].map(|role| (role, agent.source.text())));
+            let members = mas2j::parse(&agent.source).into_iter().flat_map(|project| project.members);
+            for (option, value) in members.flat_map(|member| member.options) {
+                roles.unread.push((if option.text() == "goals" { Role::Goal } else { Role::Belief }, value.into()));
+            }
         }
         agent.world.theory.iter().for_each(|theory| roles.theory(theory, agent));
         roles
@@ -62,7 +68,7 @@ impl<'a> Roles<'a> {
 
     /// True if it has the role, or stands in a text that may give it.
     pub fn is_named_as(&self, role: Role, key: Key) -> bool {
-        self.is(role, key) || self.unread.iter().any(|&(given, text)| given == role && stands_in(text, key))
+        self.is(role, key) || self.unread.iter().any(|(given, text)| *given == role && stands_in(text, key))
     }
 
     pub fn is_hidden(&self, role: Role) -> bool {
@@ -196,7 +202,7 @@ impl<'a> Roles<'a> {
             match listed {
                 Some(patterns) => patterns.iter().for_each(|pattern| self.note(role, pattern)),
                 None if sources.is_empty() => _ = self.hidden.insert(role),
-                None => self.unread.extend(sources.iter().map(|source| (role, source.text()))),
+                None => self.unread.extend(sources.iter().map(|source| (role, source.text().into()))),
             }
         }
     }

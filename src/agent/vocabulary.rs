@@ -119,13 +119,16 @@ impl<'a> Vocabulary<'a> {
                 Atom::Act(act) => (act.agent(), act.action()),
                 _ => continue,
             };
-            named.extend(agent.into_iter().chain(literals(subject)));
+            named.extend(agent.into_iter().chain([subject]));
         }
-        let is_name =
-            |key: &Key| key.name.name().starts_with(char::is_alphabetic) && !["div", "mod"].contains(&key.name.name());
+        let is_name = |key: &Key| key.name.name().starts_with(char::is_alphabetic) && !key.name.name().contains('.');
+        let is_built_in = |term: &Term| {
+            matches!(term.named().0, "not" | "true" | "false" | "div" | "mod" | "forall" | "exists")
+                || self.agent.language.is_function(term)
+        };
         let mut seen = FxHashSet::default();
-        let terms = named.into_iter().flat_map(Term::subterms).map(|term| (term, self.key_of(term, scope)));
-        let terms = terms.filter(|(term, _)| !matches!(term.named(), ("forall" | "exists", [_, _])));
+        let terms = named.into_iter().flat_map(Term::subterms).filter(|term| !is_built_in(term));
+        let terms = terms.map(|term| (term, self.key_of(term, scope)));
         let unknown = terms.filter(|(_, key)| is_name(key) && self.lacks(*key) && seen.insert(*key));
         let warn = |(term, key): (&Term, Key)| {
             let shown = |key: &Key| if key.arity == 0 { key.name.to_string() } else { key.to_string() };
@@ -155,8 +158,8 @@ fn keys(agent: &Agent) -> Result<(FxHashSet<Key>, bool)> {
     let mentions = scopes.iter().flat_map(|scope| &scope.mentions).map(|(term, _)| term.key());
     let mut keys: FxHashSet<_> = mentions.chain(["self", "source", "percept"].map(|name| Key::new(name, 0))).collect();
     keys.insert(Key::new("source", 1));
-    // Replies are sent by plans that are not the program's.
-    let replies = ["tell", "untell"].into_iter().filter(|_| agent.language.has_agents()).map(Symbol::new);
+    // Replies come from Jason, and not from the program.
+    let replies = ["tell", "untell", "timeout"].into_iter().filter(|_| agent.language.has_agents()).map(Symbol::new);
     keys.extend(agent.language.agents().into_iter().chain(replies).map(|name| Key::new(name, 0)));
     let mut is_complete = world.theory.is_none();
     if let Some(theory) = &world.theory

@@ -149,6 +149,8 @@ fn an_action_is_neither_a_belief_nor_a_goal() {
                 ("always not crash", "`crash` is an action, not a belief; write `does(crash)`"),
                 ("always not holds(busy(1) & ~crash)", "is an action"),
                 ("forall(crash, always not failed)", "is an action"),
+                ("forall(member(A, [crash]), always not A)", "`crash` is an action"),
+                ("always not +busy(2)", "is an event"),
                 ("always not intends(crash)", "`crash` is an action, not a goal"),
                 ("always not did(g)", "`g` is a goal, not an action; write `desires(g)`"),
                 ("always not does(balance(_))", "is a belief, not an action; write `knows(balance(_))`"),
@@ -228,16 +230,24 @@ fn a_name_is_no_number() {
         assert_refused(
             &agent,
             &[
-                ("always balance >= 0", "`balance` is a name, not a number; ask for its value, as in `not (balance(N)"),
-                ("always not (0 > balance(_))", "is a name"),
-                ("always not (balance = -45)", "is a name"),
-                ("always not (busy(B) & B + size < 9)", "`size` is a name"),
-                ("always (balance(B) & B < size)", "`size` is a name"),
+                ("always balance >= 0", "has no value; ask for its value, as in `not (balance(N)"),
+                ("always not (0 > balance(_))", "is only a name"),
+                ("always not (balance = -45)", "is only a name"),
+                ("always not (busy(B) & B + size < 9)", "`size` is only a name"),
+                ("always not (name == ann)", "ask for the belief, as in `name(ann)`"),
+                ("always not (did(crash) = true)", "is only a name"),
+                ("always balance(_) > size(_)", "is only a name"),
+                ("always (balance(B) & B < size)", "`size` is only a name"),
             ],
         );
-        assert_verdicts(&agent, &["always (name(N) & N < zoe)", "forall(member(X, [a, 1]), X == 1 | X == a)"], &[]);
+        assert_verdicts(
+            &agent,
+            &["always (name(N) & N < zoe)", "forall(member(X, [a, 1]), X == 1 | X == a)", r"always ann \== zoe"],
+            &[],
+        );
     }
-    let jason = load(&[("a.asl", BANK)]);
+    let jason = load(&[("a.asl", &format!("name(ann). {BANK}"))]);
+    assert_told(&jason, &[("always not (name(N) & N == anne)", "proved unknown-name")]);
     assert_verdicts(
         &jason,
         &["always (.count(busy(_)) < math.pi & balance(B) & math.abs(B) > 1 | not balance(_))"],
@@ -254,6 +264,7 @@ fn a_variable_joins_what_it_seems_to_or_is_refused() {
                 ("always (balance(B) -> B >= 0)", "`B` has no value where it is compared"),
                 ("always not (B < 0 & balance(B))", "`B` has no value"),
                 ("always not knows((busy(B) & false | B < 0) & true)", "`B` has no value"),
+                (r"always not (B \= 5 & balance(B))", "`B` has no value"),
                 ("always not (not size(X) & busy(X))", "`X` stands for any value under `not`"),
                 ("always (not busy(X) | size(X))", "`X` stands for any value under `not`"),
                 ("always (busy(X) -> size(X))", "`X` stands for any value in each atom"),
@@ -294,6 +305,7 @@ fn a_range_is_its_numbers() {
             &[
                 ("always not busy(1..2)", "write `forall(X = 1 .. 2, …)`"),
                 ("always not (busy(X) & X = 1..2)", "does not stand for its numbers"),
+                ("forall(X, always not busy(X))", "`X` is not a range"),
                 ("forall(X = 1..N, always not busy(X))", "are not whole numbers"),
                 ("forall(X = 1..9223372036854775807, always not busy(X))", "past the limit"),
             ],
@@ -314,6 +326,9 @@ fn an_agent_that_never_exists_is_refused() {
             ("always not does(.send(carol, tell, _))", "there are alice, bob"),
             ("always not does(.send([alice, bob], tell, _))", "not an agent's name"),
             ("forall(member(A, [bob, alcie]), always not A:did(crash))", "no agent `alcie`"),
+            ("always not does(crash[hard])", "without its annotations"),
+            ("eventually .send(bob, tell, hi)", "is an action, not a belief"),
+            ("always .count(_:leader(_)) < 2", "is asked here as a belief"),
             ("always not did(bob:crash)", "write `bob:did(crash)`"),
             ("always not does(.broadcast(tell, _))", "write `does(.send(To, Performative, Content))`"),
             ("always not (A:leader(_) & A:did(crash))", "`A` stands for any value in each atom"),
@@ -324,6 +339,15 @@ fn an_agent_that_never_exists_is_refused() {
         &team,
         &["always not (helper:leader(_) | helper_1:did(_))", r"always not A:(leader(X) & X \== A)"],
         &[],
+    );
+    let twice = r"(leader(X) & leader(Y) & X \== Y)";
+    assert_told(
+        &team,
+        &[
+            (&format!("always not {twice}"), "proved ambiguous"),
+            (&format!("always not _:{twice}"), "proved"),
+            (r"always not (leader(X) & leader([X]))", "proved"),
+        ],
     );
     let maker = load(&[("a.asl", r#"!g(w). +!g(N) <- .create_agent(N); .send(N, tell, hi)."#)]);
     assert_told(&maker, &[("always not w:hi", "refuted"), ("always not v:hi", "proved unknown-name")]);

@@ -287,6 +287,14 @@ impl Reader<'_> {
     fn instances(&mut self, range: &Term, body: &Term, at: At) -> Result<Vec<Formula>> {
         let (value, mut cases) = (self.bindings.resolve(range), Vec::new());
         let (agent, condition) = split_agent(&value);
+        if !condition.is_callable() {
+            let message = format!("`{}` is not a range", self.scope.show(range));
+            return Err(self.error(
+                range,
+                message,
+                "say what it ranges over: `cell(X)`, `member(X, [a, b])` or `X = 1..3`",
+            ));
+        }
         check_order(condition, agent, self.scope)?;
         // The agent is asked for what stands between the listings. In Jason it knows `.member` itself.
         let is_asked = |part: &Term| listing(part).is_none() || part.name() == Some(".member");
@@ -352,7 +360,9 @@ impl Reader<'_> {
     /// The atom `whole`, which is about `subject`.
     fn atom(&mut self, whole: &Term, subject: &Term, at: At, make: impl Fn(Term) -> Atom) -> Result<Formula> {
         let (value, place) = (self.bindings.resolve(subject), || self.scope.locate(subject));
-        let written = make(subject.clone());
+        // The `crash` of `forall(member(A, [crash]), did(A))` is as good as written here.
+        let is_listed = matches!(subject, Term::Var(_)) && self.scope.mentions.iter().any(|(term, _)| *term == value);
+        let written = make(if is_listed { &value } else { subject }.clone());
         let is_condition = matches!(written, Atom::Knows(_) | Atom::Holds(_));
         let is_connective = is_connective(&value) || matches!(value.view(), (sym::ARROW, [_, _]));
         let is_pattern = (value.is_callable() || matches!(value, Term::Var(_))) && !is_connective;

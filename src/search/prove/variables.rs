@@ -99,7 +99,7 @@ pub(super) fn check_order(condition: &Term, agent: Option<&Term>, scope: &Scope)
     let Err((var, is_compared)) = scan(condition, &mut bound, &mut FxHashMap::default()) else { return Ok(()) };
     let (name, place) = (scope.show(&Term::Var(var)), scope.locate(&Term::Var(var)));
     let (message, help) = if is_compared {
-        let help = "bind it earlier in the same atom, as in `not (funds(F) & F < 0)` or `bob:(funds(F) & F < 0)`";
+        let help = "bind it earlier in the same atom, as in `not (funds(F) & F < 0)` or `bob:(…)`, or by a `forall`";
         (format!("`{name}` has no value where it is compared"), help)
     } else {
         let help = "bind it before the `not`, as in `sent(X) & not paid(X)`; for any value, write `_`";
@@ -125,7 +125,7 @@ fn scan(formula: &Term, bound: &mut FxHashSet<u32>, met: &mut FxHashMap<u32, boo
         (sym::NOT, [inner]) => (inner, true),
         _ => (formula, false),
     };
-    let is_test = is_comparison(literal) && !matches!(literal.view().0, sym::UNIFY | sym::NOT_UNIFY | sym::UNIV);
+    let is_test = is_comparison(literal) && !matches!(literal.view().0, sym::UNIFY | sym::UNIV);
     for part in if is_test { compared(literal) } else { literal.subterms().collect() } {
         let Term::Var(var) = *part else { continue };
         if !bound.contains(&var) && (is_test || met.insert(var, is_negated) == Some(!is_negated)) {
