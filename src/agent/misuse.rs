@@ -148,6 +148,8 @@ impl Checker<'_> {
             match part.view() {
                 (sym::UNIFY, [_, range]) if is_for_theory && range.view().0 == sym::RANGE => {}
                 _ if is_comparison(part) => self.ranges(part).and_then(|()| self.comparison(part))?,
+                // Within a condition, a print is true and changes nothing, as in a plan's context.
+                _ if part != formula && matches!(part.named().0, ".print" | ".println") => {}
                 _ if EFFECTS.contains(&part.named().0) => {
                     let message = format!("`{}` is an action, not a belief", self.scope.show(part));
                     let help =

@@ -328,6 +328,7 @@ fn an_agent_that_never_exists_is_refused() {
             ("forall(member(A, [bob, alcie]), always not A:did(crash))", "no agent `alcie`"),
             ("always not does(crash[hard])", "without its annotations"),
             ("eventually .send(bob, tell, hi)", "is an action, not a belief"),
+            ("eventually .print(hi)", "is an action, not a belief"),
             ("always .count(_:leader(_)) < 2", "is asked here as a belief"),
             ("always not did(bob:crash)", "write `bob:did(crash)`"),
             ("always not does(.broadcast(tell, _))", "write `does(.send(To, Performative, Content))`"),
@@ -346,7 +347,8 @@ fn an_agent_that_never_exists_is_refused() {
         &[
             (&format!("always not {twice}"), "proved ambiguous"),
             (&format!("always not _:{twice}"), "proved"),
-            (r"always not (leader(X) & leader([X]))", "proved"),
+            ("always not (leader(X) & leader([X]))", "proved"),
+            ("always not (leader(X) & .print(X))", "refuted"),
         ],
     );
     let maker = load(&[("a.asl", r#"!g(w). +!g(N) <- .create_agent(N); .send(N, tell, hi)."#)]);
