@@ -138,7 +138,7 @@ impl Agent {
         self.explaining(|| {
             let mut setup = self.setup(options, Select::Any);
             setup.world.start = start;
-            let engine = self.prolog(&goal, setup)?.for_answers();
+            let engine = self.prolog(&goal, setup)?.for_answers(crate::search::answers::runs);
             let max_words = options.limit.or(options.max_actions.is_none().then_some(DEFAULT_LIMIT));
             let found =
                 words(&engine, Bounds { max_words, ..bounds(options) }, |config| Ok(PrologEngine::answer(config)))?;
@@ -267,7 +267,7 @@ impl Agent {
 }
 
 fn bounds(options: &Options) -> Bounds {
-    Bounds { max_actions: options.max_actions, max_words: options.limit, max_of_endless: DEFAULT_LIMIT }
+    Bounds { max_actions: options.max_actions, max_words: options.limit, max_of_endless: DEFAULT_LIMIT, merges: false }
 }
 
 impl std::fmt::Debug for Agent {

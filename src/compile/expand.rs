@@ -1,6 +1,6 @@
 //! The paper's time expansion: each goal gets the situations that it starts and ends in.
 
-use super::goals::{Goal, conjunction, extended};
+use super::goals::{Goal, conjunction, extended, has_cut};
 use crate::syntax::alp::Clause;
 use crate::term::{Key, Symbol, Term, sym};
 
@@ -19,7 +19,12 @@ pub(crate) trait Expansion {
         false
     }
 
-    /// The same for any body.
+    /// The goal within a `\+`, or else within a `findall`. What it does is only imagined.
+    fn imagined(&mut self, inner: &Term, from: &Term, _is_negated: bool) -> Term {
+        self.expand(inner, from).0
+    }
+
+    /// Any body from the situation `from`, and the situation that it ends in.
     fn expand(&mut self, body: &Term, from: &Term) -> (Term, Term) {
         let (functor, _) = body.view();
         crate::base::with_stack(|| match Goal::of(body, |key| self.is_defined(key)) {
@@ -48,18 +53,20 @@ pub(crate) trait Expansion {
                 let (inner, to) = self.expand(inner, from);
                 (if_then_else(inner, Term::TRUE, Term::FALSE), to)
             }
-            // What is done within these is hypothetical.
-            Goal::Not(inner) => (Term::compound(functor, [self.expand(inner, from).0]), from.clone()),
-            Goal::FindAll(template, inner, list) => {
-                (Term::compound(functor, [template.clone(), self.expand(inner, from).0, list.clone()]), from.clone())
-            }
+            Goal::Not(inner) => (Term::compound(functor, [self.imagined(inner, from, true)]), from.clone()),
+            Goal::FindAll(template, inner, list) => (
+                Term::compound(functor, [template.clone(), self.imagined(inner, from, false), list.clone()]),
+                from.clone(),
+            ),
             Goal::ForAll(condition, inner) => {
                 let negated = |goal| Term::compound(sym::NAF, [goal]);
                 self.expand(&negated(conjunction([condition.clone(), negated(inner.clone())])), from)
             }
             Goal::Cut | Goal::Pure => (body.clone(), from.clone()),
             Goal::Call(closure, args) if closure.is_callable() => {
-                self.expand(&extended(closure, args.iter().cloned()), from)
+                let called = extended(closure, args.iter().cloned());
+                let (goal, to) = self.expand(&called, from);
+                (if has_cut(&called) { Term::compound(functor, [goal]) } else { goal }, to)
             }
             _ => self.leaf(body, from),
         })

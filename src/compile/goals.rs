@@ -105,6 +105,11 @@ pub(crate) fn leaves(body: &Term, is_defined: impl Fn(Key) -> bool + Copy) -> Ve
     found
 }
 
+/// True if a body has a cut that cuts its clause. One within a condition is local to that.
+pub(crate) fn has_cut(body: &Term) -> bool {
+    leaves(body, |_| true).into_iter().any(|(goal, onward)| onward && goal.view() == (sym::ACHIEVE, &[]))
+}
+
 pub(crate) fn conjunction(goals: impl IntoIterator<Item = Term>) -> Term {
     let goals: Vec<Term> = goals.into_iter().collect();
     let flat = goals.iter().flat_map(|goal| goal.operands(sym::COMMA)).filter(|goal| **goal != Term::TRUE);

@@ -1,5 +1,6 @@
 //! What is done with the graph of configurations, once for all languages and engines.
 
+pub(crate) mod answers;
 pub(crate) mod compare;
 pub(crate) mod components;
 pub(crate) mod graph;

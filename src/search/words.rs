@@ -23,6 +23,8 @@ pub(crate) struct Bounds {
     pub max_words: Option<usize>,
     /// The most words to list if there prove to be infinitely many and nothing else bounds them.
     pub max_of_endless: usize,
+    /// True if one word to each ending is enough.
+    pub merges: bool,
 }
 
 pub(crate) struct Words<T> {
@@ -71,8 +73,12 @@ pub(crate) fn words<T: Clone + Ord>(
         // What a search that was stopped has found is still listed, within a little more time.
         let grace = Budget { timeout: Some(std::time::Duration::from_secs(1)), ..Budget::default() };
         grace.start();
-        let mut found =
-            automaton.list(max_actions, max_words, if stopped.is_some() { &grace } else { &stepper.world().budget });
+        let mut found = automaton.list(
+            max_actions,
+            max_words,
+            bounds.merges,
+            if stopped.is_some() { &grace } else { &stepper.world().budget },
+        );
         let is_full = Some(found.words.len()) == max_words;
         if is_last || is_full {
             let unexplored = (!is_whole).then_some(if is_full {
@@ -129,18 +135,22 @@ impl<'a, T: Clone + Ord> Automaton<'a, T> {
         })
     }
 
-    fn list(&self, max_actions: Option<usize>, max_words: Option<usize>, budget: &Budget) -> Words<T> {
+    fn list(&self, max_actions: Option<usize>, max_words: Option<usize>, merges: bool, budget: &Budget) -> Words<T> {
         // Each prefix is its last action and the prefix before that.
         let mut prefixes: Vec<(Term, Option<usize>)> = Vec::new();
         let mut open = BinaryHeap::new();
-        let mut words = Vec::new();
+        let (mut words, mut seen) = (Vec::new(), FxHashSet::default());
         let entry = |nodes: Vec<u32>, length: usize, prefix: Option<usize>| {
             let distance =
                 nodes.iter().map(|&node| self.distances[node as usize]).min().filter(|&distance| distance != FAR)?;
             Some((Reverse(length + distance as usize), length, Reverse(prefix), nodes))
         };
         open.extend(entry(self.graph.roots.clone(), 0, None));
-        while let Some((Reverse(shortest), length, Reverse(prefix), nodes)) = open.pop() {
+        while let Some((Reverse(shortest), length, Reverse(prefix), mut nodes)) = open.pop() {
+            nodes.retain(|&node| !merges || seen.insert(node));
+            if nodes.is_empty() {
+                continue;
+            }
             if let Some(most) = max_actions.filter(|&most| shortest > most) {
                 return Words { words, cut: Some(Limit::Actions(most)) };
             }

@@ -4,6 +4,7 @@ mod agentspeak;
 mod can;
 mod input;
 mod jason;
+mod logic_programs;
 mod manual;
 mod planning;
 mod properties;

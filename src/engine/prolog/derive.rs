@@ -3,15 +3,17 @@
 use rustc_hash::FxHashSet;
 
 use super::PrologEngine;
-use super::hooks::{Pin, Reached, Unsolved, WorldHooks};
+use super::hooks::{Outset, Retry, WorldHooks};
+use super::reached::{Point, Reached, Scripted};
 use super::translate::direct;
 use crate::base::budget::Limit;
+use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::engine::Select;
-use crate::engine::lookahead::Refinement;
+use crate::engine::lookahead::{Problem, Refinement};
 use crate::scryer::{Machine, Wanted};
 use crate::term::Term;
-use crate::theory::world::Situation;
+use crate::theory::world::{Situation, Transitions};
 
 /// The most goals that a recursion without an action may leave pending, and how often their terms may deepen.
 const MAX_PENDING: usize = 2000;
@@ -56,21 +58,22 @@ pub(super) struct Derivation {
     pub kind: &'static str,
     /// `m(Answer, Goals)`
     pub pending: Term,
-    /// What `knows(goals(E))` gives there.
-    pub delivered: Term,
-    pub actions: Vec<(Term, Situation)>,
+    /// What the pending goals have done already, once the script is played.
+    pub past: Vec<(Point, Term)>,
+    /// The actions that are still to do.
+    pub script: Vec<Scripted>,
+    /// The ways in which the first can go.
+    pub outcomes: Transitions,
     /// Oldest first.
     pub notes: Vec<Term>,
-    /// The numbers of the situations that it went through.
-    path: Vec<usize>,
 }
 
 /// Where a step starts.
 #[derive(Clone, Copy)]
 pub(super) struct Start<'a> {
     pub pending: &'a Term,
-    pub delivered: &'a Term,
-    pub situation: &'a Situation,
+    pub past: &'a [(Point, Term)],
+    pub present: &'a Point,
     pub wanted: Wanted,
     pub with_notes: bool,
 }
@@ -79,8 +82,12 @@ pub(super) fn token(delivered: Term, with_notes: bool) -> Term {
     Term::compound("s", [Term::Int(0), delivered, Term::atom(if with_notes { "full" } else { "quiet" }), Term::NIL])
 }
 
-/// A job's solutions, and the situations that it reached.
-type Solved = (Vec<Term>, Vec<Reached>);
+pub(super) struct Solved {
+    pub solutions: Vec<Term>,
+    reached: Vec<Reached>,
+    /// True if a solution may count on how an action turns out.
+    is_split: bool,
+}
 
 impl PrologEngine {
     /// Runs a job. Lookahead that it needs is done between tries.
@@ -88,13 +95,16 @@ impl PrologEngine {
         &self,
         template: &Term,
         goal: &Term,
-        situation: &Situation,
-        pins: &[Pin],
+        (past, present): (&[(Point, Term)], &Point),
         wanted: Wanted,
     ) -> Result<Solved> {
+        let mut outset = Outset { present, past, world_moves: self.cycle.is_empty(), splits: false };
         loop {
-            match self.try_job(template, goal, situation, pins, wanted)? {
-                (_, Some(unsolved)) => self.look_ahead(unsolved)?,
+            match self.try_job(template, goal, outset, wanted)? {
+                (_, Some(Retry::Unsolved { relation, problem, wants_route })) => {
+                    self.look_ahead(&relation, problem, wants_route)?
+                }
+                (_, Some(Retry::Split)) => outset.splits = true,
                 (result, None) => return result,
             }
         }
@@ -104,31 +114,29 @@ impl PrologEngine {
         &self,
         template: &Term,
         goal: &Term,
-        situation: &Situation,
-        pins: &[Pin],
+        outset: Outset,
         wanted: Wanted,
-    ) -> Result<(Result<Solved>, Option<Unsolved>)> {
+    ) -> Result<(Result<Solved>, Option<Retry>)> {
         self.setup.world.budget.check()?;
         self.machines.with(
             || self.build_machine(),
             |machine| {
-                machine.hooks().begin(situation, pins);
+                machine.hooks().begin(outset);
                 let solutions = machine.solve(template, goal, wanted);
                 let mut hooks = machine.hooks();
-                Ok((solutions.map(|solutions| (solutions, std::mem::take(&mut hooks.reached))), hooks.unsolved.take()))
+                let (reached, is_split) = (std::mem::take(&mut hooks.reached), outset.splits);
+                Ok((solutions.map(|solutions| Solved { solutions, reached, is_split }), hooks.retry.take()))
             },
         )
     }
 
     fn build_machine(&self) -> Result<Machine<WorldHooks>> {
-        let hooks = WorldHooks {
-            world: self.setup.world.clone(),
-            reached: Vec::new(),
-            pins: Vec::new(),
-            lookahead: self.lookahead.clone(),
-            unsolved: None,
-            keeps_to_route: self.setup.select == Select::Jason,
-        };
+        let hooks = WorldHooks::new(
+            self.setup.world.clone(),
+            self.lookahead.clone(),
+            self.setup.select == Select::Jason,
+            self.search.map(|search| self.nth_run(search)),
+        );
         let mut machine = Machine::new(&self.text, hooks);
         match machine.take_printed().lines().find(|line| line.contains("error(")) {
             Some(line) if line.contains("max_arity") => {
@@ -140,7 +148,7 @@ impl PrologEngine {
     }
 
     /// Decides `completes(Relation, Task)`, where `Relation(Task, Subtasks)` runs on Scryer.
-    fn look_ahead(&self, Unsolved { relation, problem, wants_route }: Unsolved) -> Result<()> {
+    fn look_ahead(&self, relation: &Term, problem: Problem, wants_route: bool) -> Result<()> {
         let mut lookahead = std::mem::take(&mut *self.lookahead.lock());
         let refine = &mut |task: &Term, situation: &Situation| {
             let (subtasks, to) = (Term::Var(task.var_bound()), Term::Var(task.var_bound() + 1));
@@ -149,12 +157,13 @@ impl PrologEngine {
                 token(Term::NIL, false),
                 to.clone(),
             );
-            let (solutions, reached) = self
-                .try_job(&Term::compound("r", [task.clone(), subtasks, to]), &goal, situation, &[], Wanted::All)?
-                .0?;
+            let present = &Point { situation: situation.clone(), delivered: Term::NIL };
+            let outset = Outset { present, past: &[], world_moves: false, splits: true };
+            let Solved { solutions, reached, .. } =
+                self.try_job(&Term::compound("r", [task.clone(), subtasks, to]), &goal, outset, Wanted::All)?.0?;
             let refinement = |solution: &Term| {
                 let [task, subtasks, to] = solution.args() else { unreachable!("the template has three arguments") };
-                let after = reached[number(to)].situation.clone();
+                let after = reached[number(to)].points[0].situation.clone();
                 Refinement { task: task.clone(), subtasks: subtasks.clone(), after, plan: None }
             };
             Ok(solutions.iter().map(refinement).collect())
@@ -171,74 +180,67 @@ impl PrologEngine {
 
     /// The derivations to the next pause that is not `again`, depth first, and each repeat once.
     pub(super) fn derive_past_repeats(&self, start: Start) -> Result<Vec<Derivation>> {
-        let (mut found, mut seen) = (Vec::<Derivation>::new(), FxHashSet::from_iter([start.pending.clone()]));
+        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        seen.extend(start.past.is_empty().then(|| start.pending.clone()));
         let all = Start { wanted: Wanted::All, ..start };
         let mut open = self.derive(all)?;
         open.reverse();
         let mut streak = Streak::default();
         while let Some(derivation) = open.pop() {
-            if derivation.kind != "again" || !derivation.actions.is_empty() {
-                if start.wanted == Wanted::First
-                    && found.first().is_some_and(|first| !first.is_outcome_with(&derivation))
-                {
+            if derivation.kind != "again" || !derivation.script.is_empty() {
+                found.push(derivation);
+                if start.wanted == Wanted::First {
                     break;
                 }
-                found.push(derivation);
-            } else if start.wanted == Wanted::First && !found.is_empty() {
-                break;
             } else if seen.insert(derivation.pending.clone()) {
                 streak = streak.after(&derivation.pending);
                 streak.check(&derivation.pending)?;
-                open.extend(self.derive(Start { pending: &derivation.pending, ..all })?.into_iter().rev());
+                open.extend(self.derive(Start { pending: &derivation.pending, past: &[], ..all })?.into_iter().rev());
             }
         }
         Ok(found)
     }
 
-    /// The derivations to the next pause. Where one does an action, there is one for each of its outcomes.
+    /// The derivations to the next pause that go through all that is past.
     pub(super) fn derive(&self, start: Start) -> Result<Vec<Derivation>> {
         if start.pending.args()[1].items().nth(MAX_PENDING).is_some() {
             return Err(endless(start.pending));
         }
-        self.derive_pinned(start, &[])
-    }
-
-    fn derive_pinned(&self, start: Start, pins: &[Pin]) -> Result<Vec<Derivation>> {
-        let [answer, goals] = start.pending.args() else { unreachable!("a mind has an answer and goals") };
-        let delivered = start.delivered.shifted(start.pending.var_bound() + 1);
-        let pause = Term::Var(start.pending.var_bound());
-        let goal = Term::compound("$go", [goals.clone(), token(delivered, start.with_notes), pause.clone()]);
-        let (solutions, reached) =
-            self.job(&Term::compound("r", [answer.clone(), pause]), &goal, start.situation, pins, start.wanted)?;
-        let mut found: Vec<_> = solutions.iter().map(|solution| Derivation::read(solution, &reached)).collect();
-        let pin_of = |id: usize| {
-            reached[id]
-                .origin
-                .clone()
-                .map(|(before, action)| (reached[before].situation.clone(), action, id - reached[id].outcomes.start))
-        };
-        if let Some(pin) = pins.last() {
-            found.retain(|derivation| derivation.path.iter().any(|&id| pin_of(id).as_ref() == Some(pin)));
+        // The first solution may be one that turns off before the present.
+        let solved =
+            self.resolve(if start.past.is_empty() { start } else { Start { wanted: Wanted::All, ..start } })?;
+        let (found, others): (Vec<_>, Vec<_>) =
+            solved.solutions.iter().partition(|solution| solved.way_to(solution).any(|id| id == start.past.len()));
+        let mut found: Vec<_> = found.into_iter().map(|solution| Derivation::read(solution, &solved, start)).collect();
+        let Some(((before, action), earlier)) = start.past.split_last() else { return Ok(found) };
+        // A way round the action that has opened only now is the else-branch of a condition that did it.
+        if !others.is_empty() {
+            let then = self.resolve(Start { past: earlier, present: before, wanted: Wanted::All, ..start })?;
+            let rivals: FxHashSet<_> = then.solutions.iter().map(|rival| then.course(rival)).collect();
+            if others.iter().any(|other| !rivals.contains(&solved.course(other))) {
+                let message = format!("a condition has failed after it did `{action}`, which cannot be undone");
+                let help = "do the action before the `->`, the `once` or the clause with the cut, and ask there";
+                return Err(Error::fault_in(action, Diagnostic::error(message).help(help)));
+            }
         }
-        // The world picks the outcome, so one that no derivation went through must be tried by itself.
-        let visited: FxHashSet<usize> = found.iter().flat_map(|derivation| derivation.path.iter().copied()).collect();
-        let mut missed: Vec<usize> =
-            visited.iter().flat_map(|&id| reached[id].outcomes.clone()).filter(|id| !visited.contains(id)).collect();
-        missed.sort_unstable();
-        missed.dedup();
-        for (id, pin) in missed.into_iter().filter_map(|id| Some((id, pin_of(id)?))) {
-            if pins.iter().any(|(situation, action, _)| (situation, action) == (&pin.0, &pin.1)) {
-                continue;
-            }
-            let earlier = path_to(id, &reached).into_iter().filter(|&step| step != id).filter_map(pin_of);
-            let pins: Vec<Pin> = pins.iter().cloned().chain(earlier).chain([pin]).collect();
-            let more = self.derive_pinned(start, &pins)?;
-            if more.is_empty() {
-                found.push(Derivation::ending("stuck", start.pending.clone(), id, &reached));
-            }
-            found.extend(more);
+        if start.wanted == Wanted::First {
+            found.truncate(1);
+        }
+        // Within a cycle the world has no turn, so there is nothing to wait for.
+        if found.is_empty() && !self.cycle.is_empty() {
+            found.push(Derivation::at("stuck", start.pending.clone()));
         }
         Ok(found)
+    }
+
+    fn resolve(&self, start: Start) -> Result<Solved> {
+        let [answer, goals] = start.pending.args() else { unreachable!("a mind has an answer and goals") };
+        let first = start.past.first().map_or(start.present, |(point, _)| point);
+        let delivered = first.delivered.shifted(start.pending.var_bound() + 1);
+        let pause = Term::Var(start.pending.var_bound());
+        let goal = Term::compound("$go", [goals.clone(), token(delivered, start.with_notes), pause.clone()]);
+        let template = Term::compound("r", [answer.clone(), pause]);
+        self.job(&template, &goal, (start.past, start.present), start.wanted)
     }
 }
 
@@ -251,51 +253,47 @@ fn number(token: &Term) -> usize {
     if let Some(Term::Int(id)) = token.args().first() { *id as usize } else { 0 }
 }
 
-fn path_to(id: usize, reached: &[Reached]) -> Vec<usize> {
-    let mut path: Vec<_> = std::iter::successors(Some(id), |&id| Some(reached[id].origin.as_ref()?.0)).collect();
-    path.pop();
-    path.reverse();
-    path
+/// From `r(Answer, pause(Kind, Goals, s(Id, Events, Mode, Notes)))`: the kind, `m(Answer, Goals)` and the situation.
+fn pause_of(solution: &Term) -> (&'static str, Term, &Term) {
+    let (answer, pause) = (&solution.args()[0], solution.args()[1].args());
+    (pause[0].named().0, Term::compound("m", [answer.clone(), pause[1].clone()]).canonical(), &pause[2])
+}
+
+impl Solved {
+    /// The numbers of the situations that a derivation goes through, the last first.
+    fn way_to(&self, solution: &Term) -> impl Iterator<Item = usize> {
+        let last = number(&solution.args()[1].args()[2]);
+        std::iter::successors(Some(last), |&id| self.reached[id].parent)
+    }
+
+    /// What tells a derivation from another, in any job.
+    fn course(&self, solution: &Term) -> (Vec<&Scripted>, Term) {
+        (self.way_to(solution).flat_map(|id| &self.reached[id].script).collect(), pause_of(solution).1)
+    }
 }
 
 impl Derivation {
-    fn ending(kind: &'static str, pending: Term, id: usize, reached: &[Reached]) -> Self {
-        let path = path_to(id, reached);
-        let step = |&id: &usize| Some((reached[id].origin.as_ref()?.1.clone(), reached[id].situation.clone()));
-        Self {
-            kind,
-            pending,
-            delivered: Term::NIL,
-            actions: path.iter().filter_map(step).collect(),
-            notes: Vec::new(),
-            path,
-        }
+    fn at(kind: &'static str, pending: Term) -> Self {
+        Self { kind, pending, past: Vec::new(), script: Vec::new(), outcomes: Transitions::new(), notes: Vec::new() }
     }
 
-    /// From `r(Answer, pause(Kind, Goals, s(Id, Events, _, Notes)))`.
-    fn read(solution: &Term, reached: &[Reached]) -> Self {
-        let (answer, pause) = (&solution.args()[0], solution.args()[1].args());
-        let (kind, token) = (pause[0].named().0, &pause[2]);
-        let mut derivation = Self::ending(
-            kind,
-            Term::compound("m", [answer.clone(), pause[1].clone()]).canonical(),
-            number(token),
-            reached,
-        );
-        if matches!(kind, "acted" | "again") {
-            derivation.delivered = token.args()[1].canonical();
-        }
+    fn read(solution: &Term, solved: &Solved, start: Start) -> Self {
+        let (kind, pending, token) = pause_of(solution);
+        let mut derivation = Self::at(kind, pending);
         derivation.notes.extend(token.args()[3].items().map(Term::canonical));
         derivation.notes.reverse();
+        let ahead: Vec<_> = solved.way_to(solution).take_while(|&id| id != start.past.len()).collect();
+        let Some(next) = ahead.last().map(|&id| &solved.reached[id]) else { return derivation };
+        derivation.outcomes = next.outcomes.clone();
+        if solved.is_split && next.script[0].after.is_none() {
+            // Only the next action is sure. The same goals are resolved again when the world has answered it.
+            (derivation.kind, derivation.pending, derivation.script) =
+                ("acted", start.pending.clone(), next.script.clone());
+            derivation.past = [start.past, &[(start.present.clone(), next.script[0].action.clone())]].concat();
+            derivation.notes.retain(|note| note.name() == Some("moved"));
+        } else {
+            derivation.script = ahead.iter().rev().flat_map(|&id| solved.reached[id].script.clone()).collect();
+        }
         derivation
-    }
-
-    /// True if the two differ only in how the world made their action come out.
-    fn is_outcome_with(&self, other: &Self) -> bool {
-        let action = |derivation: &Self| derivation.actions.first().map(|(action, _)| action.clone());
-        action(self).is_some()
-            && action(self) == action(other)
-            && self.pending == other.pending
-            && self.actions != other.actions
     }
 }

@@ -7,6 +7,8 @@ mod derive;
 mod hooks;
 pub(crate) mod narrators;
 mod predicates;
+mod reached;
+mod runs;
 mod translate;
 
 use std::sync::Arc;
@@ -25,10 +27,11 @@ use crate::scryer::{Machines, Wanted};
 use crate::syntax::Sentence;
 use crate::syntax::alp::Clause;
 use crate::term::{Key, Term, sym};
-use crate::theory::world::Situation;
+use crate::theory::world::{Situation, Transitions};
 use derive::{Derivation, Start, Streak, token};
-use hooks::list_apart;
 use predicates::Predicates;
+use reached::{Point, Scripted, list_apart};
+pub(crate) use runs::Search;
 
 /// Puts a language's intentions into words.
 pub(crate) trait Narrator: Send + Sync {
@@ -60,10 +63,11 @@ pub(crate) struct Plain;
 
 impl Narrator for Plain {}
 
+#[derive(Clone)]
 pub(crate) struct PrologEngine {
     setup: Setup,
     text: String,
-    machines: Machines,
+    machines: Arc<Machines>,
     lookahead: Arc<Mutex<Lookahead>>,
     narrator: Arc<dyn Narrator>,
     /// `'$query'(Answer)`, whose body is the goal.
@@ -82,6 +86,7 @@ pub(crate) struct PrologEngine {
     /// True if a pause at a recursive predicate is a configuration. Search is then fair to infinite recursion,
     /// but a dead end looks like a stuck run, so only `query` wants it.
     shows_repeats: bool,
+    search: Option<Search>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -90,10 +95,12 @@ struct Mind {
     pending: Term,
     /// What `knows(goals(E))` gives.
     delivered: Term,
-    /// A derivation may do several actions before it pauses. Those still to show, the next one last,
-    /// and whose turn it is after them.
-    script: Vec<(Term, Situation)>,
-    after_script: Turn,
+    /// The kind of the pause, as in [`Derivation`].
+    kind: &'static str,
+    /// A derivation may do several actions before it pauses. Those still to do, the next one last.
+    script: Vec<Scripted>,
+    /// What the pending goals have done already, where the rest of their derivation is up to the world.
+    past: Vec<(Point, Term)>,
     is_stuck: bool,
     streak: Streak,
 }
@@ -101,6 +108,15 @@ struct Mind {
 impl Mind {
     fn goals(&self) -> &Term {
         &self.pending.args()[1]
+    }
+
+    /// The actions of a derivation that is under way.
+    fn under_way(&self) -> impl Iterator<Item = &Term> {
+        self.past.iter().map(|(_, action)| action).chain(self.script.iter().map(|due| &due.action))
+    }
+
+    fn present(&self, situation: &Situation) -> Point {
+        Point { situation: situation.clone(), delivered: self.delivered.clone() }
     }
 
     /// The lists of desires and intentions that the paused goal holds, as one.
@@ -120,7 +136,7 @@ impl PrologEngine {
         )?;
         Ok(Self {
             text: translate::translate(logic, &predicates, &setup, query.key()),
-            machines: Machines::default(),
+            machines: Arc::default(),
             lookahead: Arc::default(),
             narrator,
             query: query.canonical(),
@@ -137,13 +153,14 @@ impl PrologEngine {
             has_repeats: !predicates.revisited.is_empty(),
             sorts: logic.prelude.unordered && setup.select != Select::Jason,
             shows_repeats: false,
+            search: None,
             setup,
         })
     }
 
     /// Makes the engine fit for `query`.
-    pub fn for_answers(self) -> Self {
-        Self { shows_repeats: self.setup.select != Select::Jason, ..self }
+    pub fn for_answers(self, search: Search) -> Self {
+        Self { shows_repeats: self.setup.select != Select::Jason, search: Some(search), ..self }
     }
 
     /// The values of the goal's named variables, if its derivation has ended in success.
@@ -157,38 +174,34 @@ impl PrologEngine {
         mind.streak.check(&mind.pending)?;
         let wanted = if self.setup.select == Select::Jason { Wanted::First } else { Wanted::All };
         let with_notes = detail.notes || detail.movers;
-        let start = Start {
-            pending: &mind.pending,
-            delivered: &mind.delivered,
-            situation: &config.situation,
-            wanted,
-            with_notes,
-        };
+        let present = &mind.present(&config.situation);
+        let start = Start { pending: &mind.pending, past: &mind.past, present, wanted, with_notes };
         let derivations = if self.has_repeats && !self.shows_repeats {
             self.derive_past_repeats(start)?
         } else {
             self.derive(start)?
         };
-        let mut seen = FxHashSet::default();
-        let mut edges: Edges =
-            derivations.into_iter().map(|derivation| self.edge(config, derivation, detail)).collect();
+        let (mut edges, mut seen) = (Edges::new(), FxHashSet::default());
+        for derivation in derivations {
+            self.add_edges(config, derivation, detail, &mut edges)?;
+        }
         edges.retain(|(step, next)| {
             seen.insert((step.action.clone(), step.output.clone(), step.movers.clone(), next.clone()))
         });
         Ok(edges)
     }
 
-    fn edge(&self, from: &Config, derivation: Derivation, detail: Detail) -> (Step, Config) {
-        let Derivation { kind, pending, delivered, actions: mut script, notes, .. } = derivation;
-        let after_script = if matches!(kind, "cycle" | "acted") { Turn::World } else { Turn::Agent };
+    /// An edge for each outcome of the derivation's first action.
+    fn add_edges(&self, from: &Config, derivation: Derivation, detail: Detail, edges: &mut Edges) -> Result<()> {
+        let Derivation { kind, pending, past, mut script, outcomes, notes } = derivation;
+        let before: &Mind = from.mind.get();
         let pending = if self.sorts && matches!(kind, "cycle" | "choice") { sorted(&pending) } else { pending };
         script.reverse();
         let recurs = kind == "again" && script.is_empty();
-        let streak = if recurs { from.mind.get::<Mind>().streak.after(&pending) } else { Streak::default() };
-        let (mut step, next) = self.play(
-            Mind { pending, delivered, script, after_script, is_stuck: kind == "stuck", streak },
-            &from.situation,
-        );
+        let streak = if recurs { before.streak.after(&pending) } else { Streak::default() };
+        let mut step = script.last().map_or_else(Step::default, |due| Step::doing(&due.action, &self.setup.name));
+        // The agent has made its choice with the first action.
+        step.by_world = !before.past.is_empty();
         let mut mover = &Term::NIL;
         for note in &notes {
             match note.named() {
@@ -218,7 +231,8 @@ impl PrologEngine {
         if detail.notes && notes.iter().any(|note| note.name() == Some("moved")) {
             step.notes().intention = self.narrator.headline(mover, &step.notes().rules);
         }
-        (step, next)
+        let (delivered, is_stuck) = (before.delivered.clone(), kind == "stuck");
+        self.play(step, Mind { pending, delivered, kind, script, past, is_stuck, streak }, from, outcomes, edges)
     }
 
     fn was_waiting(&self, config: &Config, task: &Term) -> bool {
@@ -240,15 +254,26 @@ impl PrologEngine {
         true
     }
 
-    /// Does the next action of the script, if there is one.
-    fn play(&self, mut mind: Mind, situation: &Situation) -> (Step, Config) {
-        let (step, situation) = match mind.script.pop() {
-            Some((action, after)) => (Step::doing(&action, &self.setup.name), after),
-            None => (Step::default(), situation.clone()),
+    /// Does the next action of the script, if there is one, with each of its `outcomes`.
+    fn play(&self, step: Step, mut mind: Mind, from: &Config, outcomes: Transitions, edges: &mut Edges) -> Result<()> {
+        let points = match mind.script.pop() {
+            None => vec![mind.present(&from.situation)],
+            Some(Scripted { after: Some(situation), .. }) => vec![Point { situation, delivered: Term::NIL }],
+            Some(_) => {
+                let after = |outcome| Point::after(&self.setup.world, &from.situation, outcome);
+                outcomes.iter().map(after).collect::<Result<_>>()?
+            }
         };
-        let turn =
-            if mind.script.is_empty() { std::mem::replace(&mut mind.after_script, Turn::Agent) } else { Turn::Agent };
-        (step, Config { mind: Opaque::new(mind), situation, turn })
+        let has_paused = mind.script.is_empty();
+        let is_over = if self.cycle.is_empty() { !outcomes.is_empty() } else { has_paused && mind.kind == "cycle" };
+        let turn = if is_over { Turn::World } else { Turn::Agent };
+        let keeps_events = !has_paused || matches!(mind.kind, "acted" | "again");
+        let copies = std::iter::repeat_n((step, mind), points.len());
+        for ((step, mut mind), Point { situation, delivered }) in copies.zip(points) {
+            mind.delivered = if keeps_events { delivered } else { Term::NIL };
+            edges.push((step, Config { mind: Opaque::new(mind), situation, turn }));
+        }
+        Ok(())
     }
 
     /// Asks the prelude about the goal that it is paused at; `None` if it does not define `name`.
@@ -262,7 +287,8 @@ impl PrologEngine {
             [paused.clone()].into_iter().chain(about.map(|term| term.shifted(paused.var_bound()))),
         );
         let goal = translate::direct(&question, token(Term::NIL, false), Term::Var(question.var_bound()));
-        Ok(Some(!self.job(&Term::NIL, &goal, &config.situation, &[], Wanted::First)?.0.is_empty()))
+        let present = &Point { situation: config.situation.clone(), delivered: Term::NIL };
+        Ok(Some(!self.job(&Term::NIL, &goal, (&[], present), Wanted::First)?.solutions.is_empty()))
     }
 }
 
@@ -288,8 +314,9 @@ impl Stepper for PrologEngine {
         let unstarted = Mind {
             pending,
             delivered: Term::NIL,
+            kind: "acted",
             script: Vec::new(),
-            after_script: Turn::Agent,
+            past: Vec::new(),
             is_stuck: false,
             streak: Streak::default(),
         };
@@ -327,7 +354,8 @@ impl Stepper for PrologEngine {
             events.splice(..0, delivered.items().cloned());
             *delivered = list_apart(&events);
         }
-        if self.choice.is_empty() || !self.leave_choice(config.mind.get_mut()) {
+        let is_under_way = config.mind.get::<Mind>().under_way().next().is_some();
+        if self.choice.is_empty() || is_under_way || !self.leave_choice(config.mind.get_mut()) {
             return Ok(Edges::new());
         }
         let mut edges = self.edges(config, Detail { movers: false, ..detail })?;
@@ -348,16 +376,21 @@ impl Stepper for PrologEngine {
             let help = "declare the predicate that picks a desire or an intention, as in `:- selection(member/3).`";
             return Err(Diagnostic::error("fairness needs to know what moves in each cycle").help(help).into());
         }
-        if !mind.script.is_empty() {
-            let (step, next) = self.play(mind.clone(), &config.situation);
+        if let Some(Scripted { action, after }) = mind.script.last() {
+            let world = &self.setup.world;
+            let outcomes =
+                if after.is_some() { Transitions::new() } else { world.transitions(&config.situation, action)? };
             // The agent has no choice here, so no task is passed over.
-            return Ok(vec![(Step { by_world: true, ..step }, next)]);
+            let (step, mut edges) = (Step { by_world: true, ..Step::doing(action, &self.setup.name) }, Edges::new());
+            return self.play(step, mind.clone(), config, outcomes, &mut edges).map(|()| edges);
         }
         if mind.is_stuck || *mind.goals() == Term::NIL { Ok(Edges::new()) } else { self.edges(config, detail) }
     }
 
     fn is_finished(&self, config: &Config) -> Result<bool> {
-        Ok(Self::answer(config).is_some() || self.ask("finished", config, None)? == Some(true))
+        // A dead end between two actions is no place to wait for the world.
+        let is_dead_end = self.shows_repeats && config.mind.get::<Mind>().kind == "again";
+        Ok(is_dead_end || Self::answer(config).is_some() || self.ask("finished", config, None)? == Some(true))
     }
 
     fn has_failed(&self, config: &Config) -> Result<bool> {
@@ -366,6 +399,10 @@ impl Stepper for PrologEngine {
 
     fn pursues(&self, config: &Config, attitude: Attitude, goal: &Term) -> Result<bool> {
         let name = if attitude == Attitude::Desires { "desires" } else { "intends" };
+        if self.senses && config.mind.get::<Mind>().under_way().any(|action| *action == Term::Atom(sym::SENSE_ACT)) {
+            let message = format!("a cycle is run within a condition, so what the agent {name} there cannot be seen");
+            return Err(Diagnostic::error(message).help("call the cycle after the condition or the cut").into());
+        }
         let undefined = || {
             Error::from(
                 Diagnostic::error(format!("this semantics does not say what the agent {name}"))

@@ -1,15 +1,27 @@
 //! A logic program's predicates: that all it calls is defined, and which can reach a pause.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
 use crate::base::diagnostic::{Diagnostic, near_miss};
 use crate::base::error::{Error, Result};
 use crate::compile::Logic;
-use crate::compile::goals::{Goal, built_ins, leaves};
+use crate::compile::expand::if_then_else;
+use crate::compile::goals::{Goal, built_ins, has_cut, leaves};
 use crate::compile::prelude::Prelude;
+use crate::syntax::Scope;
 use crate::syntax::alp::Clause;
 use crate::term::{Key, Term, sym};
+
+/// The predicate behind `call/N`. It has a clause for each kind of goal.
+pub(super) const CALL: &str = "$call";
+
+/// The most arguments that a `call` within a called goal may have.
+const MAX_CALL_ARITY: usize = 8;
+
+pub(super) fn most_general(key: Key) -> Term {
+    Term::compound(key.name, (0..key.arity).map(Term::Var))
+}
 
 pub(super) struct Entry {
     pub clause: Clause,
@@ -25,6 +37,12 @@ pub(super) struct Predicates {
     pub revisited: FxHashSet<Key>,
     /// Those whose derivation can reach a pause.
     pub pausing: FxHashSet<Key>,
+    /// Those that can reach a `do` or a cycle, if only within a condition.
+    acting: FxHashSet<Key>,
+    /// Those that do not pause for what they call, but for an action.
+    straight: FxHashSet<Key>,
+    /// What `call/N` can call.
+    pub callable: IndexSet<Key>,
 }
 
 impl Predicates {
@@ -42,17 +60,41 @@ impl Predicates {
             clauses.entry(clause.head.key()).or_default().push(Entry { clause, compiled: None });
         }
         let pauses_at_do = logic.prelude.cycle.is_empty();
-        let mut predicates =
-            Self { clauses, pauses_at_do, revisited: FxHashSet::default(), pausing: FxHashSet::default() };
-        if pauses_at_do {
-            predicates.revisited = own
-                .into_iter()
-                .filter(|&key| predicates.is_recursive(key) && predicates.cut_in(key).is_none())
-                .collect();
-        }
-        predicates.find_pausing(logic.prelude.cycle.iter().chain(&logic.prelude.choice));
+        let (revisited, pausing, acting, straight, callable) = Default::default();
+        let mut predicates = Self { clauses, pauses_at_do, revisited, pausing, acting, straight, callable };
         predicates.check(logic)?;
+        let all = predicates.clauses.keys().copied();
+        if pauses_at_do {
+            // Pauses are slow, and a cut is the way to do without them.
+            let cuts = |key: &Key| predicates.written(*key).any(|clause| has_cut(&clause.body));
+            predicates.straight = all.filter(cuts).chain([Key::new(CALL, 1)]).collect();
+            let revisits = |key: &Key| !predicates.straight.contains(key) && predicates.is_recursive(*key);
+            predicates.revisited = own.into_iter().filter(revisits).collect();
+        } else {
+            predicates.straight = all.filter(|key| !own.contains(key)).collect();
+        }
+        predicates.define_call(query);
+        let declared = logic.prelude.cycle.iter().chain(&logic.prelude.choice).copied();
+        predicates.acting = declared.clone().chain([Key::new(sym::DO, 1)]).collect();
+        predicates.close(|this| &mut this.acting, |this, _, body| this.can_act(body));
+        predicates.pausing = declared.chain(predicates.revisited.iter().copied()).collect();
+        predicates.close(|this| &mut this.pausing, Self::can_pause);
         Ok(predicates)
+    }
+
+    fn define_call(&mut self, query: &Clause) {
+        let indicators = built_ins().chain([",/2", ";/2", "->/2", r"\+/1"]).filter_map(|it| it.rsplit_once('/'));
+        let built_in = indicators.filter_map(|(name, arity)| Some(Key::new(name, arity.parse().ok()?)));
+        let calls = (1..=MAX_CALL_ARITY).map(|arity| Key::new("call", arity));
+        let defined = self.clauses.keys().copied().filter(|key| *key != query.head.key());
+        self.callable = defined.chain(built_in).chain(calls).collect();
+        let cases = self.callable.iter().map(|&key| (most_general(key), most_general(key)));
+        let conditional = (most_general(Key::new("$if", 3)), if_then_else(Term::Var(0), Term::Var(1), Term::Var(2)));
+        let entry = |(goal, body)| {
+            let scope = Scope::at(query.scope.span.clone());
+            Entry { clause: Clause { head: Term::compound(CALL, [goal]), body, scope }, compiled: None }
+        };
+        self.clauses.insert(Key::new(CALL, 1), cases.chain([conditional]).map(entry).collect());
     }
 
     pub fn is_defined(&self, key: Key) -> bool {
@@ -67,39 +109,61 @@ impl Predicates {
         leaves(body, |key| self.is_defined(key))
     }
 
-    /// True if a derivation of `body` can reach a pause.
-    pub fn can_pause(&self, body: &Term) -> bool {
-        self.leaves(body).into_iter().any(|(goal, onward)| {
-            onward
-                && (self.pausing.contains(&goal.key()) || self.pauses_at_do && matches!(self.kind(goal), Goal::Do(_)))
-        })
+    fn called(&self, goal: &Term) -> Key {
+        if matches!(self.kind(goal), Goal::Call(..)) { Key::new(CALL, 1) } else { goal.key() }
     }
 
-    fn find_pausing<'a>(&mut self, declared: impl Iterator<Item = &'a Key>) {
-        self.pausing = declared.copied().chain(self.revisited.iter().copied()).collect();
+    /// True if a derivation of `body` can reach a `do` or a cycle, if only within a condition.
+    pub fn can_act(&self, body: &Term) -> bool {
+        self.leaves(body).into_iter().any(|(goal, _)| self.acting.contains(&self.called(goal)))
+    }
+
+    /// True if a derivation of `body`, in a clause of `caller`, can reach a pause.
+    pub fn can_pause(&self, caller: Key, body: &Term) -> bool {
+        let leads_on = |(goal, onward): (&Term, bool)| onward && self.pausing.contains(&self.called(goal));
+        self.pauses_at_do && self.can_act(body)
+            || !self.straight.contains(&caller) && self.leaves(body).into_iter().any(leads_on)
+    }
+
+    /// True if `term` names `do` outside `\+`, `findall` and `forall`, by itself or through the predicates that it names.
+    /// This tells a closure that acts from one that only computes.
+    pub fn names_an_action(&self, term: &Term) -> bool {
+        let (mut seen, mut open) = (FxHashSet::default(), vec![term]);
+        while let Some(term) = open.pop() {
+            if matches!(self.kind(term), Goal::Not(_) | Goal::FindAll(..) | Goal::ForAll(..)) {
+                continue;
+            }
+            open.extend(term.args());
+            let name = term.view().0;
+            if seen.insert(name) {
+                let named = self.clauses.keys().filter(|key| key.name == name).flat_map(|&key| self.written(key));
+                open.extend(named.flat_map(|clause| [&clause.head, &clause.body]));
+            }
+        }
+        seen.contains(&sym::DO)
+    }
+
+    /// Adds to a set each predicate with a clause that `reaches` it, until there is no more.
+    fn close(&mut self, set: fn(&mut Self) -> &mut FxHashSet<Key>, reaches: fn(&Self, Key, &Term) -> bool) {
+        let mut others: Vec<Key> = self.clauses.keys().copied().collect();
         loop {
-            let reaching = |(key, entries): &(&Key, &Vec<Entry>)| {
-                !self.pausing.contains(key)
-                    && entries.iter().any(|entry| entry.compiled.is_none() && self.can_pause(&entry.clause.body))
-            };
-            // A predicate with a cut runs straight through, and its actions are handed back one by one.
-            let more: Vec<Key> = self.clauses.iter().filter(reaching).map(|(key, _)| *key).collect();
-            let more: Vec<Key> =
-                more.into_iter().filter(|&key| !self.pauses_at_do || self.cut_in(key).is_none()).collect();
+            let is_reaching = |key: &mut Key| self.written(*key).any(|clause| reaches(self, *key, &clause.body));
+            let more: Vec<Key> = others.extract_if(.., is_reaching).collect();
             if more.is_empty() {
                 return;
             }
-            self.pausing.extend(more);
+            set(self).extend(more);
         }
+    }
+
+    /// A predicate's clauses, but for compiled ones, which only ask what is known.
+    fn written(&self, key: Key) -> impl Iterator<Item = &Clause> {
+        self.clauses[&key].iter().filter(|entry| entry.compiled.is_none()).map(|entry| &entry.clause)
     }
 
     fn calls(&self, key: Key) -> impl Iterator<Item = (&Clause, &Term)> {
         let entries = self.clauses.get(&key).into_iter().flatten();
         entries.flat_map(|entry| self.leaves(&entry.clause.body).into_iter().map(|(goal, _)| (&entry.clause, goal)))
-    }
-
-    fn cut_in(&self, key: Key) -> Option<&Clause> {
-        self.calls(key).find(|(_, goal)| goal.view() == (sym::ACHIEVE, &[])).map(|(clause, _)| clause)
     }
 
     fn is_recursive(&self, key: Key) -> bool {
@@ -128,14 +192,6 @@ impl Predicates {
                     Diagnostic::error(format!("`{key}` cannot be defined"))
                         .at(clause.scope.locate(&clause.head))
                         .help(help),
-                );
-            }
-            if let Some(clause) = self.cut_in(key).filter(|_| self.pausing.contains(&key)) {
-                let error = Diagnostic::error("a cut cannot stand in a predicate that leads to the next cycle");
-                errors.push(
-                    error
-                        .at(clause.scope.locate(&Term::Atom(sym::ACHIEVE)))
-                        .help("use `( If -> Then ; Else )` or `once/1`"),
                 );
             }
             let unknown = self.calls(key).filter(|(_, goal)| matches!(self.kind(goal), Goal::Unknown));

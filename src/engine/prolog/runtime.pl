@@ -1,8 +1,22 @@
-% What the translated clauses call. A situation is s(Id, Events, Detail, Notes): Id numbers it on the
-% Rust side, Events is what the last sense_act delivered, and Notes is for the step's label, newest first.
+% What the translated clauses call. A situation is s(Id, Events, Mode, Notes): Id numbers it on the Rust side,
+% Events is what sense_act had delivered in situation 0, and Notes is for the step's label, newest first.
+% Mode is negated within \+, listed within findall, and else says whether notes are wanted: full or quiet.
 
 '$go'([], S, pause(done, [], S)).
 '$go'([Goal|Goals], S, Pause) :- '$resume'(Goal, S, Goals, Pause).
+
+% After a condition or a cut: what it has done must be done before the derivation goes on.
+'$commit'(Goals, S, Pause) :- ( S = s(0,_,_,_) -> '$go'(Goals, S, Pause) ; Pause = pause(acted, Goals, S) ).
+
+'$imagine'(Mode, s(Id,Events,_,Notes), s(Id,Events,Mode,Notes)).
+
+'$cycle'(Cycle, s(Id,_,_,_)) :- '$ask'(cycle(Cycle, Id), true).
+
+'$runs'(Goal, s(Id0,Events,Mode,Notes), s(Id,Events,Mode,Notes)) :- '$run'(0, Goal, Id0, Mode, Id).
+
+'$run'(N, Goal, Id0, Mode, Id) :-
+    '$ask'(run(Goal, Id0, Mode, N), r(Answer, End)),
+    ( arg(1, Goal, Answer), Id = End ; M is N + 1, '$run'(M, Goal, Id0, Mode, Id) ).
 
 % A hook answers with the values of the question's variables.
 
@@ -11,16 +25,16 @@
     term_variables(F, Vs),
     member(Vs, Answers).
 
-'$do'(A, s(Id0,_,Detail,Notes), s(Id,Events,Detail,Notes)) :-
+'$do'(A, s(Id0,Events,Mode,Notes), s(Id,Events,Mode,Notes)) :-
     \+ ( nonvar(A), '$is_goal'(A) ),
-    '$ask'(poss(A, Id0), Answers),
+    '$ask'(poss(A, Id0, Mode), Answers),
     term_variables(A, Vs),
-    member(t(Vs, Id, Events), Answers).
+    member(t(Vs, Id), Answers).
 
 '$is_goal'('!'(_)).
 '$is_goal'('?'(_)).
 
-'$goals'(Events, s(_,Events,_,_)).
+'$goals'(Events, s(Id,First,_,_)) :- ( Id == 0 -> Events = First ; '$ask'(goals(Id), Events) ).
 
 '$value'(Term, Value, S, S) :-
     (   compound(Term)
@@ -45,31 +59,23 @@
 
 '$rule'(Name, S0, S) :- '$detail'(rule(Name), S0, S).
 
-'$dropped'(Intention, s(Id,Events,Detail,Notes), s(Id,Events,Detail,[dropped(Intention)|Notes])).
+'$dropped'(Intention, s(Id,Events,Mode,Notes), s(Id,Events,Mode,[dropped(Intention)|Notes])).
 
-'$detail'(Note, s(Id,Events,Detail,Notes0), s(Id,Events,Detail,Notes)) :-
-    (   Detail == full
+'$detail'(Note, s(Id,Events,Mode,Notes0), s(Id,Events,Mode,Notes)) :-
+    (   Mode == full
     ->  copy_term(Note, Copy),
         Notes = [Copy|Notes0]
     ;   Notes = Notes0
     ).
 
-% call/N, where the goal is not known until it is reached.
+% call/N, where the goal is not known until it is reached. Goal is one that '$call'/1 has a clause for.
 
-'$call_with'(Closure, More, S0, S) :-
+'$extended'(Closure, More, Goal) :-
     Closure =.. Parts0,
     append(Parts0, More, Parts),
-    Goal =.. Parts,
-    '$call_goal'(Goal, S0, S).
-
-'$call_goal'(Goal, S0, S) :-
-    (   Goal = (A, B)      -> '$call_with'(A, [], S0, S1), '$call_with'(B, [], S1, S)
-    ;   Goal = (C -> A ; B) -> ( '$call_with'(C, [], S0, S1) -> '$call_with'(A, [], S1, S) ; '$call_with'(B, [], S0, S) )
-    ;   Goal = (A ; B)     -> ( '$call_with'(A, [], S0, S) ; '$call_with'(B, [], S0, S) )
-    ;   Goal = (\+ A)      -> \+ '$call_with'(A, [], S0, _), S = S0
-    ;   functor(Goal, Name, Arity),
-        (   '$callable'(Name, Arity)
-        ->  '$direct'(Goal, S0, S)
-        ;   throw(error(existence_error(procedure, Name/Arity), call))
-        )
+    Whole =.. Parts,
+    functor(Whole, Name, Arity),
+    (   Whole = (Left ; Else), nonvar(Left), Left = (If -> Then) -> Goal = '$if'(If, Then, Else)
+    ;   '$callable'(Name, Arity) -> Goal = Whole
+    ;   throw(error(existence_error(procedure, Name/Arity), call))
     ).

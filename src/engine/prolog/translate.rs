@@ -8,11 +8,11 @@ use std::fmt::Write;
 
 use indexmap::IndexSet;
 
-use super::hooks::list_apart;
-use super::predicates::{Entry, Predicates};
+use super::predicates::{CALL, Entry, Predicates, most_general};
+use super::reached::list_apart;
 use crate::compile::Logic;
 use crate::compile::expand::{Expansion, if_then_else};
-use crate::compile::goals::{Goal, built_ins, conjunction, extended};
+use crate::compile::goals::{Goal, conjunction, extended, has_cut};
 use crate::engine::{Select, Setup};
 use crate::term::print::Notation;
 use crate::term::{Key, Term, sym};
@@ -32,12 +32,14 @@ struct Translator<'a> {
     setup: &'a Setup,
     /// The translations that are called, of which those from `done` on are still to be written.
     wanted: IndexSet<(Key, Form)>,
-    has_open_call: bool,
     resumptions: Vec<Term>,
     /// The clause in hand: its predicate, whether it was compiled, and its next variable.
     current: Key,
     is_compiled: bool,
     next_var: u32,
+    /// The query's predicate, and its body while that is in hand.
+    query: Key,
+    query_body: Option<&'a Term>,
 }
 
 /// The goal of the direct translation.
@@ -51,10 +53,6 @@ fn prefixed(prefix: &str, goal: &Term, more: impl IntoIterator<Item = Term>) -> 
 
 fn rule(head: Term, body: Term) -> Term {
     if body == Term::TRUE { head } else { Term::compound(sym::NECK, [head, body]) }
-}
-
-fn most_general(key: Key) -> Term {
-    Term::compound(key.name, (0..key.arity).map(Term::Var))
 }
 
 /// True if the world's turn can stand for the `do(sense_act)` that each clause of the cycle starts with.
@@ -74,11 +72,12 @@ pub(super) fn translate(logic: &Logic, predicates: &Predicates, setup: &Setup, q
         predicates,
         setup,
         wanted: IndexSet::new(),
-        has_open_call: false,
         resumptions: Vec::new(),
         current: query,
         is_compiled: false,
         next_var: 0,
+        query,
+        query_body: None,
     };
     translator.resume_at(query);
     let questions = QUESTIONS.map(|(name, arity)| Key::new(name, arity));
@@ -90,12 +89,10 @@ pub(super) fn translate(logic: &Logic, predicates: &Predicates, setup: &Setup, q
     while let Some(&(key, form)) = translator.wanted.get_index(done) {
         clauses.extend(translator.predicate(key, form));
         done += 1;
-        if done == translator.wanted.len() && std::mem::take(&mut translator.has_open_call) {
-            translator.wanted.extend(predicates.clauses.keys().map(|&key| (key, Form::Direct)));
-        }
     }
-    if translator.wanted.contains(&(query, Form::Direct)) {
-        clauses.extend(translator.dispatch());
+    if translator.wanted.iter().any(|(key, _)| key.name.name() == CALL) {
+        let fact = |key: &Key| Term::compound("$callable", [Term::Atom(key.name), Term::Int(key.arity.into())]);
+        clauses.extend(predicates.callable.iter().map(fact));
     }
     clauses.append(&mut translator.resumptions);
     clauses.push(rule(
@@ -109,7 +106,7 @@ pub(super) fn translate(logic: &Logic, predicates: &Predicates, setup: &Setup, q
     text
 }
 
-impl Translator<'_> {
+impl<'a> Translator<'a> {
     fn predicate(&mut self, key: Key, form: Form) -> Vec<Term> {
         let entries = &self.predicates.clauses[&key];
         if entries.is_empty() {
@@ -123,8 +120,9 @@ impl Translator<'_> {
         entries.iter().map(|entry| self.clause(entry, form)).collect()
     }
 
-    fn clause(&mut self, Entry { clause, compiled }: &Entry, form: Form) -> Term {
+    fn clause(&mut self, Entry { clause, compiled }: &'a Entry, form: Form) -> Term {
         (self.current, self.is_compiled) = (clause.head.key(), compiled.is_some());
+        self.query_body = (self.current == self.query).then_some(&clause.body);
         self.next_var = clause.head.var_bound().max(clause.body.var_bound());
         let from = self.fresh();
         if form == Form::Pausing {
@@ -137,6 +135,12 @@ impl Translator<'_> {
         if let Some(index) = compiled {
             (body, to) = self.noting(Term::compound("place", [Term::Int(*index as i64)]), body, to);
         }
+        if self.logic.prelude.cycle.contains(&self.current) {
+            body = conjunction([
+                Term::compound("$cycle", [most_general(self.current).shifted(self.next_var), from.clone()]),
+                body,
+            ]);
+        }
         rule(direct(&clause.head, from, to), body)
     }
 
@@ -147,7 +151,9 @@ impl Translator<'_> {
 
     /// `body`, and then the pending `goals`, as far as the next pause.
     fn pausing(&mut self, body: &[&Term], from: &Term, goals: &Term, pause: &Term) -> Term {
-        let split = body.iter().position(|goal| self.predicates.can_pause(goal)).unwrap_or(body.len());
+        // A cut can take back only what has not paused.
+        let last_cut = body.iter().rposition(|goal| has_cut(goal));
+        let split = last_cut.or_else(|| body.iter().position(|goal| self.can_pause(goal))).unwrap_or(body.len());
         let (before, now) = self.expand(&conjunction(body[..split].iter().copied().cloned()), from);
         let Some((&goal, after)) = body[split..].split_first() else {
             return conjunction([before, Term::compound("$go", [goals.clone(), now, pause.clone()])]);
@@ -160,19 +166,37 @@ impl Translator<'_> {
         let branch = |this: &mut Self, body: &Term, from: &Term| {
             crate::base::with_stack(|| this.pausing(&body.operands(sym::COMMA), from, goals, pause))
         };
+        let commits = self.predicates.pauses_at_do || self.query_body.is_some();
+        let commit =
+            |goals: Term, at: Term| Term::compound(if commits { "$commit" } else { "$go" }, [goals, at, pause.clone()]);
         let rest = match self.predicates.kind(goal) {
             Goal::Or(first, second) => {
                 Term::compound(sym::SEMICOLON, [branch(self, first, &now), branch(self, second, &now)])
             }
             Goal::If(condition, then, otherwise) => {
-                let (condition, middle) = self.expand(condition, &now);
-                if_then_else(condition, branch(self, then, &middle), branch(self, otherwise, &now))
+                let (test, middle) = self.expand(condition, &now);
+                let then = if commits && self.predicates.can_act(condition) && !has_cut(then) {
+                    commit(Term::list_onto([self.resumption(&then.operands(sym::COMMA))], goals.clone()), middle)
+                } else {
+                    branch(self, then, &middle)
+                };
+                if_then_else(test, then, branch(self, otherwise, &now))
             }
-            Goal::Do(_) => {
-                let (action, to) = self.leaf(goal, &now);
-                conjunction([action, stop("acted", goals.clone(), to)])
+            Goal::Do(action) if commits => {
+                let to = self.fresh();
+                conjunction([
+                    Term::compound("$do", [action.clone(), now, to.clone()]),
+                    stop("acted", goals.clone(), to),
+                ])
             }
-            _ => match self.pause_kind(goal.key()) {
+            Goal::Call(closure, args) if !closure.is_callable() => {
+                let (extension, call) = self.open_call(closure, args);
+                conjunction([extension, branch(self, &call, &now)])
+            }
+            Goal::Call(closure, args) if !has_cut(&extended(closure, args.iter().cloned())) => {
+                branch(self, &extended(closure, args.iter().cloned()), &now)
+            }
+            Goal::Defined if self.predicates.pausing.contains(&goal.key()) => match self.pause_kind(goal.key()) {
                 Some(kind) => {
                     self.resume_at(goal.key());
                     stop(kind, Term::list_onto([goal.clone()], goals.clone()), now)
@@ -182,8 +206,47 @@ impl Translator<'_> {
                     prefixed("r", goal, [now, goals.clone(), pause.clone()])
                 }
             },
+            kind => {
+                let is_called = matches!(kind, Goal::Defined);
+                let (goal, to) =
+                    if is_called { self.outside_query(|this| this.leaf(goal, &now)) } else { self.expand(goal, &now) };
+                conjunction([goal, commit(goals.clone(), to)])
+            }
         };
         conjunction([before, rest])
+    }
+
+    fn can_pause(&self, goal: &Term) -> bool {
+        self.predicates.can_pause(self.current, goal) || self.query_body.is_some() && self.predicates.can_act(goal)
+    }
+
+    /// True if the goal stands in the query itself and acts. Where it cannot pause, a search finds its runs.
+    fn has_runs(&self, goal: &Term) -> bool {
+        self.query_body.is_some_and(|query| {
+            let naming = if matches!(self.predicates.kind(goal), Goal::Call(..)) { query } else { goal };
+            self.predicates.can_act(goal) && self.predicates.names_an_action(naming)
+        })
+    }
+
+    /// Translates as in a clause of the program.
+    fn outside_query<T>(&mut self, translate: impl FnOnce(&mut Self) -> T) -> T {
+        let query_body = self.query_body.take();
+        let translated = translate(self);
+        self.query_body = query_body;
+        translated
+    }
+
+    /// The goal that puts a closure and its arguments together, and the call of the result.
+    fn open_call(&mut self, closure: &Term, args: &[Term]) -> (Term, Term) {
+        let whole = self.fresh();
+        let extension = Term::compound("$extended", [closure.clone(), Term::list(args.iter().cloned()), whole.clone()]);
+        (extension, Term::compound(CALL, [whole]))
+    }
+
+    fn call_directly(&mut self, closure: &Term, args: &[Term], from: &Term) -> (Term, Term) {
+        let ((extension, call), to) = (self.open_call(closure, args), self.fresh());
+        self.wanted.insert((call.key(), Form::Direct));
+        (conjunction([extension, direct(&call, from.clone(), to.clone())]), to)
     }
 
     fn pause_kind(&self, key: Key) -> Option<&'static str> {
@@ -218,25 +281,6 @@ impl Translator<'_> {
         self.resumptions.push(rule(Term::compound("$resume", [goal.clone(), from, goals, pause]), body));
         goal
     }
-
-    /// The tables through which `call/N` finds a predicate.
-    fn dispatch(&mut self) -> Vec<Term> {
-        let built_in = built_ins()
-            .filter_map(|indicator| indicator.rsplit_once('/'))
-            .filter_map(|(name, arity)| Some(Key::new(name, arity.parse().ok()?)));
-        let keys: IndexSet<Key> = self.predicates.clauses.keys().copied().chain(built_in).collect();
-        let mut clauses: Vec<_> = keys
-            .iter()
-            .map(|key| Term::compound("$callable", [Term::Atom(key.name), Term::Int(key.arity.into())]))
-            .collect();
-        for key in keys {
-            self.next_var = key.arity;
-            let (goal, from) = (most_general(key), self.fresh());
-            let (body, to) = self.expand(&goal, &from);
-            clauses.push(rule(Term::compound("$direct", [goal, from, to]), body));
-        }
-        clauses
-    }
 }
 
 impl Expansion for Translator<'_> {
@@ -253,10 +297,22 @@ impl Expansion for Translator<'_> {
         self.setup.select != Select::Any
     }
 
+    fn imagined(&mut self, inner: &Term, from: &Term, is_negated: bool) -> Term {
+        if !self.predicates.can_act(inner) {
+            return self.expand(inner, from).0;
+        }
+        let (mode, start) = (Term::atom(if is_negated { "negated" } else { "listed" }), self.fresh());
+        conjunction([Term::compound("$imagine", [mode, from.clone(), start.clone()]), self.expand(inner, &start).0])
+    }
+
     fn leaf(&mut self, goal: &Term, from: &Term) -> (Term, Term) {
         let (key, to) = (goal.key(), self.fresh());
         let through = [from.clone(), to.clone()];
         match self.predicates.kind(goal) {
+            _ if self.has_runs(goal) => {
+                let start = self.outside_query(|this| this.resumption(&[goal]));
+                (extended(&Term::compound("$runs", [start]), through), to)
+            }
             Goal::Knows(fluent) => match fluent.view() {
                 // In a compiled program, `goals(X)` is a belief like any other.
                 (sym::GOALS, [events]) if !self.is_compiled => {
@@ -264,16 +320,9 @@ impl Expansion for Translator<'_> {
                 }
                 _ => (Term::compound("$knows", [fluent.clone(), from.clone()]), from.clone()),
             },
-            Goal::Call(closure, args) => {
-                self.has_open_call = true;
-                (
-                    extended(
-                        &Term::compound("$call_with", [closure.clone(), Term::list(args.iter().cloned())]),
-                        through,
-                    ),
-                    to,
-                )
-            }
+            Goal::Call(closure, args) => self.call_directly(closure, args, from),
+            // Loading finds the other goals that are not defined.
+            Goal::Unknown => self.call_directly(goal, &[], from),
             Goal::Defined => {
                 self.wanted.insert((key, Form::Direct));
                 let call = direct(goal, from.clone(), to.clone());

@@ -1,0 +1,94 @@
+//! The situations that one job goes through. Prolog sees each as its number.
+//!
+//! No action is done within a job, so what follows one is only foreseen: it is every situation that the agent
+//! must reckon with, whichever world is the actual one.
+
+use indexmap::IndexSet;
+
+use crate::base::budget::Limit;
+use crate::base::error::Result;
+use crate::term::{Bindings, Term, sym};
+use crate::theory::world::{Situation, Transition, Transitions, World};
+
+/// The most situations that an action and the world's turn after it may lead to.
+const MAX_FORESEEN: usize = 10_000;
+
+/// A situation, and what `knows(goals(E))` gives there.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Point {
+    pub situation: Situation,
+    pub delivered: Term,
+}
+
+/// An action of a derivation.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Scripted {
+    pub action: Term,
+    /// Where it leaves the world, if it is part of a whole run that a query has found.
+    pub after: Option<Situation>,
+}
+
+#[derive(Default)]
+pub(super) struct Reached {
+    /// What it may be; empty until that is asked.
+    pub points: Vec<Point>,
+    /// The one before it; the job's first has none.
+    pub parent: Option<usize>,
+    /// What lies between the two.
+    pub script: Vec<Scripted>,
+    /// The ways in which that action can go, if it is the next to be done.
+    pub outcomes: Transitions,
+    /// A planning step starts here, so the action that led here is past.
+    pub starts_planning: bool,
+}
+
+impl Reached {
+    pub fn by(parent: usize, action: Term) -> Self {
+        Self { parent: Some(parent), script: vec![Scripted { action, after: None }], ..Self::default() }
+    }
+}
+
+impl Point {
+    pub fn after(world: &World, situation: &Situation, transition: &Transition) -> Result<Self> {
+        let mut situation = world.after(situation, transition)?;
+        let senses = transition.action == Term::Atom(sym::SENSE_ACT);
+        let delivered = if senses { list_apart(&std::mem::take(&mut situation.events)) } else { Term::NIL };
+        Ok(Self { situation, delivered })
+    }
+
+    fn imagined(&self, world: &World) -> Result<Self> {
+        let situation = Situation { events: self.situation.events.clone(), ..world.imagine(&self.situation)? };
+        Ok(Self { situation, delivered: self.delivered.clone() })
+    }
+}
+
+/// Where a ground action may lead from any of `points`. With `world_moves`, exogenous actions may follow it.
+pub(super) fn foresee(world: &World, points: &[Point], action: &Term, world_moves: bool) -> Result<Vec<Point>> {
+    let mut found = IndexSet::new();
+    for point in points {
+        let before = point.imagined(world)?.situation;
+        for transition in world.transitions(&before, action)? {
+            found.insert(Point::after(world, &before, &transition)?.imagined(world)?);
+        }
+    }
+    let mut done = 0;
+    while world_moves && let Some(Point { situation, delivered }) = found.get_index(done).cloned() {
+        world.budget.check()?;
+        if found.len() > MAX_FORESEEN {
+            let why = format!("a condition looks past `{action}`, which may lead to over {MAX_FORESEEN} situations");
+            return Err(Limit::Step(why.into()).into());
+        }
+        for transition in world.exogenous(&situation)? {
+            let situation = world.after(&situation, &transition)?;
+            found.insert(Point { situation, delivered: delivered.clone() }.imagined(world)?);
+        }
+        done += 1;
+    }
+    Ok(found.into_iter().collect())
+}
+
+/// A list of terms whose variables are kept apart.
+pub(super) fn list_apart(terms: &[Term]) -> Term {
+    let mut bindings = Bindings::default();
+    Term::list(terms.iter().map(|term| bindings.import(term)))
+}

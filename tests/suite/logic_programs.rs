@@ -1,0 +1,177 @@
+//! Agent Logic Programs: conditions, cuts and `call` neither see the actual world nor take its turns away.
+
+use agentlp::{Agent, Options, Verdict};
+
+use crate::support::{load, seeds, spell, traces_with};
+
+const BOMB: &str = "initially unknown bomb, other. look senses bomb. poss a, b, ok, snip. snip causes hurt if bomb.";
+const PATROL: &str = "poss check, go, alarm. check causes armed. go causes not armed. exogenous intrude if armed & not intruder. \
+     intrude causes intruder.";
+
+fn agent(clauses: &str, theory: &str) -> Agent {
+    load(&[("a.alp", clauses), ("a.sit", theory)])
+}
+
+fn traces(clauses: &str, theory: &str) -> Vec<String> {
+    traces_with(&agent(clauses, theory), &Options::default())
+}
+
+fn refusal(clauses: &str, theory: &str) -> String {
+    agent(clauses, theory).traces(&Options::default()).unwrap_err().to_string()
+}
+
+fn answers(agent: &Agent, goal: &str) -> Vec<String> {
+    let found = agent.query(goal, &Options::default()).unwrap_or_else(|error| panic!("{error}"));
+    let values = |answer: &agentlp::Answer| answer.bindings.iter().map(|(_, value)| format!("{value} ")).collect();
+    found.answers.iter().map(|answer| [values(answer), spell(&answer.actions)].concat().trim().to_owned()).collect()
+}
+
+/// Ways to call `g` that mean just `g`, where it has one derivation and cannot fail.
+const WRAPPERS: [&str; 10] = [
+    "!, g",
+    "g, !",
+    "once(g)",
+    "choose(g)",
+    "( g -> true ; true )",
+    "( true -> !, g ; true )",
+    "call(g)",
+    "call((g, !))",
+    "G = (true -> g), G",
+    "maplist(call, [g])",
+];
+
+#[test]
+fn no_way_of_calling_takes_the_worlds_turns_away() {
+    for wrapper in WRAPPERS {
+        let patrol =
+            format!("agent_speak :- {wrapper}. g :- do(check), ( knows(intruder) -> do(alarm) ; true ), do(go).");
+        assert_eq!(traces(&patrol, PATROL), ["check go", "check intrude alarm go"], "{wrapper}");
+        let blind = format!("agent_speak :- {wrapper}. g :- do(check), do(go).");
+        assert_eq!(traces(&blind, PATROL), ["check go", "check intrude go"], "{wrapper}");
+    }
+}
+
+#[test]
+fn no_way_of_calling_mixes_two_worlds() {
+    for wrapper in WRAPPERS {
+        let agent = agent(&format!("agent_speak :- {wrapper}. g :- do(a), do(b), do(snip)."), BOMB);
+        let proof = agent.prove("always ((did(a) & holds(bomb)) -> eventually holds(hurt))", &Options::default());
+        assert_eq!(proof.unwrap().verdict, Verdict::Proved, "{wrapper}");
+    }
+}
+
+#[test]
+fn a_wrapped_goal_has_the_traces_of_the_goal() {
+    fn body(random: &mut fastrand::Rng, depth: u32) -> String {
+        let part = |random: &mut fastrand::Rng| body(random, depth - 1);
+        match if depth == 0 { 0 } else { random.u8(..4) } {
+            0 => format!("do({})", random.choice(["look", "toss", "check", "go", "snip"]).unwrap()),
+            1 => {
+                let fluent = random.choice(["bomb", "~bomb", "intruder", "heads"]).unwrap();
+                format!("( knows({fluent}) -> {} ; {} )", part(random), part(random))
+            }
+            _ => format!("{}, {}", part(random), part(random)),
+        }
+    }
+    let theory = format!("{BOMB} {PATROL} toss causes heads or not heads. look senses heads.");
+    for seed in seeds(10) {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let (goal, wrapper) = (body(random, 3), WRAPPERS[seed as usize % WRAPPERS.len()]);
+        let theory = format!("{theory} {}", ["", "actually bomb.", "actually other."][random.usize(..3)]);
+        let [plain, wrapped] =
+            ["g", wrapper].map(|call| traces(&format!("agent_speak :- {call}. g :- {goal}."), &theory));
+        assert_eq!(plain, wrapped, "seed {seed}: {wrapper} of {goal}");
+    }
+}
+
+#[test]
+fn what_follows_a_cut_or_a_condition_is_not_looked_ahead_at() {
+    for clause in ["!, do(a), fail", "once(do(a)), fail", "( do(a) -> fail ; do(b) )", "G = (do(a), fail), call(G)"] {
+        assert_eq!(traces(&format!("agent_speak :- {clause}."), BOMB), ["a : stuck"], "{clause}");
+    }
+}
+
+#[test]
+fn a_condition_that_is_sure_to_fail_does_nothing() {
+    assert_eq!(traces("agent_speak :- ( do(look), knows(hurt) -> do(a) ; do(b) ).", BOMB), ["b"]);
+    assert_eq!(traces(r"agent_speak :- \+ \+ (do(look), do(a)), findall(x, do(look), [_]), do(b).", BOMB), ["b"]);
+}
+
+#[test]
+fn a_condition_does_not_see_the_actual_world() {
+    let clauses = "agent_speak :- once((do(look), knows(bomb))), do(ok).";
+    assert_eq!(traces(clauses, &format!("{BOMB} actually bomb.")), ["look ok"]);
+    assert_eq!(traces(clauses, &format!("{BOMB} actually other.")), ["look : stuck"]);
+    let waits = "agent_speak :- once((do(check), knows(intruder))), do(alarm).";
+    assert_eq!(traces(waits, PATROL), ["check intrude alarm"]);
+}
+
+#[test]
+fn an_action_is_not_undone_when_its_condition_fails() {
+    for clauses in [
+        "agent_speak :- ( do(look), knows(bomb) -> do(ok) ; do(snip) ).",
+        "agent_speak :- do(look), knows(bomb), !. agent_speak :- do(snip).",
+    ] {
+        assert!(refusal(clauses, BOMB).contains("failed after it did `look`"), "{clauses}");
+    }
+    let same_start = "agent_speak :- do(look), knows(bomb), !, do(ok). agent_speak :- do(look), do(snip).";
+    assert_eq!(traces(same_start, BOMB), ["look ok", "look snip"]);
+}
+
+#[test]
+fn what_is_only_imagined_may_not_depend_on_the_world() {
+    for goal in
+        [r"\+ (do(look), knows(bomb))", "findall(x, (do(look), knows(bomb)), _)", "forall(do(look), knows(bomb))"]
+    {
+        for actual in ["", "actually bomb.", "actually other."] {
+            let said = refusal(&format!("agent_speak :- {goal}."), &format!("{BOMB} {actual}"));
+            assert!(said.contains("`look` is only imagined") && said.contains("a.alp:1"), "{said}");
+        }
+    }
+    assert!(refusal(r"agent_speak :- \+ (do(check), knows(intruder)).", PATROL).contains("`check` is only imagined"));
+}
+
+#[test]
+fn a_cut_within_a_call_is_local() {
+    let clauses = "agent_speak :- member(X, [a, b]), call((member(Y, [ok, snip]), !)), do(X), do(Y).";
+    assert_eq!(traces(clauses, BOMB), ["a ok", "b ok"]);
+}
+
+#[test]
+fn a_step_of_a_cycle_does_not_see_the_actual_world() {
+    let clauses = ":- cycle(c/1). agent_speak :- c(0). c(0) :- do(look), knows(bomb), c(1). c(0) :- do(a), c(1). c(1).";
+    assert_eq!(traces(clauses, BOMB), ["a", "look", "look : stuck"]);
+    assert_eq!(traces(clauses, &format!("{BOMB} actually other.")), ["a", "look : stuck"]);
+}
+
+#[test]
+fn a_cycle_keeps_the_worlds_turn() {
+    let cycle = ":- cycle(c/1). c([]). c([A|As]) :- do(A), c(As). agent_speak :- G = c([check, go]),";
+    for call in ["call(G)", "!, G"] {
+        assert_eq!(traces(&format!("{cycle} {call}."), PATROL), ["check go", "check intrude go"]);
+    }
+    assert!(refusal(&format!("{cycle} once(G)."), PATROL).contains("the cycle `c/1` is reached within a condition"));
+}
+
+#[test]
+fn a_query_ranges_over_the_runs_that_traces_lists() {
+    let patrol = agent(r"agent_speak :- do(check), do(go). can(A) :- member(A, [go, go]), \+ \+ do(A).", PATROL);
+    assert_eq!(answers(&patrol, r"forall(agent_speak, \+ knows(intruder))"), [""; 0]);
+    assert_eq!(answers(&patrol, r"forall(agent_speak, \+ knows(armed))"), [""]);
+    assert_eq!(answers(&patrol, "findall(x, agent_speak, L)"), ["[x,x]"]);
+    assert_eq!(answers(&patrol, "agent_speak, knows(intruder), !"), ["check intrude go"]);
+    assert_eq!(answers(&patrol, "findall(_A, can(_A), L)"), ["[go,go]"]);
+    let looks = |actual| agent("agent_speak :- do(look).", &format!("{BOMB} {actual}"));
+    assert_eq!(answers(&looks("actually bomb."), "forall(agent_speak, knows(bomb))"), [""]);
+    assert_eq!(answers(&looks(""), "forall(agent_speak, knows(bomb))"), [""; 0]);
+    let walker = "// semantics: agentspeak-l\n!home. +!home <- check; go; !home. +!home <- alarm.";
+    let walker = load(&[("a.asl", walker), ("a.sit", PATROL)]);
+    assert_eq!(answers(&walker, "once((agent_speak, knows(intruder)))"), ["check intrude go alarm"]);
+    assert_eq!(answers(&walker, r"\+ (agent_speak, knows(armed))"), [""]);
+}
+
+#[test]
+fn a_query_does_not_wait_for_the_world_between_two_actions() {
+    let clauses = r"agent_speak :- do(check), \+ knows(intruder), watch. watch :- knows(intruder), ( true ; watch ).";
+    assert_eq!(answers(&agent(clauses, PATROL), "agent_speak"), [""; 0]);
+}
