@@ -30,7 +30,9 @@ pub(crate) fn watch_belief_plans(program: &Program, world: &mut World, guarded: 
 }
 
 fn steps(program: &Program) -> impl Iterator<Item = (&Term, &Scope)> {
-    program.plans.iter().flat_map(|plan| plan.steps().into_iter().map(|step| (step, &plan.scope)))
+    let plans = program.plans.iter().map(|plan| (plan.steps(), &plan.scope));
+    let motivations = program.motivations.iter().map(|motivation| (motivation.steps(), &motivation.scope));
+    plans.chain(motivations).flat_map(|(steps, scope)| steps.into_iter().map(move |step| (step, scope)))
 }
 
 /// Undeclared actions, and where the program and the theory speak of the same thing.

@@ -51,6 +51,7 @@ impl BeliefBase {
     /// With `any_update`, steps that the program does not show may change any belief.
     pub fn new(program: &Program, any_update: bool, replaced: impl Fn(&Term) -> bool) -> Result<Self> {
         let steps = program.plans.iter().flat_map(|plan| plan.steps());
+        let steps = steps.chain(program.motivations.iter().flat_map(|motivation| motivation.steps()));
         let updated = steps.filter_map(|step| match Step::of(step) {
             Step::Update(belief) | Step::Act(belief @ Term::Var(_)) => Some(belief),
             _ => None,
@@ -140,9 +141,20 @@ impl BeliefBase {
         Ok(())
     }
 
+    /// A step from outside the program, such as a query's, may touch a belief that is kept out of the states.
+    fn require_removable(&self, pattern: &Term) -> Result<()> {
+        let Some(fixed) = matching(&self.statics, pattern).pop() else { return Ok(()) };
+        let diagnostic =
+            Diagnostic::error(format!("`{fixed}` cannot be removed: the program never changes `{}`", fixed.key()));
+        Err(Error::fault_in(&fixed, diagnostic.help("give the program a plan or an action that does")))
+    }
+
     /// Calls `found` with each instance of a step `+b`, `-b` or `-+b`, and its change.
-    pub fn update(step: &Term, facts: &Facts, found: &mut dyn FnMut(Term, Change)) -> Result<()> {
+    pub fn update(&self, step: &Term, facts: &Facts, found: &mut dyn FnMut(Term, Change)) -> Result<()> {
         let (sign, [belief]) = step.view() else { return Ok(()) };
+        if sign != sym::PLUS && self.is_static(belief) {
+            self.require_removable(&if sign == sym::MINUS { belief.clone() } else { any_instance(belief) })?;
+        }
         let mut change = Change::default();
         if sign == sym::MINUS {
             let removable = matching(facts, belief);

@@ -43,6 +43,10 @@ impl Rules {
         self.0.entry(Predicate::of(&rule.head)).or_default().push(rule);
     }
 
+    pub fn predicates(&self) -> impl Iterator<Item = Predicate> {
+        self.0.keys().copied()
+    }
+
     #[inline]
     pub fn for_literal(&self, literal: &Term) -> &[Rule] {
         if self.0.is_empty() { &[] } else { self.0.get(&Predicate::of(literal)).map_or(&[], Vec::as_slice) }

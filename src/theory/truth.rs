@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::facts::Predicate;
+use super::facts::{Predicate, atom_of};
 use super::limits::within;
 use super::logic::GO_ON;
 use super::world::{Situation, Transition, World};
@@ -76,7 +76,7 @@ impl World {
                 .with_rules(&self.without_quantifiers(formula))
                 .into_iter()
                 .flat_map(literals)
-                .any(|literal| self.asks_theory(literal))
+                .any(|literal| self.asks_theory(literal) || !atom_of(literal).is_callable())
     }
 
     /// The theory cannot see the program's own beliefs and rules, so equations and rule bodies take their place.
@@ -85,10 +85,19 @@ impl World {
             let parts = parts.iter().map(|part| formula.descend(|| self.unfolded(situation, part, variables)));
             return Ok(Term::compound(functor, parts.collect::<Result<Vec<_>>>()?));
         }
+        if matches!(atom_of(formula), Term::Var(_)) {
+            let diagnostic = Diagnostic::error("`holds` cannot follow a variable that stands for a condition");
+            return Err(Error::Fault {
+                diagnostic: diagnostic.help("write the condition out, or ask `knows`"),
+                culprit: None,
+            });
+        }
         if literals(formula).is_empty() || !formula.is_callable() {
             return Ok(formula.clone());
         }
-        let equation = |instance| Term::compound(sym::UNIFY, [formula.clone(), instance]);
+        // Only the arguments are equated, since `=` would take a predicate `mod` for arithmetic.
+        let arguments = |literal: &Term| Term::compound("arguments", atom_of(literal).args().iter().cloned());
+        let equation = |instance: Term| Term::compound(sym::UNIFY, [formula, &instance].map(arguments));
         let (rules, bodies) = (self.beliefs.rules.for_literal(formula), self.with_rules(formula));
         let mut called = bodies[1..].iter().copied().flat_map(literals);
         let mut cases = Vec::from_iter(self.asks_theory(formula).then(|| formula.clone()));
@@ -112,7 +121,8 @@ impl World {
                 })?;
             for rule in rules {
                 let first = variables.fresh(rule.scope.var_count());
-                let body = self.unfolded(situation, &rule.body.shifted(first), variables)?;
+                let body = self.unfolded(situation, &rule.body.shifted(first), variables);
+                let body = body.map_err(|error| error.placed(|| rule.scope.span.clone()))?;
                 cases.push(Term::compound(sym::AND, [equation(rule.head.shifted(first)), body]));
             }
         }

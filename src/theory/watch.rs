@@ -3,7 +3,7 @@
 use super::logic::STOP;
 use super::world::{Situation, World};
 use crate::base::error::Result;
-use crate::term::{Bindings, Term};
+use crate::term::{Bindings, Key, Term, sym};
 
 /// Raises `event` when an instance of `formula` becomes known, or ceases to be, if `guard` holds then.
 /// The three terms share their variables.
@@ -16,10 +16,25 @@ pub(crate) struct Watch {
 }
 
 impl Watch {
+    /// The same watch for one predicate alone, if its formula covers that.
+    pub(super) fn on(&self, key: Key, negated: bool) -> Option<Self> {
+        let mut bindings = self.bindings();
+        let first = bindings.fresh(key.arity);
+        let atom = Term::compound(key.name, (first..first + key.arity).map(Term::Var));
+        let literal = if negated { Term::compound(sym::TILDE, [atom]) } else { atom };
+        bindings.unify(&self.formula, &literal).then(|| {
+            let [formula, guard, event] = [&self.formula, &self.guard, &self.event].map(|term| bindings.resolve(term));
+            Self { gained: self.gained, formula, guard, event }
+        })
+    }
+
+    fn bindings(&self) -> Bindings {
+        Bindings::new([&self.formula, &self.guard, &self.event].map(Term::var_bound).into_iter().fold(0, u32::max))
+    }
+
     /// The event, if this instance raises it in `situation`.
     pub(super) fn event_for(&self, instance: &Term, world: &World, situation: &Situation) -> Result<Option<Term>> {
-        let mut bindings =
-            Bindings::new([&self.formula, &self.guard, &self.event].map(Term::var_bound).into_iter().fold(0, u32::max));
+        let mut bindings = self.bindings();
         let instance = bindings.import(instance);
         if !bindings.unify(&self.formula, &instance) {
             return Ok(None);

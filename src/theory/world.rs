@@ -88,12 +88,19 @@ impl World {
     }
 
     pub fn watch(&mut self, watch: Watch) {
+        if matches!(atom_of(&watch.formula), Term::Var(_)) {
+            // A variable stands for what rules derive and for the theory's fluents too.
+            let derived = self.beliefs.rules.predicates().map(|predicate| (predicate.key, predicate.negated));
+            let fluents = self.fluents.iter().flatten().flat_map(|&key| [(key, false), (key, true)]);
+            let mut predicates: Vec<_> = derived.chain(fluents).collect();
+            predicates.sort_by_key(|&(key, negated)| (key.name.name(), key.arity, negated));
+            self.derived_watches.extend(predicates.into_iter().filter_map(|(key, negated)| watch.on(key, negated)));
+        }
         let formula = &watch.formula;
         let is_stored = literals(formula) == [formula]
             && self.beliefs.rules.for_literal(formula).is_empty()
             && !self.asks_theory(formula);
-        if is_stored || !formula.is_callable() { &mut self.direct_watches } else { &mut self.derived_watches }
-            .push(watch);
+        if is_stored { &mut self.direct_watches } else { &mut self.derived_watches }.push(watch);
     }
 
     pub fn watches(&self) -> impl Iterator<Item = &Watch> {
@@ -205,7 +212,7 @@ impl World {
         let mut add = |action, change| found.push(Transition { action, change, state: None });
         let key = action.key();
         match Step::of(action) {
-            Step::Update(_) => return BeliefBase::update(action, &situation.facts, &mut add).map(|()| found),
+            Step::Update(_) => return self.beliefs.update(action, &situation.facts, &mut add).map(|()| found),
             Step::Act(_) if key.name == sym::PRINT => return Ok([Transition::inert(action.clone())].into()),
             Step::Act(_) if action.is_callable() && !is_comparison(action) => {}
             Step::Act(_) => return Err(Error::fault(format!("`{}` is not an action", action.canonical()))),
@@ -273,9 +280,19 @@ impl World {
         Ok(())
     }
 
+    /// The known instances of a watch's formula. A theory that lists no fluents is asked for all that it knows.
+    fn watched(&self, situation: &Situation, formula: &Term) -> Result<Vec<Term>> {
+        let Some((theory, state)) = self.theory_in(situation).filter(|_| !atom_of(formula).is_callable()) else {
+            return self.instances(situation, formula);
+        };
+        let mut known = within(&self.budget, || theory.knows(&formula.canonical(), state))?;
+        known.extend(situation.facts.iter().filter(|fact| formula.unifies_with(fact)).cloned());
+        Ok(known)
+    }
+
     pub(super) fn apply_watched(&self, situation: &mut Situation, transition: &Transition) -> Result<()> {
         let answers = |situation: &Situation| -> Result<Vec<Vec<Term>>> {
-            self.derived_watches.iter().map(|watch| self.instances(situation, &watch.formula)).collect()
+            self.derived_watches.iter().map(|watch| self.watched(situation, &watch.formula)).collect()
         };
         let before = answers(situation)?;
         let mut changes = Vec::new();

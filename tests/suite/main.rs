@@ -1,6 +1,7 @@
 //! The end-to-end tests, in one binary because each takes long to link.
 
 mod agentspeak;
+mod beliefs;
 mod can;
 mod input;
 mod jason;

@@ -114,20 +114,31 @@ impl<'a> Step<'a> {
 impl Plan {
     /// Every step, those within `||`, `goal` and `plan` too, in the order written.
     pub fn steps(&self) -> Vec<&Term> {
-        let mut open: Vec<&Term> = self.body.iter().rev().collect();
-        let mut steps = Vec::new();
-        while let Some(step) = open.pop() {
-            steps.push(step);
-            match Step::of(step) {
-                Step::Parallel(..) | Step::Lookahead(_) => {
-                    open.extend(step.args().iter().flat_map(Term::items).collect::<Vec<_>>().into_iter().rev());
-                }
-                Step::Goal(_, means, _) => open.push(means),
-                _ => {}
-            }
-        }
-        steps
+        steps_within(&self.body)
     }
+}
+
+impl Motivation {
+    /// The goal, and the steps within it.
+    pub fn steps(&self) -> Vec<&Term> {
+        steps_within(std::slice::from_ref(&self.goal))
+    }
+}
+
+fn steps_within(body: &[Term]) -> Vec<&Term> {
+    let mut open: Vec<&Term> = body.iter().rev().collect();
+    let mut steps = Vec::new();
+    while let Some(step) = open.pop() {
+        steps.push(step);
+        match Step::of(step) {
+            Step::Parallel(..) | Step::Lookahead(_) => {
+                open.extend(step.args().iter().flat_map(Term::items).collect::<Vec<_>>().into_iter().rev());
+            }
+            Step::Goal(_, means, _) => open.push(means),
+            _ => {}
+        }
+    }
+    steps
 }
 
 impl Program {

@@ -112,7 +112,7 @@ impl Model {
         let unless_fault =
             |outcome: Result<()>| if let Err(Error::Limit(limit)) = outcome { Err(limit) } else { Ok(()) };
         let (mut actions, mut update) = (OrderedMap::default(), Update::default());
-        for rule in self.actions.values().flat_map(|action| &action.preconditions) {
+        for rule in self.actions.values().flat_map(|action| &action.preconditions).chain(&self.domain.exogenous) {
             let collect = |bindings: &mut Bindings| {
                 evaluator.collect(&rule.head, &rule.body, bindings, &Worlds::All, &mut actions)
             };
