@@ -19,7 +19,7 @@
 %% agent_speak: True iff the agent can come to have no goal, no plan and no rule to apply.
 
 agent_speak :-
-    findall(Phi, ( initial_goal(Phi0), value(Phi0, Phi) ), Phis), added(Phis, [], Gs),
+    findall(Phi, ( initial_goal(Phi0), literal_value(Phi0, Phi) ), Phis), added(Phis, [], Gs),
     findall(rule(Id), ( goal_revision(Id, [], _, _) ; plan_selection(Id, [], _, _) ), Rs),
     findall(plan(P, [], none), initial_plan(P), Ps),
     sense(Gs, Rs, Ps).
@@ -43,7 +43,7 @@ transition(Gs0, Rs, Ps, Gs, Ps) :-
     source(Gs0, Rs, Source),
     choose((
         goal_revision(Id, Head, Guard, Body0), prompts(Source, Id, Head, Gs0), believed(Guard),
-        value(Body0, Body), \+ ( member(Phi, Body), knows(Phi) ),
+        literal_value(Body0, Body), \+ ( member(Phi, Body), knows(Phi) ),
         findall(goal(G), ( member(goal(G), Gs0), \+ replaced(G, Head, Body) ), Gs1), added(Body, Gs1, Gs),
         may_revise(Gs0, Gs)
     )),
@@ -93,7 +93,7 @@ rejoined([W|Ws], [V|Vs]) :- ( var(W) -> W = V ; true ), rejoined(Ws, Vs).
 prefix([], Rest, Rest).
 prefix([H|Hs], [S|Ss], Rest) :-
     (   ( H = act(A), S = act(B) ; H = abstract(A), S = abstract(B) )
-    ->  functor(B, Name, Arity), functor(A, Name, Arity), value(B, C), A = C
+    ->  functor(B, Name, Arity), functor(A, Name, Arity), literal_value(B, C), A = C
     ;   H = S
     ),
     prefix(Hs, Ss, Rest).

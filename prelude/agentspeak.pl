@@ -27,7 +27,7 @@ act(D, I) :- member([], I, J), sense(D, J).
 act(D, I) :- member([[]|P], I, J), served(P, Q), sense(D, [Q|J]).
 act(D, I) :- member([[A|P]|Q], I, J), do(A), sense(D, [[P|Q]|J]).
 act(D, I) :- member([[?(F)|P]|Q], I, J), knows(F), sense(D, [[P|Q]|J]).
-act(D, I) :- member([[!(F)|P]|Q], I, J), value(F, G), rest(P, Q, R), sense([(+(!(G)), R)|D], J).
+act(D, I) :- member([[!(F)|P]|Q], I, J), literal_value(F, G), rest(P, Q, R), sense([(+(!(G)), R)|D], J).
 
 %% append(D, E, F): True iff F is D with an external desire for each event in E.
 

@@ -45,7 +45,7 @@ step_(par(P0, Q), M, par(P, Q)) :- rule('||1'), step(M, P0, P).
 step_(par(P, Q0), M, par(P, Q)) :- rule('||2'), step(M, Q0, Q).
 step_(par(nil, nil), _, nil)    :- rule('||end').
 
-step_(event(E0), _, options(E, [])) :- value(E0, E), \+ \+ relevant(E), rule('Event'-event(E)).
+step_(event(E0), _, options(E, [])) :- literal_value(E0, E), \+ \+ relevant(E), rule('Event'-event(E)).
 
 % The plan works on a copy of the event, and hands its bindings back only in its last step.
 step_(options(E, Tried), M, try(P, options(E, [Key|Tried]))) :-

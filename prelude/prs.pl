@@ -69,15 +69,15 @@ step(act(-(B)), work, nil) :- ground(B), rule(del), do(-(B)).
 step(act(A), work, nil)    :- ground(A), A \= +(_), A \= -(_), rule('A'), do(A).
 
 step(post(event(E0)), work, options(event(E), [])) :-
-    value(E0, E), \+ \+ relevant(event(E), _, _, _), rule('Ev1').
+    literal_value(E0, E), \+ \+ relevant(event(E), _, _, _), rule('Ev1').
 step(post(condition(F0)), work, options(condition(F), [])) :-
-    value(F0, F), \+ \+ relevant(condition(F), _, _, _), rule('Ev2').
+    literal_value(F0, F), \+ \+ relevant(condition(F), _, _, _), rule('Ev2').
 
 % The graph works on a copy of the goal, and hands its bindings back only when it ends.
 step(options(Ev, Tried0), work, try(graph(Vs, [S], [], R), options(Ev, Tried))) :-
     copy_term(Ev, Local), choose(untried(Local, Tried0, Vs, S, Key)),
     rule('Sel'), sort([Key|Tried0], Tried),
-    ( ground(Ev) -> R = true ; R = (Ev = Local) ).
+    ( ground(Ev) -> R = true ; arg(1, Ev, Posted), arg(1, Local, Served), R = (!(Posted) = !(Served)) ).
 
 step(try(G0, P), K, try(G, P)) :- rule('▷stp'), step(G0, K, G).
 step(try(nil, _), work, nil)   :- rule('▷end').

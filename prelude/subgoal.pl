@@ -31,7 +31,7 @@ step([act(A)|P], P) :- rule('action execution'-A), do(A).
 step([achieve(G, _)|P], P) :- \+ \+ knows(G), rule('subgoal achievement'-G).
 % Definition 7
 step([achieve(G0, _)|Rest], P) :-
-    value(G0, G), \+ knows(G), choose(( plan_generation(G, Guard, Body), believed(Guard) )),
+    literal_value(G0, G), \+ knows(G), choose(( plan_generation(G, Guard, Body), believed(Guard) )),
     rule('plan generation'), append(Body, [achieve(G, again)|Rest], P).
 % The extension that section 2 mentions
 step([test(F)|P], P) :- rule(test-F), believed(F).
@@ -40,6 +40,6 @@ member(X, [X|Xs], Xs).
 
 %% What a property may ask about the goal at which resolution has paused.
 
-desires(sense([plan([achieve(G0, _)|_])]), G) :- value(G0, G1), \+ knows(G1), G = G1.
+desires(sense([plan([achieve(G0, _)|_])]), G) :- literal_value(G0, G1), \+ knows(G1), G = G1.
 
 intends(sense([plan([_|P])]), G) :- member(achieve(G, again), P).

@@ -138,9 +138,10 @@ impl Loader {
     pub fn load(mut self) -> Result<Agent> {
         let mut language = self.parse()?;
         self.read_theory_beside()?;
+        let mut found = Vec::new();
         let theory = match (self.theory, &self.theory_sources[..]) {
             (theory, []) => theory,
-            (None, sources) => Some(theory::from_sources(sources)?),
+            (None, sources) => Some(theory::from_sources(sources, &mut found)?),
             (Some(_), [source, ..]) => {
                 return Err(Diagnostic::error(format!(
                     "{} cannot be joined to a theory that is not in files",
@@ -150,8 +151,8 @@ impl Loader {
             }
         };
         let mut world = language.link(theory, self.surroundings, self.prelude.is_some())?;
-        let (mut warnings, errors): (Vec<_>, _) =
-            language.prepare(&mut world).into_iter().partition(|found| found.warning_name().is_some());
+        found.extend(language.prepare(&mut world));
+        let (mut warnings, errors): (Vec<_>, _) = found.into_iter().partition(|found| found.warning_name().is_some());
         Error::unless_empty(errors)?;
         warnings.extend([&self.program].into_iter().chain(&self.theory_sources).filter_map(Source::doubt));
         warnings.retain(|warning| !super::lints::is_allowed_in_source(warning));

@@ -107,12 +107,12 @@ impl Planner {
             let parent = around.last().map(|&(_, at)| at);
             let number = match (Program::of(task), plan.and_then(|plan| self.library.methods.get(plan as usize))) {
                 (Program::Act(action), _) => {
-                    actions.push(action.clone());
+                    actions.push(self.vocabulary.as_declared(action));
                     actions.len() - 1
                 }
                 (Program::Options(event, _), Some(method)) if event.is_ground() => {
                     around.push((*depth, decomposition.len()));
-                    let task = parts(event).1.clone();
+                    let task = self.vocabulary.as_declared(parts(event).1);
                     decomposition.push(Decomposition { task, method: method.clone(), subtasks: Vec::new() });
                     count + decomposition.len() - 1
                 }

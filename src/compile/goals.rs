@@ -10,7 +10,7 @@ const PURE: &str = r"true/0 false/0 fail/0 =/2 \=/2 ==/2 \==/2 @</2 @=</2 @>/2 @
     nth1/3 sum_list/2 list_max/2 list_min/2 list_to_set/2 permutation/2 same_length/2";
 
 /// The predicates that the engine gives to preludes; docs/syntax-alp.md describes them.
-const ENGINE: &str = "value/2 watched/1 rule/1 dropped/1 completes/2 route/3 restless/0";
+const ENGINE: &str = "value/2 literal_value/2 watched/1 rule/1 dropped/1 completes/2 route/3 restless/0";
 
 fn listed(list: &'static str) -> impl Iterator<Item = &'static str> {
     list.split_whitespace()

@@ -183,6 +183,17 @@ impl<'a> Builder<'a> {
     }
 }
 
+/// A task, with its name in front even if that is an operator, and in quotes if CAN has a use for it.
+fn written(task: &Term, scope: &Scope) -> String {
+    let (name, args) = task.named();
+    let args = || args.iter().map(|arg| scope.show(arg)).collect::<Vec<_>>().join(",");
+    match name {
+        "mod" | "div" if !task.args().is_empty() => format!("{name}({})", args()),
+        "goal" | "plan" | "not" if !task.args().is_empty() => format!("'{name}'({})", args()),
+        _ => scope.show(task),
+    }
+}
+
 impl Library {
     /// The text of a `.can` file.
     pub fn text(&self) -> String {
@@ -194,11 +205,12 @@ impl Library {
             let step = |step: &Term| match step.view() {
                 (sym::PLAN, _) => format!("plan(!{})", scope.show(&self.root)),
                 (sym::TEST, [formula]) => format!("?({})", scope.show(formula)),
-                _ => scope.show(step),
+                (sym::ACHIEVE, [task]) => format!("!{}", written(task, scope)),
+                _ => written(step, scope),
             };
             let steps: Vec<_> = body.iter().map(step).collect();
             let body = if steps.is_empty() { String::new() } else { format!("\n    <- {}", steps.join("; ")) };
-            let _ = write!(text, "\n{comment}{}{context}{body}.\n", scope.show(trigger));
+            let _ = write!(text, "\n{comment}+!{}{context}{body}.\n", written(&trigger.args()[0].args()[0], scope));
         }
         text
     }

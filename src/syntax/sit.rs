@@ -24,6 +24,8 @@ pub(crate) struct Domain {
     pub events: Vec<Term>,
     /// Declared predicates, with the values that each argument may take.
     pub signatures: Vec<(Key, Vec<Vec<Term>>)>,
+    /// What reading it noticed.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// `action causes effect.`
@@ -262,6 +264,6 @@ fn event(parser: &mut Parser) -> Parsed<Term> {
     if !literal.is_ground() {
         return Err(problem("has a variable").help("an external event is ground"));
     }
-    let literal = literal.evaluated().map_err(|_| problem("has arithmetic with no value"))?;
+    let literal = literal.literal_evaluated().map_err(|_| problem("has arithmetic with no value"))?;
     Ok(Term::compound(sign, [kind.into_iter().fold(literal, |literal, kind| Term::compound(kind, [literal]))]))
 }

@@ -135,7 +135,8 @@ impl Parser<'_> {
             return Ok((negative, 0));
         }
         let has_arguments = self.family == Family::Prolog && self.token.glued && self.at("(");
-        let is_operand = self.infix().is_some_and(|(next, _)| self.operators.prefix(next).is_none());
+        let is_operand = self.infix().is_some_and(|(next, _)| self.operators.prefix(next).is_none())
+            && !(self.token.kind == Kind::Name && self.at_call(self.text()));
         if let Some(operator) = self.operators.prefix(name).filter(|_| !has_arguments) {
             if self.starts_term() && !is_operand {
                 // `X = not a` and `always not a` read as people mean them.

@@ -4,25 +4,47 @@ use super::{Args, Bindings, SHALLOW, Symbol, Term, sym};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 
+/// The first sum that has no value, and why.
+type Fault = Option<(Term, &'static str)>;
+
+#[inline]
+fn or_fault(work_out: impl FnOnce(&mut Fault) -> Term) -> Result<Term> {
+    let mut fault = None;
+    let value = work_out(&mut fault);
+    fault.map_or(Ok(value), |(culprit, why)| {
+        Err(Error::fault_in(&culprit, Diagnostic::error(format!("`{culprit}` {why}")).help("test the operands first")))
+    })
+}
+
 impl Bindings {
     /// The term with the bindings applied and its arithmetic worked out.
     ///
     /// An operator whose operands are not all numbers is data, as in `a - b`.
     #[inline]
     pub fn evaluate(&self, term: &Term) -> Result<Term> {
-        let mut fault = None;
-        let value = self.worked_out(term, 1, &mut fault);
-        fault.map_or(Ok(value), |(culprit, why)| {
-            Err(Error::fault_in(
-                &culprit,
-                Diagnostic::error(format!("`{culprit}` {why}")).help("test the operands first"),
-            ))
-        })
+        or_fault(|fault| self.worked_out(term, 1, fault))
     }
 
-    /// The first sum that has no value goes to `fault`, so that the common case hands back only a term.
+    /// The same for a literal, a step or a condition. As its predicate, `mod` or `div` is a name like any other.
     #[inline]
-    fn worked_out(&self, term: &Term, depth: u32, fault: &mut Option<(Term, &'static str)>) -> Term {
+    pub fn evaluate_literal(&self, formula: &Term) -> Result<Term> {
+        or_fault(|fault| self.literal_worked_out(formula, fault))
+    }
+
+    fn literal_worked_out(&self, formula: &Term, fault: &mut Fault) -> Term {
+        let formula = self.walk(formula);
+        match formula.view() {
+            _ if formula.is_ground() && !formula.has_arithmetic() => formula.clone(),
+            (sym::PLUS | sym::MINUS | sym::REPLACE | sym::ACHIEVE | sym::TEST | sym::TILDE | sym::NOT, [_])
+            | (sym::AND | sym::OR | sym::CONS, [_, _]) => formula.map_args(|part| self.literal_worked_out(part, fault)),
+            (sym::MOD | sym::DIV, _) => formula.map_args(|arg| self.worked_out(arg, 1, fault)),
+            _ => self.worked_out(formula, 1, fault),
+        }
+    }
+
+    /// A sum that has no value goes to `fault`, so that the common case hands back only a term.
+    #[inline]
+    fn worked_out(&self, term: &Term, depth: u32, fault: &mut Fault) -> Term {
         let term = self.walk(term);
         match term {
             Term::Compound(_) if !term.is_ground() || term.has_arithmetic() => self.compound_value(term, depth, fault),
@@ -30,7 +52,7 @@ impl Bindings {
         }
     }
 
-    fn compound_value(&self, term: &Term, depth: u32, fault: &mut Option<(Term, &'static str)>) -> Term {
+    fn compound_value(&self, term: &Term, depth: u32, fault: &mut Fault) -> Term {
         // Bindings can chain shallow terms into a deep one.
         if depth.is_multiple_of(SHALLOW) {
             return crate::base::with_stack(|| self.compound_value(term, 1, fault));
@@ -41,6 +63,10 @@ impl Bindings {
             && let Ok(value) = calculate(functor, left, right)
         {
             return value;
+        }
+        // A plan hands its bindings back by an equation between two goals.
+        if functor == sym::ACHIEVE && args.len() == 1 {
+            return self.literal_worked_out(term, fault);
         }
         let mut values = Args::new();
         args.iter().for_each(|arg| values.push(self.worked_out(arg, depth + 1, fault)));
@@ -63,6 +89,11 @@ impl Term {
         if self.has_arithmetic() { Bindings::for_term(self).evaluate(self) } else { Ok(self.clone()) }
     }
 
+    /// The literal, step or condition with the arithmetic in its arguments worked out.
+    pub(crate) fn literal_evaluated(&self) -> Result<Self> {
+        if self.has_arithmetic() { Bindings::for_term(self).evaluate_literal(self) } else { Ok(self.clone()) }
+    }
+
     /// A pattern for all that the term can evaluate to: a fresh variable stands for each sum in its arguments.
     pub(crate) fn without_arithmetic(&self) -> Self {
         fn open(term: &Term, next: &mut u32) -> Term {
@@ -73,6 +104,9 @@ impl Term {
             }
         }
         let mut next = self.var_bound();
+        if self.view().0 == sym::TILDE {
+            return self.map_args(|atom| atom.map_args(|arg| open(arg, &mut next)));
+        }
         self.map_args(|arg| open(arg, &mut next))
     }
 

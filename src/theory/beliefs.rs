@@ -68,7 +68,7 @@ impl BeliefBase {
         };
         let (mut fixed, mut fluent, mut pool) = (Vec::new(), Vec::new(), Pool::default());
         for belief in program.beliefs.iter().filter(|belief| !replaced(&belief.term)) {
-            let term = belief.term.evaluated().map_err(|error| error.placed(|| belief.scope.span.clone()))?;
+            let term = belief.term.literal_evaluated().map_err(|error| error.placed(|| belief.scope.span.clone()))?;
             match term {
                 _ if !term.is_ground() => {
                     base.rules.add(Rule { head: term, body: Term::TRUE, scope: belief.scope.clone() })
@@ -122,10 +122,10 @@ impl BeliefBase {
             let flow = solver.solve(&declared.precondition, &mut bindings, &mut |bindings| {
                 let mut change = Change::default();
                 for pattern in &declared.deletes {
-                    change.deletes.extend(matching(facts, &bindings.evaluate(pattern)?));
+                    change.deletes.extend(matching(facts, &bindings.evaluate_literal(pattern)?));
                 }
                 for belief in &declared.adds {
-                    let added = ground_belief(bindings.evaluate(belief)?);
+                    let added = ground_belief(bindings.evaluate_literal(belief)?);
                     change.adds.push(added.map_err(|error| error.placed(|| declared.scope.locate(belief)))?);
                 }
                 found(bindings.resolve(&action), change);

@@ -10,10 +10,14 @@ use crate::syntax::pddl::{Definitions, Vocabulary};
 use crate::syntax::sit::Domain;
 
 /// The theory that `sources`, of which there is at least one, describe together.
-pub(crate) fn from_sources(sources: &[Source]) -> Result<AnyTheory> {
+pub(crate) fn from_sources(sources: &[Source], warnings: &mut Vec<Diagnostic>) -> Result<AnyTheory> {
     let (prolog, others): (Vec<_>, Vec<_>) = sources.iter().partition(|source| source.extension() == "pl");
     match (prolog.first(), others.first()) {
-        (None, _) => from_domain(domain_of(sources)?),
+        (None, _) => {
+            let mut domain = domain_of(sources)?;
+            warnings.append(&mut domain.warnings);
+            from_domain(domain)
+        }
         (Some(_), None) => Ok(erase(PrologTheory::new(&prolog)?)),
         (Some(first), Some(other)) => {
             let error = Diagnostic::error(format!("{} cannot be joined with {}", first.name(), other.name()));

@@ -119,7 +119,7 @@ impl<'a> Solver<'a> {
                 Continue(()) => next(bindings),
             },
             _ if is_comparison(formula) => compare(formula, bindings, next),
-            _ if formula.is_callable() => self.literal(&bindings.evaluate(formula)?, depth, bindings, next),
+            _ if formula.is_callable() => self.literal(&bindings.evaluate_literal(formula)?, depth, bindings, next),
             _ => match bindings.resolve(formula) {
                 bound if bound.is_callable() => self.formula(&bound, depth, bindings, next),
                 Term::Var(_) => Err(Error::fault("an unbound variable stands for a condition")),

@@ -70,7 +70,7 @@ impl World {
         let replaced = |literal: &Term| fluents.as_ref().is_some_and(|keys| keys.contains(&atom_of(literal).key()));
         let mut events = Vec::new();
         for goal in &program.goals {
-            let goal = goal.term.evaluated().map_err(|error| error.placed(|| goal.scope.span.clone()))?;
+            let goal = goal.term.literal_evaluated().map_err(|error| error.placed(|| goal.scope.span.clone()))?;
             events.push(Term::compound(sym::PLUS, [Term::compound(sym::ACHIEVE, [goal])]));
         }
         events.extend(theory.iter().flat_map(|theory| theory.events()));

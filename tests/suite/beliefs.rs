@@ -62,3 +62,11 @@ fn each_language_may_remove_a_belief_wherever_a_step_stands() {
         assert_eq!(traces_with(&load(&[(name, program)]), &Options::default()), ["a c"], "{name}");
     }
 }
+
+#[test]
+fn holds_takes_a_belief_called_mod_for_a_belief() {
+    let program = agentspeak("mod(4, 2). ~div(1, 0). !g. +!g <- a.");
+    let agent = load(&[("a.asl", &program), ("a.sit", "initially cell(4). poss a.")]);
+    let property = "always holds(mod(X, _) & cell(X) & ~div(_, 0))";
+    assert_eq!(agent.prove(property, &Options::default()).unwrap().verdict, Verdict::Proved);
+}

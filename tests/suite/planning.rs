@@ -1,6 +1,6 @@
 //! HDDL problems, solved through a CAN library.
 
-use agentlp::{Options, Outcome, Planner, Source};
+use agentlp::{Engine, Options, Outcome, Planner, Source, Verdict};
 
 use crate::support::{ENGINES, command, command_on, load, spell};
 
@@ -130,4 +130,119 @@ fn what_cannot_be_planned_is_refused_at_its_place() {
     ];
     let told = errors.map(|(domain, problem)| planner(&format!("{base}{domain}"), problem).unwrap_err().to_string());
     insta::assert_snapshot!(told.join("\n\n"));
+}
+
+/// Names that the core has a use for, each with its number of arguments.
+const TAKEN: [(&str, usize); 15] = [
+    ("<", 2),
+    ("mod", 2),
+    ("div", 2),
+    ("*", 2),
+    ("&", 2),
+    ("~", 1),
+    ("!", 1),
+    (".print", 1),
+    ("$plan", 1),
+    ("sense-act", 0),
+    ("goal-achieved", 0),
+    ("true", 0),
+    ("false", 0),
+    ("goals", 1),
+    ("nil", 0),
+];
+
+#[test]
+fn a_name_is_data_in_a_plan() {
+    for (name, arity) in TAKEN {
+        let (parameters, objects) = (["?x", "?y"][..arity].join(" "), ["4", "2"][..arity].join(" "));
+        let (atom, fact) = (format!("({name} {parameters})"), format!("({name} {objects})"));
+        let steps = |domain: &str, problem: &str| {
+            let planner =
+                planner(domain, &format!("(:objects 4 2) {problem}")).unwrap_or_else(|error| panic!("{error}"));
+            planner.solve(&Options::default()).unwrap().map(|solution| solution.to_string())
+        };
+        let starts =
+            |plan: Option<String>, first: &str| plan.is_some_and(|plan| plan.lines().nth(1) == Some(first.trim()));
+        let task = format!(
+            "(:task {name} :parameters ({parameters})) (:action go)
+             (:method m :parameters ({parameters}) :task {atom} :subtasks (go))"
+        );
+        assert!(starts(steps(&task, &format!("(:htn :subtasks {fact})")), "0 go"), "the task {name}");
+        let action = format!("(:predicates (ready)) (:action {name} :parameters ({parameters}) :precondition (ready))");
+        let plan = steps(&action, &format!("(:htn :subtasks {fact}) (:init (ready))"));
+        assert!(starts(plan, &format!("0 {name} {objects}")), "the action {name}");
+        assert_eq!(steps(&action, &format!("(:htn :subtasks {fact})")), None, "the action {name}");
+        let predicate = format!(
+            "(:predicates {atom}) (:action set :parameters ({parameters}) :precondition (not {atom}) :effect {atom})"
+        );
+        let sets = format!("(:htn :subtasks (set {objects})) (:goal {fact})");
+        assert!(starts(steps(&predicate, &sets), &format!("0 set {objects}")), "the predicate {name}");
+        assert_eq!(steps(&predicate, &format!("{sets} (:init {fact})")), None, "the predicate {name}");
+    }
+}
+
+#[test]
+fn mod_is_a_name_in_each_language() {
+    let theory = "(define (domain d) (:predicates (mod ?x ?y) (div ?x ?y) (goals ?x))
+          (:action div :parameters (?x ?y) :precondition (mod ?x ?y) :effect (and (div ?x ?y) (not (mod ?x ?y)))))
+        (define (problem p) (:domain d) (:objects 5 0) (:init (mod 5 0) (goals 5)))";
+    let plans = "!mod(5, 0). +!mod(X, Y) : mod(X, Y) <- div(X, Y + 5 mod 5); ?div(X, Y); ?(not mod(X, Y)).";
+    for (name, program) in [
+        ("a.asl", &*format!("// semantics: agentspeak-l\n{plans}")),
+        ("a.can", plans),
+        ("a.prs", plans),
+        ("a.3apl", "!div(5, 0). +!div(X, Y) : mod(X, Y) <- div(X, Y)."),
+        ("a.sub", "plan achieve(div(5, 0)). +!div(X, Y) : mod(X, Y) <- div(X, Y)."),
+        ("a.alp", "agent_speak :- knows(goals(X)), knows(mod(X, Y)), do(div(X, Y)), knows(div(X, Y) & ~mod(X, Y))."),
+    ] {
+        let agent = load(&[(name, program), ("d.pddl", theory)]);
+        for engine in [Engine::Auto, Engine::Prolog] {
+            let run = agent.run(&Options::default().engine(engine)).unwrap_or_else(|error| panic!("{name}: {error}"));
+            assert_eq!(
+                (run.actions, run.ending.outcome),
+                (vec!["div(5, 0)".parse().unwrap()], Outcome::Success),
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_domain_does_not_take_over_the_goal_or_sensing() {
+    let theory = "(define (domain d) (:predicates (goal-achieved) (answered) (worn))
+          (:action ring :effect (goal-achieved)) (:action sense-act :effect (worn)))
+        (define (problem p) (:domain d) (:goal (answered)))";
+    let verdict = |body: &str, property| {
+        let agent = load(&[("a.can", &format!("!g. +!g <- {body}.")), ("d.pddl", theory)]);
+        agent.prove(property, &Options::default()).unwrap().verdict
+    };
+    assert_eq!(verdict("ring", "possibly goal_achieved"), Verdict::Refuted);
+    assert_eq!(verdict("ring", "eventually goal_achieved_"), Verdict::Proved);
+    assert_eq!(verdict("ring", "possibly worn"), Verdict::Refuted);
+    assert_eq!(verdict("sense_act_", "eventually worn"), Verdict::Proved);
+}
+
+#[test]
+fn a_name_gives_way_only_where_it_must_and_with_a_warning() {
+    let domain = "(define (domain d) (:predicates (goal-achieved) (worn)) (:action ring :effect (goal-achieved)))";
+    let agent = |goal: &str| {
+        let theory = format!("{domain} (define (problem p) (:domain d) {goal})");
+        load(&[("a.can", "!g. +!g <- ring."), ("d.pddl", &theory)])
+    };
+    let warned = agent("(:goal (worn))").warnings()[0].to_string();
+    assert!(warned.contains("`goal-achieved` is read as `goal_achieved_`") && warned.contains("d.pddl:1"), "{warned}");
+    let aimless = agent("");
+    assert!(aimless.warnings().is_empty());
+    assert_eq!(aimless.prove("eventually goal_achieved", &Options::default()).unwrap().verdict, Verdict::Proved);
+}
+
+#[test]
+fn a_goal_called_mod_hands_its_bindings_back() {
+    let plans = "!g. +!g <- !mod(X, Y); write(X, Y). +!mod(4, 0) <- a.";
+    for name in ["a.can", "a.prs"] {
+        for engine in [Engine::Auto, Engine::Prolog] {
+            let run = load(&[(name, plans)]).run(&Options::default().engine(engine)).unwrap();
+            assert_eq!(run.actions.last(), Some(&"write(4, 0)".parse().unwrap()), "{name}");
+        }
+    }
 }

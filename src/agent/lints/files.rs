@@ -36,7 +36,7 @@ impl Loader {
                 return Ok(Vec::new());
             }
             self.theory_sources.push(self.program);
-            theory::from_sources(&self.theory_sources)?;
+            theory::from_sources(&self.theory_sources, &mut Vec::new())?;
             let domain = theory::domain_of(&self.theory_sources)?;
             return Ok(in_order([variables::in_theory(&domain), beliefs::in_theory(&domain)].concat()));
         }

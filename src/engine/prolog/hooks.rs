@@ -137,7 +137,7 @@ impl WorldHooks {
     }
 
     fn poss(&mut self, step: &Term, at: usize, is_imagined: bool) -> Result<Term> {
-        let action = step.evaluated()?;
+        let action = step.literal_evaluated()?;
         let mut instances = Default::default();
         self.agreed(at, |world, point| {
             instances = by_instance(world.transitions(&point.situation, &action)?);
@@ -246,7 +246,10 @@ impl Hooks for WorldHooks {
                 self.poss(action, *at as usize, matches!(mode.name(), Some("negated" | "listed")))
             }
             ("goals", [Term::Int(at)]) => self.agreed(*at as usize, |_, point| Ok(point.delivered.clone())),
-            ("value", [term]) => Ok(Term::compound("v", [values(term, &Bindings::for_term(term)), term.evaluated()?])),
+            (kind @ ("value" | "literal_value"), [term]) => {
+                let value = if kind == "value" { term.evaluated()? } else { term.literal_evaluated()? };
+                Ok(Term::compound("v", [values(term, &Bindings::for_term(term)), value]))
+            }
             ("restless", [Term::Int(at)]) => self.agreed(*at as usize, Self::restless).map(truth),
             ("route", [relation, tasks, Term::Int(at)]) => self.route(relation, tasks, *at as usize),
             ("completes", [relation, task, Term::Int(at)]) => self.completes(relation, task, *at as usize),

@@ -36,9 +36,12 @@
 
 '$goals'(Events, s(Id,First,_,_)) :- ( Id == 0 -> Events = First ; '$ask'(goals(Id), Events) ).
 
-'$value'(Term, Value, S, S) :-
+'$value'(Term, Value, S, S)    :- '$worked_out'(value(Term), Term, Value).
+'$literal_value'(Term, Value, S, S) :- '$worked_out'(literal_value(Term), Term, Value).
+
+'$worked_out'(Question, Term, Value) :-
     (   compound(Term)
-    ->  '$ask'(value(Term), v(Vs, Value)),
+    ->  '$ask'(Question, v(Vs, Value)),
         term_variables(Term, Vs)
     ;   Value = Term
     ).

@@ -315,7 +315,11 @@ impl Expansion for Translator<'_> {
             }
             Goal::Knows(fluent) => match fluent.view() {
                 // In a compiled program, `goals(X)` is a belief like any other.
-                (sym::GOALS, [events]) if !self.is_compiled => {
+                // So is a theory's own `goals/1`, where there is no cycle to take events in.
+                (sym::GOALS, [events])
+                    if !(self.is_compiled
+                        || self.predicates.pauses_at_do && self.setup.world.is_theory_fluent(fluent)) =>
+                {
                     (Term::compound("$goals", [events.clone(), from.clone()]), from.clone())
                 }
                 _ => (Term::compound("$knows", [fluent.clone(), from.clone()]), from.clone()),

@@ -383,8 +383,11 @@ impl Reader<'_> {
             let message = format!("`{}` is not one action or goal", self.scope.show(subject));
             return Err(self.error(subject, message, "join atoms outside, as in `did(a) | did(b)`"));
         }
-        let value =
-            if is_condition { value } else { self.bindings.evaluate(&value).map_err(|error| error.placed(place))? };
+        let value = if is_condition {
+            value
+        } else {
+            self.bindings.evaluate_literal(&value).map_err(|error| error.placed(place))?
+        };
         self.uses.add(&self.bindings.resolve(whole), whole, at.is_negated, false);
         self.written.insert(written);
         let atom = make(value);

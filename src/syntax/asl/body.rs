@@ -83,10 +83,12 @@ impl Parser<'_> {
         } else if self.token.kind == Kind::Sign && !self.at("(") && !self.at("~") && !self.at("[") {
             return Err(self.expected("a step"));
         } else {
+            let is_call = self.at_call("mod") || self.at_call("div");
             let term = self.term()?;
+            let is_call = is_call && matches!(term.view().0, sym::MOD | sym::DIV);
             if is_condition(&term) {
                 Term::compound(sym::TEST, [term])
-            } else if matches!(term, Term::Var(_)) || term.is_callable() && !is_data(&term) {
+            } else if is_call || matches!(term, Term::Var(_)) || term.is_callable() && !is_data(&term) {
                 return Ok(term);
             } else {
                 let help = "a step is an action, `!goal`, `?test`, `+belief`, `-belief` or a comparison";

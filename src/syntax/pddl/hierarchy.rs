@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 
 use super::tree::{Fields, Node};
+use super::vocabulary::task_key;
 use super::{Condition, Definitions, Variables, Vocabulary};
 use crate::base::error::{Error, Result};
 use crate::syntax::parser::Parsed;
@@ -48,7 +49,8 @@ impl Definitions {
     /// Declares the compound tasks. Call it after [`Self::translate`], which declares the actions.
     pub fn hierarchy<'a>(&'a self, vocabulary: &'a mut Vocabulary) -> Result<Hierarchy<'a>> {
         for (section, items) in self.all(":task") {
-            vocabulary.declare("task", named(section, items)?.0)?;
+            let (name, fields) = named(section, items)?;
+            vocabulary.declare("task", name, task_key(name, fields).arity as usize)?;
         }
         let mut reader = Reader { vocabulary, tasks: IndexMap::new(), names: IndexMap::new() };
         for (section, items) in self.all(":task").chain(self.all(":action")) {
@@ -96,12 +98,12 @@ struct Reader<'a> {
 impl<'a> Reader<'a> {
     fn task(&mut self, section: &'a Node, items: &'a [Node]) -> Parsed<()> {
         let (name, fields) = named(section, items)?;
+        let key = task_key(name, fields);
         let is_action = section.split().0 == ":action";
         let keys = [":parameters", ":precondition", ":effect", ":observe"];
         let fields = Fields::new(fields, if is_action { &keys } else { &keys[..1] })?;
         let mut variables = Variables::new(self.vocabulary);
-        let key =
-            Key::new(super::vocabulary::symbol(&name.word), variables.parameters(fields.get(":parameters"))?.len());
+        variables.parameters(fields.get(":parameters"))?;
         let precondition = is_action.then(|| variables.optional_condition(fields.get(":precondition"))).transpose()?;
         self.names.insert(&name.word, key);
         self.tasks.insert(key.name, Task { variables, precondition });

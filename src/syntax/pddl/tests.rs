@@ -4,10 +4,11 @@ use crate::term::Term;
 use crate::theory::{AnyTheory, from_sources};
 
 fn load(domain: &str, problem: &str) -> Result<AnyTheory> {
-    from_sources(&[
+    let sources = [
         Source::new("problem.pddl", format!("(define (problem p) (:domain d)\n{problem})")),
         Source::new("domain.pddl", format!("(define (domain d)\n{domain})")),
-    ])
+    ];
+    from_sources(&sources, &mut Vec::new())
 }
 
 /// What is known of `fluent` in each state that the actions may lead to.

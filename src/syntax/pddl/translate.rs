@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::tree::{Fields, Node};
+use super::vocabulary::task_key;
 use super::{Definitions, MAX_ERRORS, Variables, Vocabulary};
 use crate::base::error::{Error, Result};
 use crate::syntax::asl::Rule;
@@ -46,6 +47,7 @@ impl Definitions {
             errors.extend(outcome.err());
         }
         close_invariants(domain);
+        domain.warnings.append(&mut vocabulary.warnings);
         errors.truncate(MAX_ERRORS);
         Error::unless_empty(errors)
     }
@@ -58,7 +60,7 @@ struct Translator<'a> {
 
 impl Translator<'_> {
     fn action(&mut self, name: &Node, fields: &[Node], vocabulary: &mut Vocabulary) -> Parsed<()> {
-        let name = vocabulary.declare("task", name)?;
+        let name = vocabulary.declare("task", name, task_key(name, fields).arity as usize)?;
         let fields = Fields::new(fields, &[":parameters", ":precondition", ":effect", ":observe"])?;
         let mut variables = Variables::new(vocabulary);
         let parameters = variables.parameters(fields.get(":parameters"))?;
@@ -119,14 +121,8 @@ impl Translator<'_> {
 
     fn goal(&mut self, goal: &Node, mut variables: Variables) -> Parsed<()> {
         let condition = variables.condition(goal)?;
-        let head = Term::atom(GOAL);
-        if self.domain.signatures.iter().all(|(key, _)| *key != head.key()) {
-            self.domain.rules.push(Rule {
-                head,
-                body: variables.formula(&[], &condition),
-                scope: variables.scope(self.section),
-            });
-        }
+        let (body, scope) = (variables.formula(&[], &condition), variables.scope(self.section));
+        self.domain.rules.push(Rule { head: Term::atom(GOAL), body, scope });
         Ok(())
     }
 

@@ -4,7 +4,9 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Definitions;
+use super::translate::GOAL;
 use super::tree::{Node, typed_list};
+use crate::base::diagnostic::Diagnostic;
 use crate::syntax::parser::Parsed;
 use crate::term::{Key, Symbol, Term, sym};
 
@@ -16,6 +18,9 @@ pub(crate) struct Vocabulary {
     pub predicates: Names<Signature>,
     /// Where each name is declared.
     declarations: FxHashMap<(&'static str, Term), Node>,
+    has_goal: bool,
+    /// One for each name that had to give way.
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub(crate) struct Type {
@@ -34,8 +39,27 @@ pub(crate) struct Signature {
 }
 
 /// Names are read in lower case, with `-` as `_`.
-pub(super) fn symbol(word: &str) -> Symbol {
+fn symbol(word: &str) -> Symbol {
     Symbol::new(&word.replace('-', "_"))
+}
+
+/// The same, with a `_` after a name that the core has its own meaning for.
+fn free_symbol(kind: &str, word: &str, arity: usize) -> Symbol {
+    let plain = symbol(word);
+    let is_taken = match (kind, plain.name(), arity) {
+        ("object", ..) | ("predicate", "=", 2) => false,
+        ("task", "sense_act", 0) | (_, "true" | "false", 0) => true,
+        ("predicate" | "task", "not", 1) | ("predicate", "forall" | "exists", 2) => true,
+        (_, name, _) => name.starts_with(['$', '.']) || !name.contains(|c: char| c.is_alphanumeric() || c == '_'),
+    };
+    if is_taken { Symbol::new(&format!("{plain}_")) } else { plain }
+}
+
+/// The name and arity of an action or a compound task, from its name and the fields after that.
+pub(super) fn task_key(name: &Node, fields: &[Node]) -> Key {
+    let lists = fields.windows(2).filter(|pair| &*pair[0].word == ":parameters");
+    let arity = lists.flat_map(|pair| &pair[1].items).filter(|item| item.word.starts_with('?')).count();
+    Key::new(free_symbol("task", &name.word, arity), arity)
 }
 
 impl Vocabulary {
@@ -45,6 +69,8 @@ impl Vocabulary {
             objects: Names::default(),
             predicates: Names::default(),
             declarations: FxHashMap::default(),
+            has_goal: definitions.all(":goal").next().is_some(),
+            warnings: Vec::new(),
         };
         vocabulary.add_type("object");
         for (_, items) in definitions.all(":types") {
@@ -71,7 +97,7 @@ impl Vocabulary {
                 .iter()
                 .map(|(_, types)| vocabulary.type_of(types))
                 .collect::<Parsed<Vec<_>>>()?;
-            let key = Key::new(vocabulary.declare("predicate", name)?, types.len());
+            let key = Key::new(vocabulary.declare("predicate", name, types.len())?, types.len());
             vocabulary.predicates.insert(name.word.clone(), Signature { key, types, varies: false });
         }
         vocabulary.name_type_predicates();
@@ -98,14 +124,18 @@ impl Vocabulary {
     fn add_type(&mut self, name: &str) -> usize {
         let entry = self.types.entry(name.into());
         let index = entry.index();
-        entry.or_insert_with(|| Type { predicate: symbol(name), members: IndexSet::default(), parents: vec![0] });
+        entry.or_insert_with(|| Type {
+            predicate: free_symbol("type", name, 1),
+            members: IndexSet::default(),
+            parents: vec![0],
+        });
         index
     }
 
     fn add_object(&mut self, name: &Node, types: &[Node]) -> Parsed<()> {
         let object = match name.word.parse::<i64>() {
             Ok(number) if number.to_string() == *name.word => Term::Int(number),
-            _ => Term::Atom(self.declare("object", name)?),
+            _ => Term::Atom(self.declare("object", name, 0)?),
         };
         let mut open = self.type_of(types)?;
         while let Some(index) = open.pop() {
@@ -130,11 +160,22 @@ impl Vocabulary {
     }
 
     /// The symbol of a new name of some kind. Two names must not become one.
-    pub fn declare(&mut self, kind: &'static str, name: &Node) -> Parsed<Symbol> {
-        let symbol = symbol(name.name(&format!("the name of this {kind}"))?);
-        if kind == "predicate" && [sym::TRUE, sym::FALSE].contains(&symbol) {
-            return Err(name.error(format!("`{symbol}` is built in")).help("choose another name"));
+    pub fn declare(&mut self, kind: &'static str, name: &Node, arity: usize) -> Parsed<Symbol> {
+        let word = name.name(&format!("the name of this {kind}"))?;
+        let (plain, mut free) = (symbol(word), free_symbol(kind, word, arity));
+        if self.has_goal && (kind, plain.name(), arity) == ("predicate", GOAL, 0) {
+            free = Symbol::new(&format!("{GOAL}_"));
         }
+        if free != plain {
+            self.claim(kind, name, plain)?;
+            let message = format!("`{word}` is read as `{free}`, since `{plain}` has a meaning of its own");
+            let warning = Diagnostic::warning("ambiguous", message).at(name.span.clone());
+            self.warnings.push(warning.help(format!("write `{free}` in the program and its properties")));
+        }
+        self.claim(kind, name, free).map(|()| free)
+    }
+
+    fn claim(&mut self, kind: &'static str, name: &Node, symbol: Symbol) -> Parsed<()> {
         match self.declarations.get(&(kind, Term::Atom(symbol))) {
             Some(other) if other.word != name.word => {
                 let message = format!("`{}` and `{}` are both read as `{symbol}`", name.word, other.word);
@@ -149,7 +190,13 @@ impl Vocabulary {
             Some(_) => {}
             None => drop(self.declarations.insert((kind, Term::Atom(symbol)), name.clone())),
         }
-        Ok(symbol)
+        Ok(())
+    }
+
+    /// A task under its declared name, even if the core has a use for that.
+    pub fn as_declared(&self, task: &Term) -> Term {
+        let declared = self.declarations.get(&("task", Term::Atom(task.key().name)));
+        Term::compound(declared.map_or(task.key().name, |node| symbol(&node.word)), task.args().iter().cloned())
     }
 
     /// A name as its declaration spells it.

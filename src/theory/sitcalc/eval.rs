@@ -69,7 +69,7 @@ impl<'a> Evaluator<'a> {
     ) -> Result<()> {
         let is_single = bindings.resolve(template).is_ground();
         let flow = self.solve(formula, bindings, within, &mut |bindings, worlds| {
-            let entry = found.entry(bindings.evaluate(template)?.canonical()).or_insert(Worlds::None);
+            let entry = found.entry(bindings.evaluate_literal(template)?.canonical()).or_insert(Worlds::None);
             *entry = self.union(entry, worlds)?;
             if is_single && entry.is_all() { STOP } else { GO_ON }
         });
@@ -114,7 +114,7 @@ impl<'a> Evaluator<'a> {
             Shape::Forall(range, body) => self.some_answer(range, body, false, bindings)?.not(),
             Shape::Exists(range, body) => self.some_answer(range, body, true, bindings)?,
             Shape::Comparison => return self.comparison(formula, bindings, within, next),
-            Shape::Atom => return self.atom(&bindings.evaluate(formula)?, bindings, within, next),
+            Shape::Atom => return self.atom(&bindings.evaluate_literal(formula)?, bindings, within, next),
         };
         self.narrow(within, &worlds, bindings, next)
     }
@@ -126,7 +126,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn falsehoods(&self, formula: &Term, bindings: &mut Bindings, within: &Worlds, next: Next) -> Flow {
-        let pattern = bindings.evaluate(formula)?;
+        let pattern = bindings.evaluate_literal(formula)?;
         let is_open = !pattern.is_ground() && matches!(Shape::of(&pattern), Shape::Atom);
         let instances = if is_open { self.model.instances_of(&pattern, self.state)? } else { vec![pattern.clone()] };
         for instance in &instances {

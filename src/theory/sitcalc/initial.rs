@@ -119,7 +119,7 @@ fn instantiate(model: &Model, at: usize, statement: &Initially, constraints: &mu
                     vec![formula]
                 };
                 for part in parts {
-                    let part = bindings.evaluate(part)?;
+                    let part = bindings.evaluate_literal(part)?;
                     let instances = if as_literal(&part).is_some() { spread(&part)? } else { vec![part] };
                     count += instances.len();
                     within_grounding_limit(count, scope)?;
@@ -188,7 +188,7 @@ fn mentioned(
             each_answer(statics, range, scope, bindings, &mut |bindings| within(body, bindings))
         }
         Shape::Atom if statics.model.is_fluent(formula) => {
-            let fluent = bindings.evaluate(formula)?;
+            let fluent = bindings.evaluate_literal(formula)?;
             if !fluent.is_ground() {
                 let diagnostic = Diagnostic::error(format!("`{}` has an unbound variable", scope.show(&fluent)));
                 let help = "list its instances after `:`, as in `initially unknown trap(X) : cell(X).`";
@@ -292,7 +292,7 @@ impl Builder<'_> {
                         .help("write `actually at(gold, 4), wet.`")
                         .into());
                 };
-                let instances = atom.evaluated().and_then(|atom| spread(&atom));
+                let instances = atom.literal_evaluated().and_then(|atom| spread(&atom));
                 for fluent in instances.map_err(|error| error.placed(|| scope.span.clone()))? {
                     if !value {
                         denied.push((fluent, scope.locate(literal)));

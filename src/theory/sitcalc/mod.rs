@@ -133,7 +133,7 @@ impl SituationCalculus {
         for sensor in sensors.filter(|sensor| sensor.after_effects == after_effects) {
             let bindings = &mut Bindings::new(sensor.scope.var_count());
             let flow = each_match(&sensor.action, [action], bindings, &mut |bindings| {
-                let template = bindings.evaluate(&sensor.formula)?;
+                let template = bindings.evaluate_literal(&sensor.formula)?;
                 let mut instances = evaluator.instances(&template, &sensor.each, bindings)?;
                 instances.sort_unstable_keys();
                 for (formula, applies) in instances {

@@ -209,7 +209,7 @@ impl Model {
                     scope: fact.scope.clone(),
                 });
             } else {
-                let instances = fact.term.evaluated().and_then(|term| spread(&term));
+                let instances = fact.term.literal_evaluated().and_then(|term| spread(&term));
                 for instance in instances.map_err(|error| error.placed(|| fact.scope.span.clone()))? {
                     self.statics.insert(instance);
                 }

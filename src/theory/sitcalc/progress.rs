@@ -51,7 +51,7 @@ impl Evaluator<'_> {
     ) -> Result<()> {
         match effect {
             Effect::Set(fluent, value) => {
-                let fluent = bindings.evaluate(fluent)?;
+                let fluent = bindings.evaluate_literal(fluent)?;
                 let mut set = |fluent: Term| {
                     let change = Change { value: *value, when: when.clone(), chosen: chosen.to_vec() };
                     update.changes.entry(fluent).or_default().push(change);
@@ -86,9 +86,10 @@ impl Evaluator<'_> {
                 let (template, mut instances) = (Term::compound(sym::COMMA, variables), OrderedMap::default());
                 self.collect(&template, condition, bindings, when, &mut instances)?;
                 for (instance, when) in &instances {
-                    let _ = each_match(&bindings.evaluate(&template)?, [instance], bindings, &mut |bindings| {
-                        with_stack(|| self.ground(inner, bindings, when, chosen, update)).and(GO_ON)
-                    })?;
+                    let _ =
+                        each_match(&bindings.evaluate_literal(&template)?, [instance], bindings, &mut |bindings| {
+                            with_stack(|| self.ground(inner, bindings, when, chosen, update)).and(GO_ON)
+                        })?;
                 }
             }
         }

@@ -140,7 +140,7 @@ impl Evaluator<'_> {
         for rule in &self.model.predicates[&call.key()].rules {
             let flow = matching(rule, &call, |bindings| {
                 self.solve(&rule.body, bindings, &Worlds::All, &mut |bindings, worlds| {
-                    let instance = bindings.evaluate(&rule.head)?.canonical();
+                    let instance = bindings.evaluate_literal(&rule.head)?.canonical();
                     if rule.head.has_arithmetic() && !instance.unifies_with(&call) {
                         return GO_ON;
                     }

@@ -132,7 +132,7 @@ impl Rules {
         match Step::of(step) {
             // 4. A subgoal becomes a desire.
             Step::Achieve(goal) => {
-                let goal = bindings.evaluate(goal).map_err(here)?;
+                let goal = bindings.evaluate_literal(goal).map_err(here)?;
                 found(silently(Some(Task::Desire(self.posted(goal, frame, &bindings, &duty, &intention.below)))))
             }
             // 5. A test binds its variables.
@@ -142,7 +142,7 @@ impl Rules {
             }
             // 3. An action is done if it is known to be possible.
             _ => {
-                let action = bindings.evaluate(step).map_err(here)?;
+                let action = bindings.evaluate_literal(step).map_err(here)?;
                 for outcomes in by_instance(self.setup.world.transitions(situation, &action).map_err(here)?) {
                     let mark = bindings.mark();
                     if !action.is_ground() && outcomes[0].action.is_ground() {

@@ -150,7 +150,7 @@ impl Steps {
                 solved.map_err(|error| error.blaming(formula))
             }
             Program::Act(action) if action.is_ground() => {
-                let outcomes = self.setup.world.transitions(at.situation, &action.evaluated()?)?;
+                let outcomes = self.setup.world.transitions(at.situation, &action.literal_evaluated()?)?;
                 let rule = match action.view() {
                     (sym::PLUS, [_]) => "+b",
                     (sym::MINUS, [_]) => "-b",
@@ -163,7 +163,7 @@ impl Steps {
                 }
             }
             Program::Act(_) => GO_ON,
-            Program::Event(event) => match event.evaluated()? {
+            Program::Event(event) => match event.literal_evaluated()? {
                 event if self.is_relevant(&event) => {
                     leave("Event", Term::compound(sym::CAN_OPTIONS, [event, Term::NIL]), bindings)
                 }
