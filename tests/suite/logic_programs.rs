@@ -1,5 +1,7 @@
 //! Agent Logic Programs: conditions, cuts and `call` neither see the actual world nor take its turns away.
 
+use std::collections::BTreeSet;
+
 use agentlp::{Agent, Options, Verdict};
 
 use crate::support::{load, seeds, spell, traces_with};
@@ -174,4 +176,99 @@ fn a_query_ranges_over_the_runs_that_traces_lists() {
 fn a_query_does_not_wait_for_the_world_between_two_actions() {
     let clauses = r"agent_speak :- do(check), \+ knows(intruder), watch. watch :- knows(intruder), ( true ; watch ).";
     assert_eq!(answers(&agent(clauses, PATROL), "agent_speak"), [""; 0]);
+}
+
+#[test]
+fn a_query_speaks_of_all_runs_whatever_the_world_does_first() {
+    let guard = agent("agent_speak :- do(go).", "poss go if not shut. exogenous slam if not shut. slam causes shut.");
+    for goal in [r"\+ agent_speak", "( agent_speak -> fail ; true )", "findall(x, agent_speak, [])"] {
+        assert_eq!(answers(&guard, goal), [""; 0], "{goal}");
+    }
+    assert_eq!(answers(&guard, r"knows(shut), \+ agent_speak"), ["slam"]);
+    let two_worlds =
+        "initial(s(wet, new)). initial(s(dry, new)). knows(saw(F), s(F, seen)). poss(look, s(F, _), s(F, seen)).";
+    let looks = load(&[("a.alp", "agent_speak :- do(look)."), ("a.pl", two_worlds)]);
+    assert_eq!(answers(&looks, "forall(agent_speak, knows(saw(wet)))"), [""; 0]);
+    assert_eq!(answers(&looks, "findall(_F, (agent_speak, knows(saw(_F))), _Fs), sort(_Fs, Fs)"), ["[dry,wet]"]);
+}
+
+#[test]
+fn a_lookahead_is_remembered_for_its_own_relation() {
+    let clauses = r"easy(t, []). hard(t, [u]).
+        agent_speak :- completes(easy, [t]), ( completes(hard, [t]) -> do(a) ; do(b) ).";
+    assert_eq!(traces(clauses, BOMB), ["b"]);
+}
+
+#[test]
+fn a_choice_is_not_made_again_in_the_light_of_a_later_condition() {
+    for wrapper in ["g", "once(g)", "( g -> true )", "call((g, !))", "p", "G = once(g), G"] {
+        let wrapper = wrapper.replace('g', "g(F)").replace('p', "p(F)");
+        let clauses =
+            format!("agent_speak :- member(F, [bomb, ~bomb]), {wrapper}. g(F) :- do(look), knows(F). p(F) :- g(F), !.");
+        assert_eq!(traces(&clauses, BOMB), ["look", "look : stuck"], "{wrapper}");
+    }
+}
+
+#[test]
+fn a_goal_that_is_built_at_run_time_is_called_or_refused_in_plain_words() {
+    let events = "agent_speak :- do(sense_act), G = knows(goals([+(!(A))])), G, do(A).";
+    assert_eq!(traces(events, "poss a. event +!a."), ["a"]);
+    for (goal, said) in [("1", "expected a goal, found `1`"), ("(true, !)", "without a cut"), ("_", "unbound")] {
+        assert!(refusal(&format!("agent_speak :- G = {goal}, call(G)."), BOMB).contains(said), "{goal}");
+    }
+}
+
+/// Clauses with conditions and cuts anywhere. Only `look` tells of the bomb, and only `check` lets the intruder in.
+fn random_clauses(random: &mut fastrand::Rng) -> String {
+    fn body(random: &mut fastrand::Rng, depth: u32, calls: &[&str]) -> String {
+        if depth == 0 {
+            let asks =
+                ["knows(bomb)", "knows(~bomb)", "knows(intruder)", r"\+ knows(intruder)", r"\+ knows(bomb)", "!"];
+            let acts = ["do(look)", "do(look)", "do(check)", "do(go)", "do(a)", "do(b)"];
+            return random.choice([&asks[..], &acts, &acts, calls].concat()).unwrap().to_owned();
+        }
+        let [first, second, third] = [(); 3].map(|()| body(random, depth - 1, calls));
+        match random.u8(..10) {
+            0 => format!("( {first} ; {second} )"),
+            1 | 2 => format!("( {first} -> {second} ; {third} )"),
+            3 => format!("once(({first}, {second}))"),
+            4 => format!(r"\+ \+ ({first}), {second}"),
+            5 => format!("call(({first}, {second}))"),
+            _ => format!("{first}, {second}"),
+        }
+    }
+    let heads = [("agent_speak", &["p", "p", "p", "p"][..]), ("p", &[]), ("p", &[])];
+    heads.map(|(head, calls)| format!("{head} :- {}.", body(random, 2, calls))).join("\n")
+}
+
+#[test]
+fn random_clauses_leave_the_world_its_secrets_and_its_turns() {
+    for seed in seeds(8) {
+        let clauses = random_clauses(&mut fastrand::Rng::with_seed(seed));
+        let [open, with, without] = ["", "actually bomb.", "actually other."]
+            .map(|actual| agent(&clauses, &format!("{BOMB} {PATROL} {actual}")));
+        if let Err(error) = open.traces(&Options::default()) {
+            let said = error.to_string();
+            assert!(said.contains("cannot be undone") || said.contains("only imagined"), "{said}\n{clauses}");
+            continue;
+        }
+        let [all, with, without] = [&open, &with, &without]
+            .map(|agent| traces_with(agent, &Options::default()).into_iter().collect::<BTreeSet<_>>());
+        assert_eq!(all, &with | &without, "seed {seed}: {clauses}");
+        let until_look = |traces: &BTreeSet<String>| -> BTreeSet<String> {
+            traces.iter().map(|trace| trace.split_inclusive("look").next().unwrap_or_default().to_owned()).collect()
+        };
+        assert_eq!(until_look(&with), until_look(&without), "seed {seed}: {clauses}");
+        for (before, _) in all.iter().filter_map(|trace| trace.split_once("check")) {
+            let intrusion = format!("{before}check intrude");
+            assert!(all.iter().any(|trace| trace.starts_with(&intrusion)), "seed {seed}: {clauses}");
+        }
+        let run = open.run(&Options::default().seed(seed)).unwrap_or_else(|error| panic!("{error}\n{clauses}"));
+        let done = spell(&run.actions);
+        assert!(all.iter().any(|trace| trace.split(':').next().unwrap().trim() == done), "seed {seed}: {clauses}");
+        let successes: BTreeSet<_> = all.iter().filter(|trace| !trace.contains(':')).cloned().collect();
+        let listed = answers(&open, "findall(x, agent_speak, _Runs), length(_Runs, N)");
+        assert!(listed[0].parse::<usize>().unwrap() >= successes.len(), "seed {seed}: {clauses}");
+        assert_eq!(listed[0] == "0", successes.is_empty(), "seed {seed}: {clauses}");
+    }
 }

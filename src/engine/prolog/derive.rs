@@ -91,14 +91,11 @@ pub(super) struct Solved {
 
 impl PrologEngine {
     /// Runs a job. Lookahead that it needs is done between tries.
-    pub(super) fn job(
-        &self,
-        template: &Term,
-        goal: &Term,
-        (past, present): (&[(Point, Term)], &Point),
-        wanted: Wanted,
-    ) -> Result<Solved> {
-        let mut outset = Outset { present, past, world_moves: self.cycle.is_empty(), splits: false };
+    pub(super) fn job(&self, template: &Term, goal: &Term, start: Start) -> Result<Solved> {
+        let Start { pending, present, past, wanted, .. } = start;
+        let is_query = |goals: &Term| goals.items().any(|goal| goal.key() == self.query.key());
+        let is_first = past.is_empty() && pending.args().last().is_some_and(is_query);
+        let mut outset = Outset { present, past, world_moves: self.cycle.is_empty(), splits: false, is_first };
         loop {
             match self.try_job(template, goal, outset, wanted)? {
                 (_, Some(Retry::Unsolved { relation, problem, wants_route })) => {
@@ -149,7 +146,8 @@ impl PrologEngine {
 
     /// Decides `completes(Relation, Task)`, where `Relation(Task, Subtasks)` runs on Scryer.
     fn look_ahead(&self, relation: &Term, problem: Problem, wants_route: bool) -> Result<()> {
-        let mut lookahead = std::mem::take(&mut *self.lookahead.lock());
+        let mut lookaheads = std::mem::take(&mut *self.lookahead.lock());
+        let lookahead = lookaheads.entry(relation.clone()).or_default();
         let refine = &mut |task: &Term, situation: &Situation| {
             let (subtasks, to) = (Term::Var(task.var_bound()), Term::Var(task.var_bound() + 1));
             let goal = direct(
@@ -158,7 +156,7 @@ impl PrologEngine {
                 to.clone(),
             );
             let present = &Point { situation: situation.clone(), delivered: Term::NIL };
-            let outset = Outset { present, past: &[], world_moves: false, splits: true };
+            let outset = Outset { present, past: &[], world_moves: false, splits: true, is_first: false };
             let Solved { solutions, reached, .. } =
                 self.try_job(&Term::compound("r", [task.clone(), subtasks, to]), &goal, outset, Wanted::All)?.0?;
             let refinement = |solution: &Term| {
@@ -174,7 +172,7 @@ impl PrologEngine {
         } else {
             lookahead.solve(problem, world, refine).map(drop)
         };
-        *self.lookahead.lock() = lookahead;
+        *self.lookahead.lock() = lookaheads;
         solved
     }
 
@@ -209,8 +207,12 @@ impl PrologEngine {
         // The first solution may be one that turns off before the present.
         let solved =
             self.resolve(if start.past.is_empty() { start } else { Start { wanted: Wanted::All, ..start } })?;
-        let (found, others): (Vec<_>, Vec<_>) =
-            solved.solutions.iter().partition(|solution| solved.way_to(solution).any(|id| id == start.past.len()));
+        let can_be_played = |solution: &&Term| !solved.way_to(solution).any(|id| solved.reached[id].is_missed);
+        let (found, others): (Vec<_>, Vec<_>) = solved
+            .solutions
+            .iter()
+            .filter(can_be_played)
+            .partition(|solution| solved.way_to(solution).any(|id| id == start.past.len()));
         let mut found: Vec<_> = found.into_iter().map(|solution| Derivation::read(solution, &solved, start)).collect();
         let Some(((before, action), earlier)) = start.past.split_last() else { return Ok(found) };
         // A way round the action that has opened only now is the else-branch of a condition that did it.
@@ -240,7 +242,7 @@ impl PrologEngine {
         let pause = Term::Var(start.pending.var_bound());
         let goal = Term::compound("$go", [goals.clone(), token(delivered, start.with_notes), pause.clone()]);
         let template = Term::compound("r", [answer.clone(), pause]);
-        self.job(&template, &goal, (start.past, start.present), start.wanted)
+        self.job(&template, &goal, start)
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
 
 use super::reached::{Point, Reached, Scripted, foresee, list_apart};
 use crate::base::diagnostic::Diagnostic;
@@ -14,6 +15,9 @@ use crate::term::{Bindings, Term, sym};
 use crate::theory::logic::{GO_ON, STOP};
 use crate::theory::world::{Situation, World, by_instance};
 
+/// What lookahead has solved, by the relation that refines the tasks.
+pub(super) type Lookaheads = Arc<Mutex<FxHashMap<Term, Lookahead>>>;
+
 /// A run that a goal of a query stands for.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Run {
@@ -23,8 +27,9 @@ pub(super) struct Run {
     pub end: Situation,
 }
 
-/// Gives a goal's run from a situation by its position. Unless the flag is set, runs that end alike count as one.
-pub(super) type NthRun = Box<dyn FnMut(&Term, &Situation, bool, usize) -> Result<Option<Run>>>;
+/// Gives a goal's run by its position, from a situation or else from the initial ones.
+/// Unless the flag is set, runs that end alike count as one.
+pub(super) type NthRun = Box<dyn FnMut(&Term, Option<&Situation>, bool, usize) -> Result<Option<Run>>>;
 
 /// Where a job starts, and how it looks ahead.
 #[derive(Clone, Copy)]
@@ -36,11 +41,13 @@ pub(super) struct Outset<'a> {
     pub world_moves: bool,
     /// True if `do/1` has an answer for each situation that may follow, and not one for them all.
     pub splits: bool,
+    /// True if the job starts a query.
+    pub is_first: bool,
 }
 
 pub(super) struct WorldHooks {
     world: World,
-    lookahead: Arc<Mutex<Lookahead>>,
+    lookahead: Lookaheads,
     /// True if `route/3` gives one solution to keep to.
     keeps_to_route: bool,
     nth_run: Option<NthRun>,
@@ -49,6 +56,8 @@ pub(super) struct WorldHooks {
     present: usize,
     world_moves: bool,
     splits: bool,
+    /// True while nothing that the query has found depends on the situation that it is in.
+    is_first: bool,
     pub retry: Option<Retry>,
 }
 
@@ -70,17 +79,17 @@ fn truth(value: bool) -> Term {
 }
 
 impl WorldHooks {
-    pub fn new(world: World, lookahead: Arc<Mutex<Lookahead>>, keeps_to_route: bool, nth_run: Option<NthRun>) -> Self {
-        let (reached, present, world_moves, splits, retry) = Default::default();
-        Self { world, lookahead, keeps_to_route, nth_run, reached, present, world_moves, splits, retry }
+    pub fn new(world: World, lookahead: Lookaheads, keeps_to_route: bool, nth_run: Option<NthRun>) -> Self {
+        let (reached, present, world_moves, splits, is_first, retry) = Default::default();
+        Self { world, lookahead, keeps_to_route, nth_run, reached, present, world_moves, splits, is_first, retry }
     }
 
-    pub fn begin(&mut self, Outset { present, past, world_moves, splits }: Outset) {
+    pub fn begin(&mut self, Outset { present, past, world_moves, splits, is_first }: Outset) {
         let steps = past.iter().enumerate().map(|(at, (_, action))| Reached::by(at, action.clone()));
         let points = past.iter().map(|(point, _)| point).chain([present]);
         let at = |(reached, point): (Reached, &Point)| Reached { points: vec![point.clone()], ..reached };
         self.reached = [Reached::default()].into_iter().chain(steps).zip(points).map(at).collect();
-        (self.present, self.world_moves, self.splits) = (past.len(), world_moves, splits);
+        (self.present, self.world_moves, self.splits, self.is_first) = (past.len(), world_moves, splits, is_first);
     }
 
     /// Notes why, and gives the error that stops the job.
@@ -107,6 +116,7 @@ impl WorldHooks {
 
     /// The answer to a question, which must be the same whatever the situation turns out to be.
     fn agreed<T: PartialEq>(&mut self, at: usize, mut ask: impl FnMut(&World, &Point) -> Result<T>) -> Result<T> {
+        self.is_first &= at != 0;
         self.foresee(at)?;
         let Reached { points, script, .. } = &self.reached[at];
         let mut answers = points.iter().map(|point| ask(&self.world, point));
@@ -173,7 +183,7 @@ impl WorldHooks {
         let (before, action) = origin.map_or((at, None), |(before, action)| (before, Some(action)));
         for after in self.agreed(before, |world, point| world.foresee(&point.situation, action.as_ref()))? {
             let problem = Problem::new(task, after);
-            let known = self.lookahead.lock().recall(&problem);
+            let known = self.lookahead.lock().get(relation).and_then(|solved| solved.recall(&problem));
             match known {
                 Some(true) => return Ok(Term::TRUE),
                 Some(false) => {}
@@ -203,7 +213,7 @@ impl WorldHooks {
             return Ok(Term::atom("any"));
         }
         let problem = Problem::new(tasks, self.agreed(at, |world, point| world.imagine(&point.situation))?);
-        let known = self.lookahead.lock().recall_route(&problem);
+        let known = self.lookahead.lock().get(relation).and_then(|solved| solved.recall_route(&problem));
         match known {
             Some(route) => Ok(list_apart(&route)),
             None => Err(self.stop(Retry::Unsolved { relation: relation.clone(), problem, wants_route: true })),
@@ -223,16 +233,21 @@ impl WorldHooks {
     }
 
     fn run(&mut self, goal: &Term, at: usize, lists_each: bool, position: usize) -> Result<Term> {
-        let start = self.agreed(at, |_, point| Ok(point.situation.clone()))?;
+        // A query is about all runs, whichever world it starts in and whatever that does first.
+        let is_first = self.is_first && at == 0;
+        let start = if is_first { None } else { Some(self.agreed(at, |_, point| Ok(point.situation.clone()))?) };
         let nth_run = self.nth_run.as_mut().ok_or_else(|| Error::Internal("only a query has runs".into()))?;
-        let Some(Run { actions, answer, end }) = nth_run(goal, &start, lists_each, position)? else {
+        let Some(Run { actions, answer, end }) = nth_run(goal, start.as_ref(), lists_each, position)? else {
             return Ok(Term::FALSE);
         };
         // Silent steps too may have changed the situation.
         let actions = actions.into_iter().chain([Term::Atom(sym::SENSE_ACT)]);
         let script = actions.map(|action| Scripted { action, after: Some(end.clone()) }).collect();
         let points = vec![Point { situation: end, delivered: Term::NIL }];
-        let id = self.add(Reached { points, parent: Some(at), script, starts_planning: true, ..Reached::default() });
+        let is_missed = is_first && !self.world.initial()?.contains(&self.reached[0].points[0].situation);
+        let reached =
+            Reached { points, parent: Some(at), script, starts_planning: true, is_missed, ..Reached::default() };
+        let id = self.add(reached);
         Ok(Term::compound("r", [answer, Term::Int(id as i64)]))
     }
 }

@@ -13,10 +13,8 @@ mod translate;
 
 use std::sync::Arc;
 
-use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
 
-use super::lookahead::Lookahead;
 use super::{Attitude, Config, Detail, Edges, Level, Select, Setup, Step, Stepper, Turn};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
@@ -29,6 +27,7 @@ use crate::syntax::alp::Clause;
 use crate::term::{Key, Term, sym};
 use crate::theory::world::{Situation, Transitions};
 use derive::{Derivation, Start, Streak, token};
+use hooks::Lookaheads;
 use predicates::Predicates;
 use reached::{Point, Scripted, list_apart};
 pub(crate) use runs::Search;
@@ -68,7 +67,7 @@ pub(crate) struct PrologEngine {
     setup: Setup,
     text: String,
     machines: Arc<Machines>,
-    lookahead: Arc<Mutex<Lookahead>>,
+    lookahead: Lookaheads,
     narrator: Arc<dyn Narrator>,
     /// `'$query'(Answer)`, whose body is the goal.
     query: Term,
@@ -81,6 +80,7 @@ pub(crate) struct PrologEngine {
     cycle: Vec<Key>,
     choice: Vec<Key>,
     has_selection: bool,
+    /// True if resolution may pause with no action done.
     has_repeats: bool,
     sorts: bool,
     /// True if a pause at a recursive predicate is a configuration. Search is then fair to infinite recursion,
@@ -150,7 +150,7 @@ impl PrologEngine {
             cycle: logic.prelude.cycle.clone(),
             choice: logic.prelude.choice.clone(),
             has_selection: !logic.prelude.selection.is_empty(),
-            has_repeats: !predicates.revisited.is_empty(),
+            has_repeats: predicates.pauses_at_do && (setup.select != Select::Jason || !predicates.revisited.is_empty()),
             sorts: logic.prelude.unordered && setup.select != Select::Jason,
             shows_repeats: false,
             search: None,
@@ -288,7 +288,8 @@ impl PrologEngine {
         );
         let goal = translate::direct(&question, token(Term::NIL, false), Term::Var(question.var_bound()));
         let present = &Point { situation: config.situation.clone(), delivered: Term::NIL };
-        Ok(Some(!self.job(&Term::NIL, &goal, (&[], present), Wanted::First)?.solutions.is_empty()))
+        let start = Start { pending: &goal, past: &[], present, wanted: Wanted::First, with_notes: false };
+        Ok(Some(!self.job(&Term::NIL, &goal, start)?.solutions.is_empty()))
     }
 }
 

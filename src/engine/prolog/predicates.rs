@@ -7,7 +7,7 @@ use crate::base::diagnostic::{Diagnostic, near_miss};
 use crate::base::error::{Error, Result};
 use crate::compile::Logic;
 use crate::compile::expand::if_then_else;
-use crate::compile::goals::{Goal, built_ins, has_cut, leaves};
+use crate::compile::goals::{Goal, built_ins, extended, has_cut, leaves};
 use crate::compile::prelude::Prelude;
 use crate::syntax::Scope;
 use crate::syntax::alp::Clause;
@@ -90,11 +90,13 @@ impl Predicates {
         self.callable = defined.chain(built_in).chain(calls).collect();
         let cases = self.callable.iter().map(|&key| (most_general(key), most_general(key)));
         let conditional = (most_general(Key::new("$if", 3)), if_then_else(Term::Var(0), Term::Var(1), Term::Var(2)));
+        let events = Term::compound(sym::KNOWS, [most_general(Key::new(sym::GOALS, 1))]);
+        let special = [conditional, (most_general(Key::new("$events", 1)), events)];
         let entry = |(goal, body)| {
             let scope = Scope::at(query.scope.span.clone());
             Entry { clause: Clause { head: Term::compound(CALL, [goal]), body, scope }, compiled: None }
         };
-        self.clauses.insert(Key::new(CALL, 1), cases.chain([conditional]).map(entry).collect());
+        self.clauses.insert(Key::new(CALL, 1), cases.chain(special).map(entry).collect());
     }
 
     pub fn is_defined(&self, key: Key) -> bool {
@@ -116,6 +118,22 @@ impl Predicates {
     /// True if a derivation of `body` can reach a `do` or a cycle, if only within a condition.
     pub fn can_act(&self, body: &Term) -> bool {
         self.leaves(body).into_iter().any(|(goal, _)| self.acting.contains(&self.called(goal)))
+    }
+
+    /// True if the goal may act within a condition of its own, or before a cut of its own.
+    pub fn commits_to_an_action(&self, goal: &Term) -> bool {
+        let acts_before_cut = |body: &Term| {
+            let goals = body.operands(sym::COMMA);
+            goals.into_iter().rev().skip_while(|goal| !has_cut(goal)).any(|goal| self.can_act(goal))
+        };
+        match self.kind(goal) {
+            Goal::If(inner, ..) | Goal::Once(inner) | Goal::Choose(inner) => !has_cut(goal) && self.can_act(inner),
+            Goal::Call(closure, args) if closure.is_callable() => {
+                acts_before_cut(&extended(closure, args.iter().cloned()))
+            }
+            Goal::Defined => self.written(goal.key()).any(|clause| acts_before_cut(&clause.body)),
+            _ => false,
+        }
     }
 
     /// True if a derivation of `body`, in a clause of `caller`, can reach a pause.

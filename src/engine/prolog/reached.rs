@@ -40,6 +40,8 @@ pub(super) struct Reached {
     pub outcomes: Transitions,
     /// A planning step starts here, so the action that led here is past.
     pub starts_planning: bool,
+    /// The script is a run from the start, and the world has moved on since. So it cannot be played.
+    pub is_missed: bool,
 }
 
 impl Reached {

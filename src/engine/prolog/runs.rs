@@ -24,15 +24,16 @@ impl PrologEngine {
     /// Searches on a machine of its own, since the one that asks is in the middle of a job.
     pub(super) fn nth_run(&self, search: Search) -> NthRun {
         let mut engine = Self { machines: Arc::default(), lookahead: Arc::default(), search: None, ..self.clone() };
-        let mut found = FxHashMap::<(Term, Situation, bool), (IndexSet<Run>, bool)>::default();
+        let outermost = self.setup.world.start.clone();
+        let mut found = FxHashMap::<(Term, Option<Situation>, bool), (IndexSet<Run>, bool)>::default();
         Box::new(move |goal, start, lists_each, position| {
-            let (runs, is_whole) = found.entry((goal.clone(), start.clone(), lists_each)).or_default();
+            let (runs, is_whole) = found.entry((goal.clone(), start.cloned(), lists_each)).or_default();
             if position >= runs.len() && !*is_whole {
                 if runs.iter().map(|run| run.actions.len()).sum::<usize>() > MAX_ACTIONS {
                     let why = format!("a goal of the query has runs of over {MAX_ACTIONS} actions in all");
                     return Err(Limit::Step(why.into()).into());
                 }
-                (engine.query, engine.setup.world.start) = (goal.clone(), Some(start.clone()));
+                (engine.query, engine.setup.world.start) = (goal.clone(), start.or(outermost.as_ref()).cloned());
                 let (more, cut) = search(&engine, 2 * position + 1, lists_each)?;
                 for (actions, last) in more {
                     runs.extend(Self::answer(&last).map(|answer| Run { actions, answer, end: last.situation }));

@@ -36,7 +36,7 @@
 
 '$goals'(Events, s(Id,First,_,_)) :- ( Id == 0 -> Events = First ; '$ask'(goals(Id), Events) ).
 
-'$value'(Term, Value, S, S)    :- '$worked_out'(value(Term), Term, Value).
+'$value'(Term, Value, S, S)         :- '$worked_out'(value(Term), Term, Value).
 '$literal_value'(Term, Value, S, S) :- '$worked_out'(literal_value(Term), Term, Value).
 
 '$worked_out'(Question, Term, Value) :-
@@ -74,11 +74,16 @@
 % call/N, where the goal is not known until it is reached. Goal is one that '$call'/1 has a clause for.
 
 '$extended'(Closure, More, Goal) :-
-    Closure =.. Parts0,
+    (   var(Closure) -> throw(error(instantiation_error, call))
+    ;   callable(Closure) -> Closure =.. Parts0
+    ;   throw(error(type_error(a_goal, Closure), call))
+    ),
     append(Parts0, More, Parts),
     Whole =.. Parts,
     functor(Whole, Name, Arity),
     (   Whole = (Left ; Else), nonvar(Left), Left = (If -> Then) -> Goal = '$if'(If, Then, Else)
+    ;   Whole = knows(Fluent), nonvar(Fluent), Fluent = goals(Events) -> Goal = '$events'(Events)
+    ;   Whole == ! -> throw(error(domain_error(a_called_goal_without_a_cut, !), call))
     ;   '$callable'(Name, Arity) -> Goal = Whole
     ;   throw(error(existence_error(procedure, Name/Arity), call))
     ).

@@ -37,6 +37,8 @@ struct Translator<'a> {
     current: Key,
     is_compiled: bool,
     next_var: u32,
+    /// True if the next body starts at a pause that was made for it.
+    is_resumed: bool,
     /// The query's predicate, and its body while that is in hand.
     query: Key,
     query_body: Option<&'a Term>,
@@ -76,6 +78,7 @@ pub(super) fn translate(logic: &Logic, predicates: &Predicates, setup: &Setup, q
         current: query,
         is_compiled: false,
         next_var: 0,
+        is_resumed: false,
         query,
         query_body: None,
     };
@@ -151,6 +154,7 @@ impl<'a> Translator<'a> {
 
     /// `body`, and then the pending `goals`, as far as the next pause.
     fn pausing(&mut self, body: &[&Term], from: &Term, goals: &Term, pause: &Term) -> Term {
+        let is_resumed = std::mem::take(&mut self.is_resumed);
         // A cut can take back only what has not paused.
         let last_cut = body.iter().rposition(|goal| has_cut(goal));
         let split = last_cut.or_else(|| body.iter().position(|goal| self.can_pause(goal))).unwrap_or(body.len());
@@ -170,6 +174,10 @@ impl<'a> Translator<'a> {
         let commit =
             |goals: Term, at: Term| Term::compound(if commits { "$commit" } else { "$go" }, [goals, at, pause.clone()]);
         let rest = match self.predicates.kind(goal) {
+            _ if !is_resumed && self.fixes_choices() && self.predicates.commits_to_an_action(goal) => {
+                self.is_resumed = true;
+                stop("again", Term::list_onto([self.resumption(&[goal])], goals.clone()), now)
+            }
             Goal::Or(first, second) => {
                 Term::compound(sym::SEMICOLON, [branch(self, first, &now), branch(self, second, &now)])
             }
@@ -214,6 +222,12 @@ impl<'a> Translator<'a> {
             }
         };
         conjunction([before, rest])
+    }
+
+    /// True if resolution pauses before a condition that acts. It is resolved again after each action, and the
+    /// choices that led to it must not be made again in the light of what came of that.
+    fn fixes_choices(&self) -> bool {
+        self.predicates.pauses_at_do && self.setup.select != Select::Jason && self.query_body.is_none()
     }
 
     fn can_pause(&self, goal: &Term) -> bool {
@@ -341,7 +355,7 @@ impl Expansion for Translator<'_> {
                 }
             }
             _ => {
-                if let ("completes", [Term::Atom(relation), _]) = goal.named()
+                if let ("completes" | "route", [Term::Atom(relation), ..]) = goal.named()
                     && self.is_defined(Key::new(*relation, 2))
                 {
                     self.wanted.insert((Key::new(*relation, 2), Form::Direct));
