@@ -16,7 +16,7 @@
 %% holds_at(F, T): True iff the fluent F holds at the present time T.
 
 holds_at(F, T) :-
-    bb_get(present, at(Now, Fs, _)),
+    bb_get('$present', at(Now, Fs, _)),
     (   T = Now -> member(F, Fs)
     ;   throw(error(domain_error(the_present_time, T), holds_at/2))
     ).
@@ -29,7 +29,7 @@ world_of(Fs, at(0, Fs, [])) :-
     ;   true
     ).
 
-time_of(at(T, Fs, Rs), T) :- bb_b_put(present, at(T, Fs, Rs)).
+time_of(at(T, Fs, Rs), T) :- bb_b_put('$present', at(T, Fs, Rs)).
 
 true_in(F, at(_, Fs, _)) :- member(F, Fs).
 

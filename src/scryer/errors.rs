@@ -16,6 +16,15 @@ pub(super) fn explain(exception: &Term) -> Error {
     };
     let what = match error.named() {
         ("existence_error", [_, missing]) => return Error::fault(format!("`{}` is not defined", indicator(missing))),
+        ("halts", [goal]) => return Error::fault(format!("a theory cannot call `{}`", indicator(goal))),
+        ("loads", [goal]) => {
+            return Error::fault(format!("a theory cannot load a file with `{}`; use `--theory`", indicator(goal)));
+        }
+        ("changes", []) => return Error::fault("a theory that asserts or retracts must name that goal in its text"),
+        ("pending", [constraint]) => {
+            let constraint = if let (":", [_, goal]) = constraint.named() { goal } else { constraint };
+            return Error::fault(format!("an answer leaves the constraint `{}` open", show(constraint)));
+        }
         ("instantiation_error", []) => "a variable is unbound where a value is needed".to_owned(),
         ("type_error", [kind, found]) if kind.named().0 == "evaluable" => {
             format!("`{}` is not a number", indicator(found))

@@ -1,42 +1,36 @@
-:- use_module(library(iso_ext)).
-:- use_module(library(lists)).
-
-% Scryer keeps [a,b,X] as the string "ab" with a tail, and its term_variables/2 and ground/1 miss the
-% variables in such a tail. So every clause outside Scryer's libraries calls these in their place.
-
-'$variables'(Term, Variables) :- '$term_variables_under_max_depth'(t(Term), 1000000000000, Found), Variables = Found.
-
-'$subsumes'(General, Specific) :-
-    \+ \+ ( '$variables'(Specific, Before), unify_with_occurs_check(General, Specific), '$variables'(Before, After), Before == After ).
-
-goal_expansion(subsumes_term(General, Specific), '$subsumes'(General, Specific)) :- prolog_load_context(module, user).
-goal_expansion(term_variables(Term, Variables), '$variables'(Term, Variables)) :- prolog_load_context(module, user).
-goal_expansion(ground(Term), '$variables'(Term, [])) :- prolog_load_context(module, user).
-
 % Scryer has no foreign predicates, so a hook writes its question to a stream whose flush calls Rust,
 % and reads the reply. The internal forms are three times as fast as the public ones. The reply is
 % taken as characters first, because a channel cannot unread one, which a quoted atom needs.
 
+% The mark parts the message from what the program itself has written there. Scryer's writer may give
+% one variable two names, unless the term is a fresh copy.
 '$tell'(Message) :-
-    '$write_term'(user_error, Message, true, false, true, [], 0, false),
+    '$copy_term_without_attr_vars'(Message, Copy),
+    '$put_char'(user_error, '\x1\'),
+    '$write_term'(user_error, Copy, true, false, true, [], 0, false),
     '$flush_output'(user_error).
 
+% A reply may have variables in the place of some atoms, and then says what they stand for.
 '$ask'(Question, Answer) :-
     '$tell'(Question),
     '$get_n_chars'(user_input, 1000000000, Chars),
     '$read_from_chars'(Chars, Reply),
     (   Reply = ok(Given) -> Answer = Given
+    ;   Reply = ok(Given, Same, Same) -> Answer = Given
     ;   throw('$stopped')
     ).
 
 % Tells each solution of a job and then fails, which gives the heap back.
 '$serve' :-
     '$ask'('$job', job(Template, Goal, Wanted, Limit)),
-    catch(call_with_inference_limit('$solve'(Wanted, Template, Goal), Limit, Result),
+    catch(iso_ext:call_with_inference_limit(user:'$solve'(Wanted, Template, Goal), Limit, Result),
           Error, '$tell'('$error'(Error))),
     Result == inference_limit_exceeded,
     '$tell'('$limit'),
     false.
+'$serve' :- '$flush_output'(user_output), '$flush_output'(user_error), false.
 
 '$solve'(all, Template, Goal)   :- ( call(Goal), '$tell'('$solution'(Template)), false ; true ).
 '$solve'(first, Template, Goal) :- ( call(Goal) -> '$tell'('$solution'(Template)) ; true ).
+
+'$occurs_check'(Is) :- set_prolog_flag(occurs_check, Is), '$flush_output'(user_output).

@@ -1,7 +1,10 @@
 //! An embedded Scryer machine whose Prolog can ask Rust questions with `'$ask'(Question, Answer)`.
 
 mod errors;
+#[cfg(test)]
+mod tests;
 mod wire;
+mod write;
 
 use std::any::Any;
 use std::cell::{RefCell, RefMut};
@@ -15,7 +18,7 @@ use scryer_prolog::{InputStreamConfig, MachineBuilder, OutputStreamConfig, Strea
 use crate::base::budget::Limit;
 use crate::base::error::{Error, Result};
 use crate::term::Term;
-use crate::term::print::Notation;
+pub(crate) use write::{MAX_ARITY, Program, escaped, too_wide};
 
 /// Scryer collects no garbage within a job, so this bounds its memory as well as its time.
 const MAX_INFERENCES: i64 = 20_000_000;
@@ -23,9 +26,16 @@ const MAX_INFERENCES: i64 = 20_000_000;
 /// Scryer leaks a little with each message, so a machine is replaced after this many bytes of them.
 const WEAR: usize = 16 << 20;
 
+/// Marks a solution that is a piece of a program, in which `1 rdiv 3` is no number yet.
+const SYNTAX: &str = "$syntax";
+
+/// The guards that a program needs if it may call any built-in predicate.
+pub(crate) const EFFECTS: &str = include_str!("effects.pl");
+
 /// The Rust side of `'$ask'/2`.
 pub(crate) trait Hooks: 'static {
-    /// The question's variables are numbered in the order of `term_variables/2`. The answer's are fresh.
+    /// The question's numbers are an agent's, and its variables are numbered in the order of `term_variables/2`.
+    /// The answer's variables are fresh.
     fn answer(&mut self, question: &Term) -> Result<Term>;
 }
 
@@ -46,7 +56,7 @@ struct Link<H> {
     job: Option<Term>,
     solutions: Vec<Term>,
     error: Option<Error>,
-    /// What Prolog wrote to its standard output, which is where Scryer reports errors in consulted text.
+    /// What Prolog itself has written. Scryer reports errors in consulted text there.
     printed: String,
     wear: usize,
 }
@@ -59,11 +69,20 @@ impl<H: Hooks> Link<H> {
 
     fn receive(&mut self, text: &str) {
         self.wear += 48;
-        let Some(message) = wire::read(text) else {
+        let (printed, text) = text.rsplit_once('\x01').unwrap_or((text, ""));
+        self.printed.push_str(printed);
+        if text.is_empty() {
+            return;
+        }
+        let Some((message, numbers)) = wire::read(text) else {
             self.error.get_or_insert(Error::Internal(format!("cannot read `{text:.200}` from Scryer")));
             return self.reply("stop.\n");
         };
         let answer = match message.named() {
+            ("$solution", [solution]) if numbers.rational && solution.name() != Some(SYNTAX) => {
+                return self
+                    .fail(Error::fault("a state or an answer cannot hold a rational number, which `rdiv` makes"));
+            }
             ("$solution", [solution]) => return self.solutions.push(solution.canonical()),
             ("$error", [error]) => return self.fail(errors::explain(error)),
             ("$limit", []) => {
@@ -71,10 +90,11 @@ impl<H: Hooks> Link<H> {
                 return self.fail(Limit::Step(why.into()).into());
             }
             ("$job", []) => self.job.take().ok_or_else(|| Error::Internal("Scryer asked for a second job".into())),
+            _ if numbers.float_or_big => message.for_agent().and_then(|question| self.hooks.answer(&question)),
             _ => self.hooks.answer(&message),
         };
-        match answer {
-            Ok(answer) => self.reply(&format!("ok({}).\n", answer.printed(Notation::Canonical))),
+        match answer.and_then(|answer| write::reply(&answer)) {
+            Ok(reply) => self.reply(&reply),
             Err(error) => {
                 self.error.get_or_insert(error);
                 self.reply("stop.\n");
@@ -90,7 +110,7 @@ impl<H: Hooks> Link<H> {
 }
 
 impl<H: Hooks> Machine<H> {
-    /// A machine that has consulted `program`, which is Prolog text.
+    /// A machine that has consulted `program`, which is the text of a [`Program`].
     pub fn new(program: &str, hooks: H) -> Self {
         let (replies, input) = InputStreamConfig::channel();
         let link =
@@ -111,17 +131,27 @@ impl<H: Hooks> Machine<H> {
             .with_user_input(input)
             .with_user_output(stream(|link, text| link.printed.push_str(text)))
             .with_user_error(stream(Link::receive));
-        let mut scryer =
-            MachineBuilder::new().with_streams(streams).with_toplevel(":- module('$toplevel', []).").build();
-        with_room(|| {
-            scryer.consult_module_string("user", [include_str!("hooks.pl"), program].concat());
-            // A cyclic term could not be handed over.
-            scryer.run_query("set_prolog_flag(occurs_check, true), flush_output.").for_each(drop);
-        });
-        Self { scryer, link }
+        let scryer = MachineBuilder::new().with_streams(streams).with_toplevel(":- module('$toplevel', []).").build();
+        let mut machine = Self { scryer, link };
+        machine.load("first", [include_str!("hooks.pl"), include_str!("guards.pl"), program].concat());
+        machine
     }
 
-    /// Takes what has been written to standard output, such as errors in the consulted text.
+    /// Consults a second text.
+    pub fn consult(&mut self, program: &str) {
+        self.scryer.run_query("'$occurs_check'(false).").for_each(drop);
+        self.load("second", program.into());
+    }
+
+    fn load(&mut self, name: &str, text: String) {
+        with_room(|| {
+            self.scryer.consult_module_string(name, text);
+            // A cyclic term could not be handed over.
+            self.scryer.run_query("'$occurs_check'(true).").for_each(drop);
+        });
+    }
+
+    /// Takes what Prolog has written, such as errors in the consulted text.
     pub fn take_printed(&mut self) -> String {
         std::mem::take(&mut self.link.borrow_mut().printed)
     }
@@ -147,6 +177,12 @@ impl<H: Hooks> Machine<H> {
                 Err(error)
             }
         }
+    }
+
+    /// The first such instance, where that is a piece of a program.
+    pub fn solve_for_syntax(&mut self, template: &Term, goal: &Term) -> Result<Option<Term>> {
+        let marked = self.solve(&Term::compound(SYNTAX, [template.clone()]), goal, Wanted::First)?;
+        Ok(marked.first().map(|marked| marked.args()[0].clone()))
     }
 }
 
@@ -195,83 +231,5 @@ impl Drop for Machines {
     fn drop(&mut self) {
         // The machine is dropped outside the borrow: its hooks may own other machines.
         let _machine = MACHINES.try_with(|machines| machines.borrow_mut().remove(&self.0));
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    struct Echo;
-
-    impl Hooks for Echo {
-        fn answer(&mut self, question: &Term) -> Result<Term> {
-            if *question == Term::atom("refuse") { Err(Error::fault("refused")) } else { Ok(question.clone()) }
-        }
-    }
-
-    fn ask(question: Term) -> (Term, Term) {
-        let answer = Term::Var(question.var_bound());
-        (answer.clone(), Term::compound("$ask", [question, answer]))
-    }
-
-    #[test]
-    fn variables_after_one_letter_atoms_are_found() {
-        let program = "v(T, Vs, G) :- term_variables(T, Vs), ( ground(T) -> G = yes ; G = no ),
-                       \\+ subsumes_term([a, b, c], [a, b, _]), subsumes_term([a, b, _], [a, b, c]).";
-        let mut machine = Machine::new(program, Echo);
-        let goal: Term = "v(f([a, b, c(X), Y], Z, X, [d | W]), Vs, G)".parse().unwrap();
-        let found = machine.solve(&goal, &goal, Wanted::All).unwrap();
-        assert_eq!(found, ["v(f([a, b, c(X), Y], Z, X, [d | W]), [X, Y, Z, W], no)".parse().unwrap()]);
-    }
-
-    #[test]
-    fn terms_and_errors_cross_in_both_directions() {
-        let mut machine = Machine::new("spin :- spin.", Echo);
-        assert_eq!(machine.take_printed(), "");
-        let texts = [
-            "",
-            "a",
-            "é",
-            "готово",
-            "∀",
-            "😀",
-            "a b",
-            "it's",
-            "\\",
-            "\n\t\u{1}\u{7f}",
-            "A",
-            "_",
-            "[]",
-            "{}",
-            "|",
-            ",",
-            ".",
-            "-",
-            "1",
-            "%",
-            "\0",
-            "\u{a0}\u{2028}",
-        ];
-        let mut terms: Vec<Term> =
-            ["f(X, Y, X)", "[a, b | T]", "[a, b]", "-1 - -(1)", "-0.5", "1.0e-9", "1.0e22", "~p & not q"]
-                .map(|text| text.parse().unwrap())
-                .into();
-        terms.extend(
-            texts
-                .iter()
-                .flat_map(|&text| [Term::atom(text), Term::string(text), Term::compound(text, [Term::atom(text)])]),
-        );
-        terms.extend([Term::Int(i64::MIN), Term::Int(i64::MAX), Term::list((0..50_000).map(Term::Int))]);
-        for term in terms {
-            let (answer, goal) = ask(Term::compound("q", [term]));
-            assert_eq!(machine.solve(&answer, &goal, Wanted::All).unwrap(), [goal.args()[0].clone()]);
-        }
-        let (answer, goal) = ask(Term::atom("refuse"));
-        assert!(machine.solve(&answer, &goal, Wanted::All).unwrap_err().to_string().contains("refused"));
-        assert!(matches!(machine.solve(&answer, &Term::atom("spin"), Wanted::All), Err(Error::Limit(_))));
-        let missing = machine.solve(&answer, &Term::atom("absent"), Wanted::All).unwrap_err();
-        assert_eq!(missing.to_string(), "error: `absent/0` is not defined");
-        assert_eq!(machine.solve(&Term::NIL, &Term::TRUE, Wanted::First).unwrap(), [Term::NIL]);
     }
 }

@@ -5,14 +5,24 @@ use rustc_hash::FxHashMap;
 use crate::syntax::lexer::{self, Family, Kind};
 use crate::term::{Args, Symbol, Term, sym};
 
-pub(super) fn read(text: &str) -> Option<Term> {
-    let mut reader = Reader { rest: text, variables: FxHashMap::default() };
-    reader.term().filter(|_| reader.rest.is_empty())
+/// The numbers that a term may have, and an agent has not.
+#[derive(Default)]
+pub(super) struct Numbers {
+    pub float_or_big: bool,
+    /// Scryer writes a rational number as it does the compound `rdiv(1, 3)`.
+    pub rational: bool,
+}
+
+pub(super) fn read(text: &str) -> Option<(Term, Numbers)> {
+    let mut reader = Reader { rest: text, variables: FxHashMap::default(), numbers: Numbers::default() };
+    let term = reader.term().filter(|_| reader.rest.is_empty())?;
+    Some((term, reader.numbers))
 }
 
 struct Reader<'a> {
     rest: &'a str,
     variables: FxHashMap<&'a str, u32>,
+    numbers: Numbers,
 }
 
 impl Reader<'_> {
@@ -39,7 +49,12 @@ impl Reader<'_> {
                     return Some(Term::Var(*self.variables.entry(word).or_insert(next)));
                 }
                 [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] => {
-                    return word.parse().map(Term::Int).or_else(|_| word.parse().map(Term::number)).ok();
+                    if let Ok(whole) = word.parse() {
+                        return Some(Term::Int(whole));
+                    }
+                    self.numbers.float_or_big = true;
+                    let is_whole = word.bytes().skip(1).all(|byte| byte.is_ascii_digit());
+                    return if is_whole { Some(Term::integer(word)) } else { word.parse().map(Term::float).ok() };
                 }
                 _ => Symbol::new(word),
             }
@@ -51,8 +66,13 @@ impl Reader<'_> {
             }
             self.eat(")").then_some(())?;
         }
+        let is_whole = |term: &Term| matches!(term, Term::Int(_)) || term.big_digits().is_some();
+        self.numbers.rational |= name == sym::RDIV && args.len() == 2 && args.iter().all(is_whole);
         Some(match (name, &args[..]) {
             (sym::STRING, [Term::Atom(text)]) => Term::string(text.name()),
+            (sym::FLOAT, [Term::Atom(text)]) if matches!(text.name(), "inf" | "-inf" | "NaN") => {
+                Term::number(text.name().parse().ok()?)
+            }
             _ => Term::from_args(name, args),
         })
     }

@@ -116,18 +116,36 @@ fn name(input: &str, family: Family) -> Lexed<'_, Kind> {
 
 fn number(input: &str, family: Family) -> Lexed<'_, Kind> {
     if family == Family::Prolog
-        && let Ok((rest, code)) = preceded(tag("0'"), character(family)).parse(input)
+        && let Ok((rest, code)) = preceded(tag("0'"), alt((value('\'', tag("''")), character(family)))).parse(input)
     {
         return Ok((rest, Kind::Constant(Term::Int(code as i64))));
+    }
+    if family == Family::Prolog
+        && let Some(lexed) = with_radix(input)
+    {
+        return Ok(lexed);
     }
     let exponent = (one_of("eE"), opt(one_of("+-")), digit1);
     let (rest, digits) = recognize((digit1, opt((char('.'), digit1)), opt(exponent))).parse(input)?;
     let kind = match (digits.parse(), digits.parse::<f64>()) {
         (Ok(whole), _) => Kind::Constant(Term::Int(whole)),
+        _ if family == Family::Prolog && digits.bytes().all(|byte| byte.is_ascii_digit()) => {
+            Kind::Constant(Term::integer(digits))
+        }
+        (_, Ok(real)) if real.is_finite() && family == Family::Prolog => Kind::Constant(Term::float(real)),
         (_, Ok(real)) if real.is_finite() => Kind::Constant(Term::number(real)),
         _ => Kind::Bad("this number is too large", "numbers reach to about 1.0e308"),
     };
     Ok((rest, kind))
+}
+
+/// Prolog's `0xff`, `0o17` or `0b11`.
+fn with_radix(input: &str) -> Option<(&str, Kind)> {
+    let (radix, rest) = [("0x", 16), ("0o", 8), ("0b", 2)]
+        .into_iter()
+        .find_map(|(sign, radix)| Some((radix, input.strip_prefix(sign)?)))?;
+    let (digits, rest) = rest.split_at(rest.find(|c: char| !c.is_digit(radix)).unwrap_or(rest.len()));
+    (!digits.is_empty()).then(|| (rest, Kind::Constant(Term::integer_in(radix, digits))))
 }
 
 /// One character of quoted text, which may be an escape.
@@ -170,6 +188,10 @@ fn quoted(mut input: &str, quote: char, family: Family) -> (&str, Kind) {
                 None if quote == '"' => return (rest, Kind::Constant(Term::string(text))),
                 None => return (rest, Kind::Quoted(Symbol::new(&text))),
             }
+        } else if family == Family::Prolog
+            && let Some(rest) = input.strip_prefix("\\\n").or_else(|| input.strip_prefix("\\\r\n"))
+        {
+            input = rest;
         } else if let Ok((rest, c)) = character(family).parse(input)
             && !input.starts_with('\n')
         {

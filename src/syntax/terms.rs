@@ -125,11 +125,13 @@ impl Parser<'_> {
     fn after_name(&mut self, name: Symbol, start: usize, most: u16) -> Parsed<(Term, u16)> {
         if name == sym::MINUS
             && self.token.glued
-            && let Kind::Constant(number @ (Term::Int(_) | Term::Float(_))) = &self.token.kind
+            && let Kind::Constant(number @ (Term::Int(_) | Term::Float(_) | Term::Compound(_))) = &self.token.kind
         {
             let negative = match *number {
                 Term::Int(whole) => Term::Int(-whole),
-                _ => Term::number(-number.as_f64().unwrap_or_default()),
+                Term::Float(real) if self.family == Family::Prolog => Term::float(-real.get()),
+                Term::Float(real) => Term::number(-real.get()),
+                _ => Term::integer(&format!("-{number}")),
             };
             self.advance();
             return Ok((negative, 0));

@@ -8,6 +8,7 @@ pub(crate) mod operators;
 mod order;
 mod pool;
 pub(crate) mod print;
+mod prolog;
 mod symbol;
 
 use std::fmt;
@@ -42,7 +43,7 @@ pub enum Term {
     Var(u32),
     /// A whole number.
     Int(i64),
-    /// Any other number.
+    /// Any other number, or in an answer from Prolog any float.
     Float(Float),
     /// A constant; the empty list is the atom `[]`.
     Atom(Symbol),
@@ -52,7 +53,7 @@ pub enum Term {
     Compound(Compound),
 }
 
-/// A number that is not an `i64`.
+/// A floating-point number.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Float(u64);
 
@@ -160,7 +161,7 @@ impl Term {
             if let Self::Compound(Compound(node)) = arg {
                 depth = depth.max(node.depth);
                 has_arithmetic |= node.has_arithmetic;
-                is_decorated |= node.is_decorated;
+                is_decorated |= node.is_decorated || functor == sym::TILDE && node.functor == sym::TILDE;
             }
         }
         let node = Node { hash: hasher.finish(), functor, vars, depth: depth + 1, has_arithmetic, is_decorated, args };
@@ -250,7 +251,7 @@ impl Term {
         matches!(self, Self::Compound(Compound(node)) if node.has_arithmetic)
     }
 
-    /// True if annotations, a namespace or a body occur in it, which Jason unifies by rules of their own.
+    /// True if annotations, a namespace, a body or `~~` occur in it, for which Jason has rules of its own.
     #[inline]
     pub(crate) fn is_decorated(&self) -> bool {
         matches!(self, Self::Compound(Compound(node)) if node.is_decorated)

@@ -22,8 +22,10 @@ impl Ord for Term {
             (Self::Var(a), Self::Var(b)) => a.cmp(b),
             (Self::Int(a), Self::Int(b)) => a.cmp(b),
             (Self::Float(a), Self::Float(b)) => a.get().total_cmp(&b.get()),
-            // A `Float` never equals an `Int`, so a tie comes from rounding the largest ones.
-            (Self::Int(a), Self::Float(b)) => (*a as f64).total_cmp(&b.get()).then(0.0_f64.total_cmp(&b.get())),
+            // A tie comes from rounding a large integer, or from Prolog's `1.0`, which comes before `1`.
+            (Self::Int(a), Self::Float(b)) => {
+                (*a as f64).total_cmp(&b.get()).then(i128::from(*a).cmp(&(b.get() as i128))).then(Ordering::Greater)
+            }
             (Self::Float(_), Self::Int(_)) => other.cmp(self).reverse(),
             (Self::Str(a), Self::Str(b)) => str::cmp(a, b),
             (Self::Atom(a), Self::Atom(b)) => a.name().cmp(b.name()),

@@ -15,8 +15,6 @@ pub(crate) enum Notation {
     AgentSpeak,
     /// ISO Prolog for people to read.
     Prolog,
-    /// ASCII Prolog without operators, for Scryer to read. A string is `'$string'(Atom)`.
-    Canonical,
 }
 
 /// A term, ready to display in a notation.
@@ -64,15 +62,7 @@ impl<'a> Printed<'a> {
     }
 
     fn is_prolog(self) -> bool {
-        matches!(self.notation, Notation::Prolog | Notation::Canonical)
-    }
-
-    fn operators(self) -> Option<&'static Operators> {
-        match self.notation {
-            Notation::Canonical => None,
-            Notation::Prolog => Some(&ISO),
-            _ => Some(&WITH_SIGNS),
-        }
+        self.notation == Notation::Prolog
     }
 
     fn is_operator(self, name: Symbol) -> bool {
@@ -85,7 +75,6 @@ impl<'a> Printed<'a> {
         let is_word = |word: &str| word.starts_with(starts_atom) && word.chars().all(continues_name);
         let bare = match self.notation {
             _ if name == sym::NIL => true,
-            Notation::Canonical => text.is_ascii() && is_word(text),
             Notation::Prolog => is_word(text) || name == sym::ACHIEVE || is_symbolic(text),
             Notation::Result if text.starts_with(char::is_alphanumeric) && text.chars().all(continues_name) => {
                 !text.chars().all(|c| c.is_ascii_digit())
@@ -105,10 +94,7 @@ impl<'a> Printed<'a> {
                 '\r' => f.write_str("\\r")?,
                 _ if c == quote || c == '\\' => write!(f, "\\{c}")?,
                 _ if c.is_control() && !self.is_prolog() => write!(f, "\\u{:04x}", c as u32)?,
-                // Scryer reads only some scripts between quotes.
-                _ if c.is_control() || self.notation == Notation::Canonical && !c.is_ascii() => {
-                    write!(f, "\\x{:x}\\", c as u32)?;
-                }
+                _ if c.is_control() => write!(f, "\\x{:x}\\", c as u32)?,
                 _ => f.write_char(c)?,
             }
         }
@@ -143,7 +129,7 @@ impl<'a> Printed<'a> {
 
     fn compound(self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (functor, args) = self.term.view();
-        let table = self.operators();
+        let table = if self.is_prolog() { &*ISO } else { &*WITH_SIGNS };
         match (functor, args) {
             (sym::CONS, [_, _]) => return self.list(f),
             // What one agent of several believes.
@@ -153,7 +139,7 @@ impl<'a> Printed<'a> {
             (sym::ANNOTATED, [literal, notes]) if !self.is_prolog() => {
                 return write!(f, "{}{}", self.part(literal, 100), self.part(notes, 0));
             }
-            (_, [left, right]) if let Some(operator) = table.and_then(|table| table.infix(functor)) => {
+            (_, [left, right]) if let Some(operator) = table.infix(functor) => {
                 let tight = self.notation == Notation::Result
                     && operator.priority < 700
                     && !functor.name().starts_with(char::is_alphabetic)
@@ -167,10 +153,11 @@ impl<'a> Printed<'a> {
                 let priority = if functor == sym::OR { 1201 } else { operator.priority };
                 return self.bracketed(priority, format_args!("{left}{before}{functor}{after}{right}"), f);
             }
-            (_, [operand]) if let Some(operator) = table.and_then(|table| table.prefix(functor)) => {
+            (_, [operand]) if let Some(operator) = table.prefix(functor) => {
                 let space = if operator.priority > 200 { " " } else { "" };
                 // `-(1)` is not the number `-1`, and Prolog would read `+-a` as one sign.
-                let ambiguous = operand.as_f64().is_some() || self.is_prolog() || operand.view().0 == sym::PLUS;
+                let is_number = operand.as_f64().is_some() || operand.big_digits().is_some();
+                let ambiguous = is_number || self.is_prolog() || operand.view().0 == sym::PLUS;
                 let operand = self.part(operand, operator.right);
                 if space.is_empty() && ambiguous {
                     return write!(f, "{functor}({})", operand.within(999));
@@ -207,12 +194,8 @@ impl fmt::Display for Printed<'_> {
                 f.write_char(')')
             }
             Term::Atom(name) => self.name(*name, f),
-            Term::Str(text) if self.notation == Notation::Canonical => {
-                f.write_str("'$string'(")?;
-                self.quoted(text, '\'', f)?;
-                f.write_char(')')
-            }
             Term::Str(text) => self.quoted(text, '"', f),
+            _ if let Some(digits) = self.term.big_digits() => f.write_str(digits),
             Term::Compound(_) => self.term.descend(|| self.compound(f)),
         }
     }
@@ -222,6 +205,7 @@ fn starts_with_sign(term: &Term) -> bool {
     match term.view() {
         (sym::MINUS | sym::PLUS, [_]) => true,
         (functor, [left, _]) if AGENTSPEAK.infix(functor).is_some() => term.descend(|| starts_with_sign(left)),
+        _ if let Some(digits) = term.big_digits() => digits.starts_with('-'),
         _ => term.as_f64().is_some_and(|value| value < 0.0),
     }
 }

@@ -33,6 +33,7 @@ symbols! {
     UNIFY "=" NOT_UNIFY "\\=" SAME "==" NOT_SAME "\\==" LESS "<" AT_MOST "<=" GREATER ">" AT_LEAST ">=" UNIV "=.."
     ACHIEVE "!" SPAWN "!!" TEST "?" WAIT "??" REPLACE "-+" PARALLEL "||" ANNOTATED "$annotated"
     COMMA "," SEMICOLON ";" ARROW "->" NECK ":-" NAF "\\+" COLON ":" CURLY "{}" STRING "$string"
+    BIG "$integer" FLOAT "$float" RDIV "rdiv"
     DO "do" KNOWS "knows" SENSE_ACT "sense_act" GOALS "goals" PRINT ".print" GOAL "$goal" PLAN "$plan"
     CAN_NIL "nil" CAN_ACT "act" CAN_TEST "test" CAN_WAIT "wait" CAN_EVENT "event" CAN_SEQ "seq" CAN_PAR "par"
     CAN_GOAL "goal" CAN_PLAN "plan" CAN_OPTIONS "options" CAN_TRY "try" CAN_PURSUE "pursue"

@@ -13,6 +13,7 @@ mod prove;
 mod prove_random;
 mod random;
 mod relatives;
+mod scryer;
 mod support;
 mod theories;
 mod tools;

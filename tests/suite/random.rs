@@ -109,6 +109,50 @@ pub fn workers(rng: &mut Rng) -> String {
     text
 }
 
+/// Two terms that are much alike, of lists with repeated variables, one-letter atoms, floats and big integers.
+fn alike(rng: &mut Rng, depth: usize) -> [String; 2] {
+    let leaves = "X X Y Z a a b hall [] 0 1 1.0 1.5 1.0e22 36028797018963968 9223372036854775807";
+    let leaves: Vec<_> = leaves.split(' ').collect();
+    let left = pick(rng, &leaves);
+    let items: Vec<_> = match rng.u8(..if depth == 0 { 4 } else { 12 }) {
+        0 => return [left, pick(rng, &["X", "Y", "Z", "X", "Y", "Z", "a", "1"])].map(String::from),
+        1..4 => return [left, left].map(String::from),
+        4..9 => (0..rng.usize(1..4)).map(|_| alike(rng, depth - 1)).collect(),
+        _ => {
+            let letters = "abcdefghij"[..rng.usize(1..=10)].chars().map(|letter| [letter.into(), letter.into()]);
+            letters.chain([alike(rng, depth - 1)]).collect()
+        }
+    };
+    [0, 1].map(|side| {
+        let kept = if rng.u8(..6) == 0 { rng.usize(1..=items.len()) } else { items.len() };
+        let shown: Vec<_> = items[..kept].iter().map(|pair| &*pair[side]).collect();
+        format!("[{}{}]", shown.join(", "), if kept < items.len() { " | T" } else { "" })
+    })
+}
+
+/// Goals that match such terms with each other or with a plan's trigger, and say what came of it.
+/// It is a program in AgentSpeak(L), CAN and Jason's dialect alike.
+pub fn matches(rng: &mut Rng, count: usize) -> String {
+    let goals: Vec<_> = (0..count).map(|case| format!("!case{case}")).collect();
+    let mut text = format!("!all. +!all <- {}.\n", goals.join("; "));
+    text += "+!same(L, L) <- matched. +!same(_, _) <- differ. +!fill(V, V) <- true. +!fill(_, _) <- true.\n";
+    text += "+!close([]) <- true. +!close([H | T]) <- !close(H); !close(T). +!close(_) <- true.\n";
+    for case in 0..count {
+        let [left, right] = alike(rng, 2);
+        let step = match case % 3 {
+            0 => format!("!same({left}, {right})"),
+            1 => format!("!same([x | [y, {left}]], [x, y | [{right}]])"),
+            _ => {
+                text += &format!("+!head{case}({right}) <- matched. +!head{case}(_) <- differ.\n");
+                format!("!head{case}({left})")
+            }
+        };
+        let filled = "!fill(X, x); !fill(Y, y); !fill(Z, z)";
+        text += &format!("+!case{case} <- {step}; {filled}; !close({left}); say({left}).\n");
+    }
+    text
+}
+
 /// A temporal formula, with a direct evaluator that shares nothing with the prover.
 #[derive(Clone, Debug)]
 pub enum Ltl {

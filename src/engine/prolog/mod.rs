@@ -135,8 +135,8 @@ impl PrologEngine {
             &Clause { head: query.clone(), body: goal.term.clone(), scope: goal.scope.clone() },
         )?;
         Ok(Self {
-            text: translate::translate(logic, &predicates, &setup, query.key()),
             machines: Arc::default(),
+            text: translate::translate(logic, &predicates, &setup, query.key())?,
             lookahead: Arc::default(),
             narrator,
             query: query.canonical(),

@@ -4,17 +4,16 @@
 //! straight through. `'r:name'(Args, S, Goals, Pause)` carries the pending goals along, and stops at the next
 //! pause with `Pause = pause(Kind, Goals, S)`. The prefixes keep a program's names apart from Scryer's.
 
-use std::fmt::Write;
-
 use indexmap::IndexSet;
 
 use super::predicates::{CALL, Entry, Predicates, most_general};
 use super::reached::list_apart;
+use crate::base::error::Result;
 use crate::compile::Logic;
 use crate::compile::expand::{Expansion, if_then_else};
 use crate::compile::goals::{Goal, conjunction, extended, has_cut};
 use crate::engine::{Select, Setup};
-use crate::term::print::Notation;
+use crate::scryer::Program;
 use crate::term::{Key, Term, sym};
 
 /// What the engine may ask of a prelude about the goal that it is paused at.
@@ -68,7 +67,7 @@ fn sense() -> Term {
 }
 
 /// The text to consult. `query` is the predicate that a run starts with.
-pub(super) fn translate(logic: &Logic, predicates: &Predicates, setup: &Setup, query: Key) -> String {
+pub(super) fn translate(logic: &Logic, predicates: &Predicates, setup: &Setup, query: Key) -> Result<String> {
     let mut translator = Translator {
         logic,
         predicates,
@@ -102,11 +101,7 @@ pub(super) fn translate(logic: &Logic, predicates: &Predicates, setup: &Setup, q
         Term::compound("$watch", [Term::Var(0)]),
         Term::compound("member", [Term::Var(0), list_apart(&setup.watched).shifted(1)]),
     ));
-    let mut text = include_str!("runtime.pl").to_owned();
-    for clause in clauses {
-        let _ = writeln!(text, "{}.", clause.printed(Notation::Canonical));
-    }
-    text
+    Program::from_iter(&clauses).text(include_str!("runtime.pl"))
 }
 
 impl<'a> Translator<'a> {

@@ -1,5 +1,7 @@
 //! A theory in Prolog: `initial/1`, `knows/2` and `poss/3` on a Scryer machine of its own.
 
+mod floats;
+mod reader;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -10,6 +12,8 @@ use indexmap::IndexSet;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
+use self::floats::Floats;
+use self::reader::{Reader, Sentence};
 use self::text::Text;
 use super::logic::{Next, Rules, STOP, Solver, each_match};
 use super::{Theory, check_limits};
@@ -26,6 +30,9 @@ const MEMO_GOALS: usize = 10_000;
 
 pub(crate) struct PrologTheory {
     program: String,
+    /// The goals of the directives, which each machine runs once it has consulted the program.
+    goals: Vec<Sentence>,
+    floats: Floats,
     /// The files, for messages.
     names: String,
     machines: Machines,
@@ -45,55 +52,58 @@ struct NoHooks;
 
 impl Hooks for NoHooks {
     fn answer(&mut self, _: &Term) -> Result<Term> {
-        Err(Error::fault("a theory cannot write to `user_error`; what it writes to its standard output is shown"))
+        Err(Error::fault("a theory cannot ask the engine"))
     }
 }
 
-/// A machine that has consulted `program`, or what Scryer said against it.
-fn consult(program: &str) -> std::result::Result<Machine<NoHooks>, String> {
-    let mut machine = Machine::new(program, NoHooks);
-    let printed = machine.take_printed();
-    match printed.lines().find(|line| line.contains("error(") || line.contains("overwriting")) {
-        Some(complaint) => Err(complaint.into()),
-        None => Ok(machine),
-    }
+/// What Scryer said against the text that it has just consulted.
+fn complaint(machine: &mut Machine<NoHooks>) -> Option<String> {
+    machine.take_printed().lines().find(|line| line.contains("error(")).map(String::from)
 }
 
 /// Scryer does not say where it stopped, so this looks for the shortest start of the text that it refuses.
-fn refusal(text: &Text, mut complaint: String) -> Diagnostic {
-    let (mut accepted, mut refused) = (0, text.len());
+fn refusal(text: &Text, mut said: String) -> Result<Diagnostic> {
+    let (mut accepted, mut refused) = (0, text.sentences.len());
     while accepted + 1 < refused {
         let middle = accepted.midpoint(refused);
-        match consult(&text.program(middle)) {
-            Ok(_) => accepted = middle,
-            Err(earlier) => (refused, complaint) = (middle, earlier),
+        match complaint(&mut Machine::new(&text.program(middle)?, NoHooks)) {
+            None => accepted = middle,
+            Some(earlier) => (refused, said) = (middle, earlier),
         }
     }
-    let (what, fix) = match complaint {
-        _ if complaint.contains("syntax_error") => (
-            "this is not Prolog syntax",
-            "check its brackets, commas and full stop, and that each operator is declared",
-        ),
-        _ if complaint.contains("overwriting") => {
-            ("this clause stands apart from the others of its predicate", "move it up to them")
+    let (what, fix) = match said {
+        _ if said.contains("permission_error") => ("this would change a built-in predicate", "choose another name"),
+        _ if said.contains("max_arity") => ("this clause is too large for Prolog", "split it"),
+        _ if said.contains("evaluable") => {
+            ("this computes with what is not a number", "compare terms with `==` or `@<`")
         }
-        _ if complaint.contains("permission_error") => {
-            ("this would change a built-in predicate", "choose another name")
-        }
-        _ if complaint.contains("source_sink") || complaint.contains("module") => {
-            ("this cannot be found", "name one of Scryer's libraries, and give other files with `--theory`")
-        }
-        _ => ("Prolog cannot load this", "a clause has a callable head and body, and a directive must succeed"),
+        _ => ("Prolog cannot load this", "a clause has a callable head and body"),
     };
-    Diagnostic::error(what).at(text.place(accepted)).help(fix)
+    Ok(Diagnostic::error(what).at(text.sentences[accepted].place.clone()).help(fix))
+}
+
+/// Runs the goals of the directives. Each must succeed.
+fn initialize(machine: &mut Machine<NoHooks>, goals: &[Sentence]) -> Result<()> {
+    for Sentence { term, place } in goals {
+        if machine.solve(&Term::NIL, term, Wanted::First).map_err(|error| error.placed(|| place.clone()))?.is_empty() {
+            return Err(Diagnostic::error("this directive fails").at(place.clone()).into());
+        }
+    }
+    Ok(())
 }
 
 impl PrologTheory {
     pub fn new(sources: &[&Source]) -> Result<Self> {
-        let mut text = Text::default();
-        sources.iter().try_for_each(|source| text.add(source))?;
-        let program = text.program(text.len());
-        let machine = consult(&program).map_err(|complaint| refusal(&text, complaint))?;
+        let mut reader = Reader::new()?;
+        let text = Text::read(sources, &mut reader)?;
+        let (program, mut machine) = (text.program(text.sentences.len())?, reader.into_machine()?);
+        machine.consult(&program);
+        if let Some(said) = complaint(&mut machine) {
+            return Err(refusal(&text, said)?.into());
+        }
+        let initialized = initialize(&mut machine, &text.goals);
+        eprint!("{}", machine.take_printed());
+        initialized?;
         let defines = |name: &str, arity| text.defines(Key::new(name, arity));
         let at_start = |error: Diagnostic| error.at(sources[0].span(0..0));
         if let Some((name, arity)) =
@@ -106,6 +116,8 @@ impl PrologTheory {
         }
         let mut theory = Self {
             program,
+            goals: text.goals.clone(),
+            floats: Floats::new(&text.sentences),
             names: sources.iter().map(|source| source.name()).collect::<Vec<_>>().join(", "),
             machines: Machines::default(),
             memo: Mutex::default(),
@@ -121,8 +133,9 @@ impl PrologTheory {
         theory.machines.with(|| Ok(machine), |_| Ok(()))?;
         let listed = |name: &str| {
             let goal = Term::compound(name, [Term::Var(0)]);
-            let answers =
-                defines(name, 1).then(|| theory.answers(&Term::Var(0), &goal).map(|answers| answers.to_vec()));
+            let read = if name == "initial" { |state: &Term| Ok(state.clone()) } else { Term::for_agent };
+            let answers = defines(name, 1)
+                .then(|| theory.answers(&Term::Var(0), &goal)?.iter().map(read).collect::<Result<Vec<_>>>());
             answers.transpose().map_err(|error| {
                 if let Error::Fault { diagnostic, .. } = error { at_start(diagnostic).into() } else { error }
             })
@@ -149,14 +162,19 @@ impl PrologTheory {
             return Ok(answers.clone());
         }
         check_limits()?;
-        let build = || consult(&self.program).map_err(Error::Internal);
+        let build = || {
+            let mut machine = Machine::new(&self.program, NoHooks);
+            initialize(&mut machine, &self.goals)?;
+            machine.take_printed();
+            Ok(machine)
+        };
         let solutions = self.machines.with(build, |machine| {
-            let solutions = machine.solve(template, goal, Wanted::All);
+            let solutions = machine.solve(template, &Term::compound("$unconstrained", [goal.clone()]), Wanted::All);
             eprint!("{}", machine.take_printed());
-            solutions
+            solutions.map(IndexSet::from_iter)
         });
-        let answers: Arc<[Term]> =
-            IndexSet::<Term>::from_iter(solutions.map_err(|error| self.blamed(error, goal))?).into_iter().collect();
+        let answers: IndexSet<Term> = solutions.map_err(|error| self.blamed(error, goal.key(), &goal.args()[0]))?;
+        let answers: Arc<[Term]> = answers.into_iter().collect();
         let mut memo = self.memo.lock();
         if memo.len() >= MEMO_GOALS {
             memo.clear();
@@ -165,30 +183,37 @@ impl PrologTheory {
         Ok(answers)
     }
 
-    fn blamed(&self, error: Error, goal: &Term) -> Error {
+    fn blamed(&self, error: Error, key: Key, question: &Term) -> Error {
         let Error::Fault { diagnostic, culprit } = error else { return error };
-        let question = goal.args()[0].canonical();
-        let help = format!(
-            "the theory ({}) was answering `{}` for `{}`",
-            self.names,
-            goal.key(),
-            question.printed(Notation::Prolog)
-        );
+        let question = question.canonical();
+        let help =
+            format!("the theory ({}) was answering `{}` for `{}`", self.names, key, question.printed(Notation::Prolog));
         Error::Fault { diagnostic: diagnostic.help(help), culprit }
     }
 
-    /// The answers to `name(Question, State)`.
-    fn instances(&self, name: &str, question: &Term, state: &Term) -> Result<Vec<Term>> {
-        let goal = Term::compound(name, [question.clone(), state.shifted(question.var_bound())]);
-        Ok(self.answers(question, &goal)?.to_vec())
+    /// The answers to `name(Question, State)` if `arity` is 2, and else to `name(Question, State, Next)`, each as
+    /// `Question - Next`.
+    fn ask(&self, key: Key, question: &Term, state: &Term) -> Result<Arc<[Term]>> {
+        let next = Term::Var(question.var_bound());
+        let args = [question.clone(), state.shifted(next.var_bound()), next.clone()];
+        let goal = Term::compound(key.name, args.into_iter().take(key.arity as usize));
+        self.answers(&Term::compound(sym::MINUS, [question.clone(), next]), &goal)
     }
 
-    /// The answers to `name(Action, State, Next)`.
-    fn steps(&self, name: &str, action: &Term, state: &Term) -> Result<Vec<(Term, Term)>> {
-        let next = Term::Var(action.var_bound());
-        let goal = Term::compound(name, [action.clone(), state.shifted(next.var_bound()), next.clone()]);
-        let answers = self.answers(&Term::compound(sym::MINUS, [action.clone(), next]), &goal)?;
-        Ok(answers.iter().map(|pair| (pair.args()[0].clone(), pair.args()[1].canonical())).collect())
+    /// The same for an agent's question, with the instances as an agent has them.
+    fn pairs(&self, key: Key, question: &Term, state: &Term) -> Result<Vec<(Term, Term)>> {
+        let mut pairs = IndexSet::new();
+        for spelling in self.floats.spellings(question, state, &|question, state| self.ask(key, question, state))? {
+            for pair in &*self.ask(key, &spelling, state)? {
+                let instance = pair.args()[0].for_agent().map_err(|error| self.blamed(error, key, question))?;
+                pairs.insert((instance, pair.args()[1].canonical()));
+            }
+        }
+        Ok(pairs.into_iter().collect())
+    }
+
+    fn instances(&self, name: &str, question: &Term, state: &Term) -> Result<Vec<Term>> {
+        Ok(self.pairs(Key::new(name, 2), question, state)?.into_iter().map(|(instance, _)| instance).collect())
     }
 }
 
@@ -204,11 +229,11 @@ impl Theory for PrologTheory {
     }
 
     fn poss(&self, action: &Term, state: &Term) -> Result<Vec<(Term, Term)>> {
-        self.steps("poss", action, state)
+        self.pairs(Key::new("poss", 3), action, state)
     }
 
     fn exogenous(&self, state: &Term) -> Result<Vec<(Term, Term)>> {
-        if self.has_exogenous { self.steps("exogenous", &Term::Var(0), state) } else { Ok(Vec::new()) }
+        if self.has_exogenous { self.pairs(Key::new("exogenous", 3), &Term::Var(0), state) } else { Ok(Vec::new()) }
     }
 
     fn holds(&self, formula: &Term, state: &Term) -> Result<Option<Vec<(bool, Term)>>> {

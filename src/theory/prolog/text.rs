@@ -1,14 +1,16 @@
-//! The files of a theory and the libraries that they use, as one text for Scryer.
+//! The files of a theory and the libraries that they use, as one program for Scryer.
 
-use std::fmt::Write;
-use std::ops::Range;
+use std::path::PathBuf;
 
-use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::NoHooks;
+use super::reader::{Reader, Sentence};
 use crate::base::diagnostic::{Diagnostic, near_miss};
+use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span};
-use crate::syntax::lexer::{self, Family, Kind, Token};
-use crate::term::{Key, Symbol};
+use crate::scryer::{EFFECTS, Machine, Program};
+use crate::term::{Key, Term, sym};
 
 macro_rules! libraries {
     ($($name:literal)*) => { [$(($name, include_str!(concat!("../../../prelude/", $name, ".pl")))),*] };
@@ -17,142 +19,334 @@ macro_rules! libraries {
 const LIBRARIES: [(&str, &str); 4] =
     libraries!("situation_calculus" "fluent_calculus" "event_calculus" "possible_worlds");
 
-/// `!` stays the cut, so an event is written `+(!(goal))`.
-const SIGNS: &str = ":- op(200, fy, ~).\n";
-
-/// A clause or a directive, as far as its tokens tell. Only Scryer knows the operators of its libraries.
-struct Sentence {
-    source: Source,
-    tokens: Vec<Token>,
-}
+/// The predicates of those libraries to which a theory may add clauses. The others are the libraries' own.
+const OPEN: &str = "initial/1 knows/2 poss/3 exogenous/3 actually/2 as_known/2 holds/2 update/4 holds_at/2";
 
 #[derive(Default)]
 pub(super) struct Text {
-    /// In the order of loading, without the directives that are obeyed here.
-    sentences: Vec<Sentence>,
+    /// The clauses and declarations, in the order of loading. A directive has one predicate or one library.
+    pub sentences: Vec<Sentence>,
+    /// The goals to run once those are loaded.
+    pub goals: Vec<Sentence>,
+    /// What makes a predicate exist, if it is declared and turns out to have no clause.
+    declared: Vec<Sentence>,
     libraries: Vec<&'static str>,
+    /// The positions of the sentences that are from those libraries.
+    lent: FxHashSet<usize>,
+    /// The module of each predicate that is imported from Scryer.
+    modules: FxHashMap<Key, Term>,
+    files: FxHashSet<PathBuf>,
+    /// What the modules that the theory loads do not export.
+    private: FxHashMap<Key, Source>,
 }
 
-impl Sentence {
-    fn range(&self) -> Range<usize> {
-        self.tokens[0].range.start..self.tokens[self.tokens.len() - 1].range.end
-    }
+fn head(clause: &Term) -> &Term {
+    if let (sym::NECK, [head, _]) = clause.view() { head } else { clause }
+}
 
-    fn words(&self) -> Vec<&str> {
-        self.tokens.iter().map(|token| &self.source.text()[token.range.clone()]).collect()
+/// The predicate of `name/arity` or `name//arity`.
+fn indicated(indicator: &Term) -> Option<Key> {
+    match indicator.named() {
+        ("/", [Term::Atom(name), Term::Int(arity @ 0..=255)]) => Some(Key::new(*name, *arity as usize)),
+        ("//", [Term::Atom(name), Term::Int(arity @ 0..=253)]) => Some(Key::new(*name, *arity as usize + 2)),
+        (":", [module, indicator]) if *module == Term::atom("user") => indicated(indicator),
+        _ => None,
     }
+}
 
-    /// The predicate of a clause whose head is written `name(…)` or `name`.
-    fn key(&self) -> Option<Key> {
-        let words = self.words();
-        let name = match self.tokens[0].kind {
-            Kind::Name => Symbol::new(words[0]),
-            Kind::Quoted(name) => name,
-            _ => return None,
-        };
-        let (mut depth, mut arity) = (0, 0);
-        for &word in &words[1..] {
-            match (word, depth) {
-                ("." | ":-", 0) => return Some(Key::new(name, arity)),
-                ("-->", 0) => return Some(Key::new(name, arity + 2)),
-                ("(", 0) => (depth, arity) = (1, 1),
-                (_, 0) => return None,
-                ("(" | "[" | "{", _) => depth += 1,
-                (")" | "]" | "}", _) => depth -= 1,
-                (",", 1) => arity += 1,
-                _ => {}
-            }
-        }
-        None
+/// The predicate that a sentence defines or declares dynamic.
+fn subject(sentence: &Term) -> Option<Key> {
+    match sentence.view() {
+        (sym::NECK, [directive]) if directive.name() == Some("dynamic") => indicated(&directive.args()[0]),
+        (sym::NECK, [_]) => None,
+        _ => Some(head(sentence).key()),
     }
+}
+
+fn refuse(what: impl Into<String>, place: &Span, fix: impl Into<String>) -> Error {
+    Diagnostic::error(what).at(place.clone()).help(fix).into()
 }
 
 impl Text {
-    pub fn add(&mut self, source: &Source) -> Result<(), Diagnostic> {
-        let (mut tokens, mut at) = (Vec::new(), 0);
-        loop {
-            let token = lexer::token(source.text(), at, Family::Prolog);
-            at = token.range.end;
-            let is_stop = &source.text()[token.range.clone()] == "." && !source.text()[at..].starts_with('(');
-            match (&token.kind, tokens.last()) {
-                (Kind::End, None) => return Ok(()),
-                (Kind::End, Some(Token { range, .. })) => {
-                    return Err(Diagnostic::error("expected `.` here")
-                        .at(source.span(range.end..range.end))
-                        .help("end each clause with `.`"));
-                }
-                (Kind::Bad(what, fix), _) => {
-                    return Err(Diagnostic::error(*what).at(source.span(token.range)).help(*fix));
-                }
-                _ => tokens.push(token),
-            }
-            if is_stop {
-                self.add_sentence(Sentence { source: source.clone(), tokens: std::mem::take(&mut tokens) })?;
+    pub fn read(sources: &[&Source], reader: &mut Reader) -> Result<Self> {
+        let mut text = Self::default();
+        // `!` stays the cut, so an event is written `+(!(goal))`.
+        reader.obey(&Term::compound("op", [Term::Int(200), Term::atom("fy"), Term::Atom(sym::TILDE)]))?;
+        for library in Program::USUAL {
+            text.import(&Term::atom(library), reader)?;
+        }
+        text.files.extend(sources.iter().filter_map(|source| source.path().canonicalize().ok()));
+        sources.iter().try_for_each(|source| text.add_file(source, reader))?;
+        text.check_private()?;
+        text.keep_apart();
+        text.expand(reader)?;
+        for Sentence { term, place } in std::mem::take(&mut text.declared) {
+            if !subject(&term).is_some_and(|key| text.defines(key)) {
+                text.sentences.push(Sentence { term, place });
             }
         }
+        Ok(text)
     }
 
-    fn add_sentence(&mut self, sentence: Sentence) -> Result<(), Diagnostic> {
-        match sentence.words()[..] {
-            [":-", "use_module", "(", "library", "(", wanted, ")", ")", "."] => {
-                if let Some((name, text)) = LIBRARIES.into_iter().find(|(name, _)| *name == wanted) {
-                    if self.libraries.contains(&name) {
-                        return Ok(());
-                    }
-                    if let Some(other) =
-                        self.libraries.iter().find(|other| other.ends_with("calculus") && name.ends_with("calculus"))
-                    {
-                        let error = Diagnostic::error(format!("this theory already uses `{other}`"));
-                        return Err(error
-                            .at(sentence.source.span(sentence.range()))
-                            .help("a theory is in one calculus"));
-                    }
-                    self.libraries.push(name);
-                    return self.add(&Source::new(format!("prelude/{name}.pl"), text));
-                }
-                if let Some(name) = near_miss(wanted, LIBRARIES.map(|(name, _)| name)) {
-                    let error = Diagnostic::error(format!("there is no library `{wanted}`"));
-                    return Err(error
-                        .at(sentence.source.span(sentence.range()))
-                        .help(format!("did you mean `{name}`?")));
-                }
+    fn add_file(&mut self, source: &Source, reader: &mut Reader) -> Result<()> {
+        let mut at = 0;
+        while let Some(Sentence { term, place }) = reader.next(source, &mut at)? {
+            if term == Term::atom("end_of_file") {
+                break;
             }
-            // All the files are one module, and any predicate may be spread over them.
-            [":-", "module" | "discontiguous" | "multifile", ..] => return Ok(()),
-            _ => {}
+            self.add_sentence(&term, place, reader)?;
         }
-        self.sentences.push(sentence);
         Ok(())
     }
 
-    pub fn defines(&self, key: Key) -> bool {
-        self.sentences.iter().any(|sentence| sentence.key() == Some(key))
+    fn add_sentence(&mut self, term: &Term, place: Span, reader: &mut Reader) -> Result<()> {
+        match term.named() {
+            ("?-", [_]) => Ok(()),
+            (":-", [directive]) => {
+                self.add_directive(directive, &place, reader).map_err(|error| error.placed(|| place))
+            }
+            ("-->", [_, _]) => match reader.value("$grammar_clause", [term.clone()]) {
+                Ok(Some(clause)) => self.add_clause(&clause, place),
+                Ok(None) | Err(Error::Fault { .. }) => {
+                    Err(refuse("this is not a grammar rule", &place, "its body has lists, names and `{goals}`"))
+                }
+                Err(error) => Err(error),
+            },
+            _ => self.add_clause(term, place),
+        }
     }
 
-    /// The text of the first `count` sentences. Scryer would drop the earlier clauses of a predicate whose clauses
-    /// stand apart, so the later ones move up to them; the directives keep their order, and come first.
-    pub fn program(&self, count: usize) -> String {
-        let mut groups: IndexMap<Option<Key>, String> = IndexMap::from([(None, String::new())]);
-        for sentence in self.sentences.iter().take(count) {
-            let text = &sentence.source.text()[sentence.range()];
-            let _ = match sentence.words()[..] {
-                // Scryer has no prefix operator `dynamic`.
-                [":-", "dynamic", next, ..] if next != "(" => {
-                    let indicators = &sentence.source.text()[sentence.tokens[2].range.start..sentence.range().end - 1];
-                    writeln!(groups[0], ":- dynamic([{indicators}]).")
+    fn add_clause(&mut self, clause: &Term, place: Span) -> Result<()> {
+        let term = match (head(clause).named(), clause.view()) {
+            ((":", [module, head]), whole) if *module == Term::atom("user") => {
+                let rule = if let (sym::NECK, [_, body]) = whole { Some([head.clone(), body.clone()]) } else { None };
+                return self.add_clause(&rule.map_or(head.clone(), |rule| Term::compound(sym::NECK, rule)), place);
+            }
+            ((":", [_, _]), _) => return Err(refuse("a theory is one module", &place, "leave out the module's name")),
+            (("goal_expansion", [_, _]), _) => {
+                return Err(refuse("a theory cannot define `goal_expansion/2`", &place, "use an ordinary predicate"));
+            }
+            ((name, _), _) if name.starts_with('$') && name != "$integer" => {
+                return Err(refuse("a name that starts with `$` is reserved", &place, "choose another name"));
+            }
+            (("." | ":-" | "$integer", _), _) => None,
+            _ => head(clause).is_callable().then(|| clause.clone()),
+        };
+        let term =
+            term.ok_or_else(|| refuse("this is not a clause", &place, "a head is a name, with any arguments"))?;
+        self.sentences.push(Sentence { term, place });
+        Ok(())
+    }
+
+    fn add_directive(&mut self, directive: &Term, place: &Span, reader: &mut Reader) -> Result<()> {
+        let sentence = |term: &Term| Sentence { term: term.clone(), place: place.clone() };
+        let declaration =
+            |name: &str, arg: &Term| sentence(&Term::compound(sym::NECK, [Term::compound(name, [arg.clone()])]));
+        match directive.named() {
+            ("meta_predicate" | "non_counted_backtracking", [_]) => {}
+            ("module", [_, exports]) => {
+                for operator in exports.items().filter(|export| export.name() == Some("op")) {
+                    self.add_directive(operator, place, reader)?;
                 }
-                _ => writeln!(groups.entry(sentence.key()).or_default(), "{text}"),
+            }
+            ("use_module", [file] | [file, _]) | ("ensure_loaded" | "include" | "consult", [file]) => {
+                let ("library", [library]) = file.named() else {
+                    return self.include(file, place, reader);
+                };
+                if !self.add_library(library, place, reader)? {
+                    self.sentences.push(declaration("use_module", library));
+                }
+            }
+            // All the files are one module, and any predicate may be spread over them.
+            (name @ ("dynamic" | "discontiguous" | "multifile"), [indicators]) => {
+                let is_list = matches!(indicators.view().0, sym::CONS | sym::NIL);
+                for indicator in if is_list { indicators.items().collect() } else { indicators.operands(sym::COMMA) } {
+                    match (name, indicated(indicator)) {
+                        ("dynamic", None) => return Err(refuse("expected a predicate", place, "write `name/arity`")),
+                        ("dynamic", _) => self.sentences.push(declaration("dynamic", indicator)),
+                        (_, key) => self.declared.extend(key.map(|_| declaration("dynamic", indicator))),
+                    }
+                }
+            }
+            ("attribute", [arg]) => self.sentences.push(declaration("attribute", arg)),
+            ("initialization", [goal]) => {
+                let warning = format!("warning: {}: an `initialization` goal fails\n", place.source().name());
+                let warn = Term::compound("write", [Term::atom(&warning)]);
+                self.goals
+                    .push(sentence(&Term::compound(sym::SEMICOLON, [Term::compound("once", [goal.clone()]), warn])));
+            }
+            (name, args) => {
+                match (name, args) {
+                    ("op", [_, _, _]) => reader.obey(directive)?,
+                    ("set_prolog_flag", [flag, value]) if *flag == Term::atom("double_quotes") => {
+                        reader.obey(directive)?;
+                        reader.quotes = value.clone();
+                    }
+                    _ => {}
+                }
+                self.goals.push(sentence(directive));
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds a file that is beside the one that names it, or else in the working folder.
+    fn include(&mut self, file: &Term, place: &Span, reader: &mut Reader) -> Result<()> {
+        let name: PathBuf = file.operands(sym::SLASH).iter().map(|part| part.name().unwrap_or_default()).collect();
+        let beside = place.source().path().with_file_name(&name);
+        let mut paths = [beside, name].into_iter().flat_map(|path| [path.clone(), path.with_added_extension("pl")]);
+        let path = paths.find(|path| path.is_file());
+        let path = path.ok_or_else(|| refuse("there is no such file", place, "give its name as an atom"))?;
+        if !self.files.insert(path.canonicalize().unwrap_or_default()) {
+            return Ok(());
+        }
+        let source = Source::read(path)?;
+        let start = self.sentences.len();
+        self.add_file(&source, reader)?;
+        // All the files are one module here, so another must not define what this one keeps to itself.
+        if let Some(Sentence { term, .. }) = reader.next(&source, &mut 0)?
+            && let (":-", [directive]) = term.named()
+            && let ("module", [_, exports]) = directive.named()
+        {
+            let own = self.sentences[start..].iter().filter(|sentence| sentence.place.source().path() == source.path());
+            let own = own.filter_map(|sentence| Some((subject(&sentence.term)?, source.clone())));
+            self.private.extend(own.filter(|(key, _)| !exports.items().any(|export| indicated(export) == Some(*key))));
+        }
+        Ok(())
+    }
+
+    /// True if the library is one of ours, whose sentences are then among the theory's.
+    fn add_library(&mut self, library: &Term, place: &Span, reader: &mut Reader) -> Result<bool> {
+        let wanted = library.plain_text();
+        if wanted == "tabling" {
+            let what = "a theory cannot use `tabling`, which hides errors and gets negation wrong in Scryer";
+            return Err(refuse(what, place, "end a recursion with a list of what it has visited"));
+        }
+        let Some((name, text)) = LIBRARIES.into_iter().find(|(name, _)| *name == wanted) else {
+            let Ok(operators) = self.import(library, reader) else {
+                let fix = match near_miss(&wanted, LIBRARIES.map(|(name, _)| name)) {
+                    Some(name) => format!("did you mean `{name}`?"),
+                    None => "name one of Scryer's libraries, and give other files with `--theory`".into(),
+                };
+                return Err(refuse(format!("there is no library `{wanted}`"), place, fix));
+            };
+            self.goals.extend(operators.into_iter().map(|term| Sentence { term, place: place.clone() }));
+            return Ok(false);
+        };
+        if self.libraries.contains(&name) {
+            return Ok(true);
+        }
+        if let Some(other) =
+            self.libraries.iter().find(|other| other.ends_with("calculus") && name.ends_with("calculus"))
+        {
+            return Err(refuse(format!("this theory already uses `{other}`"), place, "a theory is in one calculus"));
+        }
+        self.libraries.push(name);
+        let start = self.sentences.len();
+        self.add_file(&Source::new(format!("prelude/{name}.pl"), text), reader)?;
+        self.lent.extend(start..self.sentences.len());
+        Ok(true)
+    }
+
+    /// Takes note of what one of Scryer's libraries exports. Its operators are declared, and returned.
+    fn import(&mut self, library: &Term, reader: &mut Reader) -> Result<Vec<Term>> {
+        let header = reader.value("$exports", [library.clone()])?.ok_or_else(|| Error::fault("no such library"))?;
+        let (module, exports) = (&header.args()[0], &header.args()[1]);
+        self.modules.extend(exports.items().filter_map(indicated).map(|key| (key, module.clone())));
+        let operators = exports.items().filter(|export| export.name() == Some("op"));
+        operators.map(|operator| reader.obey(operator).map(|()| operator.clone())).collect()
+    }
+
+    fn check_private(&self) -> Result<()> {
+        for Sentence { term, place } in &self.sentences {
+            if let Some((key, owner)) = subject(term).and_then(|key| self.private.get_key_value(&key))
+                && owner.path() != place.source().path()
+            {
+                return Err(refuse(format!("{} has a `{key}` of its own", owner.name()), place, "rename one of them"));
+            }
+        }
+        Ok(())
+    }
+
+    /// Where the theory defines a name that our libraries use for themselves, they get another for it.
+    fn keep_apart(&mut self) {
+        let (mut own, mut helpers) = (FxHashSet::default(), FxHashSet::default());
+        for (position, sentence) in self.sentences.iter().enumerate() {
+            match self.lent.contains(&position) {
+                true if sentence.term.view().0 == sym::NECK && sentence.term.args().len() == 1 => {}
+                true => helpers.extend(subject(&sentence.term)),
+                false => own.extend(subject(&sentence.term)),
+            }
+        }
+        helpers.retain(|key| !OPEN.split(' ').any(|open| open == key.to_string()));
+        fn renamed(term: &Term, rename: &impl Fn(Term) -> Term) -> Term {
+            rename(term.map_args(|arg| renamed(arg, rename)))
+        }
+        let rename = |term: Term| match term.key() {
+            key if !own.contains(&key) => term,
+            key if helpers.contains(&key) => Term::compound(&*format!("${}", key.name), term.args().iter().cloned()),
+            key if let Some(module) = self.modules.get(&key) => Term::compound(sym::COLON, [module.clone(), term]),
+            _ => term,
+        };
+        for &position in &self.lent {
+            self.sentences[position].term = renamed(&self.sentences[position].term, &rename);
+        }
+    }
+
+    /// Applies the theory's `term_expansion/2` to the sentences after it, so that Scryer loads only guarded text.
+    fn expand(&mut self, reader: &mut Reader) -> Result<()> {
+        let expands = |sentence: &Sentence| subject(&sentence.term) == Some(Key::new("term_expansion", 2));
+        let Some(first) = self.sentences.iter().position(expands) else { return Ok(()) };
+        let name = "$expansion";
+        for Sentence { term, .. } in self.sentences.iter_mut().filter(|sentence| expands(sentence)) {
+            let rename = |head: &Term| Term::compound(name, head.args().iter().cloned());
+            *term = match term.view() {
+                (sym::NECK, [head, body]) => Term::compound(sym::NECK, [rename(head), body.clone()]),
+                (sym::NECK, _) => continue,
+                _ => rename(term),
             };
         }
-        [SIGNS.to_string()].into_iter().chain(groups.into_values()).collect()
+        let mut machine = Machine::new(&self.program(self.sentences.len())?, NoHooks);
+        let mut open: Vec<Sentence> = self.sentences.drain(first..).rev().collect();
+        while let Some(Sentence { term, place }) = open.pop() {
+            let result = Term::Var(term.var_bound());
+            let goal = Term::compound(name, [term.clone(), result.clone()]);
+            let is_own = head(&term).name() == Some(name);
+            let found = if is_own { Ok(None) } else { machine.solve_for_syntax(&result, &goal) };
+            match found.map_err(|error| error.placed(|| place.clone()))? {
+                None => self.sentences.push(Sentence { term, place }),
+                Some(new) => {
+                    let terms =
+                        if matches!(new.view().0, sym::CONS | sym::NIL) { new.items().collect() } else { vec![&new] };
+                    terms
+                        .into_iter()
+                        .try_for_each(|term| self.add_sentence(&term.canonical(), place.clone(), reader))?;
+                }
+            }
+        }
+        Ok(())
     }
 
-    pub fn len(&self) -> usize {
-        self.sentences.len()
+    /// True if the predicate has a clause.
+    pub fn defines(&self, key: Key) -> bool {
+        self.sentences.iter().any(|sentence| head(&sentence.term).key() == key)
     }
 
-    pub fn place(&self, sentence: usize) -> Span {
-        let sentence = &self.sentences[sentence];
-        sentence.source.span(sentence.range())
+    /// The text of the first `count` sentences.
+    pub fn program(&self, count: usize) -> Result<String> {
+        let mut program = Program::default();
+        let changes = |term: &Term| matches!(term.name(), Some("asserta" | "assertz" | "retract" | "retractall"));
+        program.is_changing = self.sentences.iter().chain(&self.goals).any(|it| it.term.subterms().any(changes));
+        for Sentence { term, .. } in &self.sentences[..count] {
+            match term.view() {
+                (sym::NECK, [directive]) => match directive.named() {
+                    ("use_module", [library]) => _ = program.libraries.insert(library.clone()),
+                    ("dynamic", _) => program.dynamic.extend(subject(term)),
+                    _ => program.directives.push(directive.clone()),
+                },
+                _ => program.add(term),
+            }
+        }
+        Ok(EFFECTS.to_owned() + &program.text("")?)
     }
 }

@@ -4,7 +4,6 @@ mod formulas;
 mod hooks;
 mod intentions;
 
-use std::fmt::Write;
 use std::sync::Arc;
 
 use super::host::Host;
@@ -14,8 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::compile::Logic;
 use crate::compile::jason::project::Project;
 use crate::engine::{Select, Setup, Stepper};
-use crate::scryer::{Machine, Machines, Wanted};
-use crate::term::print::Notation;
+use crate::scryer::{Machine, Machines, Program, Wanted};
 use crate::term::{Term, sym};
 use hooks::Lent;
 use intentions::Intentions;
@@ -41,19 +39,15 @@ pub(super) fn system(logic: &Logic, project: &Project, settings: &Settings, setu
         Select::First => "first",
         Select::Jason => "jason",
     };
-    let mut text = format!("{HOOKS}'$selection'({rule}).\n");
-    // Scryer wants the clauses of a predicate together.
-    let mut predicates = indexmap::IndexMap::<_, Vec<_>>::new();
-    for clause in logic.prelude.clauses.iter().chain(&logic.compiled) {
-        predicates.entry(clause.head.key()).or_default().push(clause);
-    }
-    predicates.sort_by_key(|key, _| key.name.name() == "plan");
-    for clause in predicates.values().flatten() {
-        let clause = Term::compound(sym::NECK, [clause.head.clone(), clause.body.clone()]);
-        let _ = writeln!(text, "{}.", clause.printed(Notation::Canonical));
-    }
+    let clauses = logic.prelude.clauses.iter().chain(&logic.compiled);
+    let mut program = Program::default();
+    clauses.for_each(|clause| program.add(&Term::compound(sym::NECK, [clause.head.clone(), clause.body.clone()])));
     // A run may make more plans.
-    let _ = writeln!(text, "plan(P, V, E, C, S, T) :- P >= {}, knows(plan(P, V, E, C, S, T)).", logic.compiled.len());
+    let plan = Term::compound("plan", (0..6).map(Term::Var));
+    let is_new = Term::compound(sym::AT_LEAST, [Term::Var(0), Term::Int(logic.compiled.len() as i64)]);
+    let asked = Term::compound(sym::COMMA, [is_new, Term::compound(sym::KNOWS, [plan.clone()])]);
+    program.add(&Term::compound(sym::NECK, [plan, asked]));
+    let text = program.text(&format!("{HOOKS}'$selection'({rule}).\n"))?;
     System::new(Reference { text, machines: Machines::default() }, project, settings, setup)
 }
 
