@@ -1,8 +1,8 @@
 % Jason's reasoning cycle, for one agent. The rules are named as in Jason's operational semantics.
 %
 % The agent's host stands to this program as a theory does to the others: knows/1 asks it and do/1 changes
-% it. It holds the beliefs, the plan library, the post and the clock, unifies as Jason does, and does the
-% internal actions. A do/1 is not undone on backtracking, so a choice is made by do(choose(Count, N)), for
+% it. It holds the beliefs and the plan library, hands over alarms and messages, unifies as Jason does, and does
+% the internal actions. A do/1 is not undone on backtracking, so a choice is made by do(choose(Count, N)), for
 % which a search tries each N. The host reads these terms, so a changed prelude must keep their shapes:
 %
 %   Intention  i(Id, Status, Frames, Mode, Owner, Forks); an event is an intention that waits for a plan
@@ -277,8 +277,9 @@ tail_call(Frames0, Event, Results0, Frames, Results, S0, S) :-
 
 % Where tail calls have come back to the top plan, its earlier copy goes, so that a loop has finitely many states.
 close_loop([Top|Frames0], [Top|Frames]) :-
-    (   is_spent(Top), ground_goal(Top, Goal), without_copy(8, Goal, Frames0, Fewer), \+ knows(has_meta_plans)
-    ->  Frames = Fewer
+    (   is_spent(Top), ground_goal(Top, Goal), \+ knows(has_meta_plans),
+        knows(loop_reach(Reach)), without_copy(Reach, Goal, Frames0, Fewer)
+    ->  do(close_loop), Frames = Fewer
     ;   Frames = Frames0
     ).
 
@@ -503,7 +504,9 @@ wait(Wait, I0, I, S0, S) :-
 
 is_watching(i(_, waiting(formula(_), _, _), _, _, _, _)).
 
-look(S0, S) :- ids(is_watching, S0, Ids), ( Ids == [] -> S = S0 ; foldl(look_for, Ids, S0, S1), apply_effects(S1, S) ).
+% They wake in the order in which they began to wait.
+look(S0, S) :-
+    (   ids(is_watching, S0, []) -> S = S0 ; knows(listeners(Ids)), foldl(look_for, Ids, S0, S1), apply_effects(S1, S) ).
 
 look_for(Id, S0, S) :-
     (   take(Id, I, S0, S1), arg(2, I, waiting(formula(Formula), _, _)), do(solve(Formula, running(I, S1)))
@@ -513,7 +516,10 @@ look_for(Id, S0, S) :-
 
 % Left is what was left of the timeout.
 wake(I0, Left, S0, S) :-
-    (   arg(2, I0, waiting(_, Limit, [Elapsed])), Waited is max(0, Limit - Left), knows(matches(Elapsed, Waited)) -> true ; true ),
+    (   arg(2, I0, waiting(_, Limit, [Elapsed])), do(time_waited(I0, Limit, Left, Waited)), knows(matches(Elapsed, Waited))
+    ->  true
+    ;   true
+    ),
     advance(I0, I),
     (   arg(4, I, suspended) -> S1 = S0 ; tell_of(I, executing, [], S0, S1) ),
     place(I, S1, S).
@@ -538,8 +544,33 @@ carry_out(succeed(Id, Depth), S0, S) :-
     arg(2, I, posted(goal(Event, _, _))),
     finished(Event, achieved, S1, S2),
     advance(I, J),
-    clear(J, S2, S).
-carry_out(fail(Id, Depth, Failure), S0, S) :- cut_back(Id, Depth, I, S0, S1), fail_goal(I, Failure, S1, S).
+    clear(J, S2, S3),
+    keep_place(Id, S0, S3, S).
+carry_out(fail(Id, Depth, Failure), S0, S) :-
+    cut_back(Id, Depth, I, S0, S1),
+    (   knows(keeps_places), take(Id, I0, S0, _), depth(I0, Depth)
+    ->  revoke(I, S1, S2), keep_place(Id, S0, S2, S)
+    ;   fail_goal(I, Failure, S1, S)
+    ).
+
+% The event +!g becomes -!g. As in Jason, no goal below is asked to handle that.
+revoke(I0, S0, S) :-
+    arg(2, I0, posted(goal(event(Change, Kind, Literal), Results, _))),
+    meta(event(Change, Kind, Literal), failed, [], S0, S1),
+    depth(I0, Floor),
+    with_status(posted(goal(event(remove, Kind, Literal), Results, Floor)), I0, I),
+    place(I, S1, S).
+
+%% keep_place(Id, Before, S0, S): True iff S is S0 with the intention where it stood Before, if it is in the same queue.
+
+keep_place(Id, Before, S0, S) :-
+    (   knows(selection(jason)), knows(keeps_places),
+        append(_, [I0|Behind], Before), arg(1, I0, Id),
+        take(Id, I, S0, S1), queue(I0, Queue), queue(I, Queue), Queue \== parked,
+        append(Front, [J|Back], S1), queue(J, Queue), arg(1, J, Next), take(Next, J0, Behind, _), queue(J0, Queue)
+    ->  append(Front, [I, J|Back], S)
+    ;   S = S0
+    ).
 
 switch(Id, Mode, State, Reason, S0, S) :- take(Id, I0, S0, S1), with_mode(Mode, I0, I), tell_of(I, State, Reason, S1, S2), place(I, S2, S).
 

@@ -35,6 +35,7 @@ mod report;
 mod scryer;
 mod search;
 mod syntax;
+mod system;
 mod term;
 mod theory;
 
@@ -44,7 +45,7 @@ pub use base::budget::Limit;
 pub use base::diagnostic::Diagnostic;
 pub use base::error::{Error, Result};
 pub use base::source::{Source, Span};
-pub use engine::{Outcome, Select};
+pub use engine::{Assumption, Outcome, Select};
 pub use search::compare::{Comparison, Difference, Side};
 pub use search::moment::Moment;
 pub use search::prove::witness::Witness;

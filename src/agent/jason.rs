@@ -13,9 +13,12 @@ use crate::compile::jason::clauses;
 use crate::compile::jason::project::{Project, Root};
 use crate::compile::prelude::Prelude;
 use crate::engine::jason::checks::unknown_calls;
-use crate::engine::jason::{Settings, for_query, native, prolog};
+use crate::engine::jason::native::Native;
+use crate::engine::jason::prolog::reference;
+use crate::engine::jason::runtime::Settings;
 use crate::engine::{Select, Setup, Stepper};
 use crate::syntax::asl::{Program, Step};
+use crate::system::{System, for_query};
 use crate::term::jason::core;
 use crate::term::{Key, Symbol, Term, sym};
 use crate::theory::AnyTheory;
@@ -67,16 +70,6 @@ pub(super) fn may_change(outline: &Program, literal: &Term) -> bool {
     };
     outline.plans.iter().flat_map(|plan| &plan.body).any(changes)
         || outline.actions.iter().flat_map(|action| action.adds.iter().chain(&action.deletes)).any(is_same)
-}
-
-/// A proof does not branch on the program's own random numbers, and must say so.
-pub(super) fn chance(outline: &Program) -> Option<Diagnostic> {
-    let mut mentions = outline.scopes().flat_map(|scope| scope.mentions.iter().map(move |(term, _)| (term, scope)));
-    let (draw, scope) =
-        mentions.find(|(term, _)| matches!(term.name(), Some(".random" | ".shuffle" | "math.random")))?;
-    let warning = Diagnostic::warning("seeded", "this proof covers only the random numbers that `--seed` gives")
-        .at(scope.locate(draw));
-    Some(warning.help("to cover every choice, write a plan for each, or bind it with `.member` in a context"))
 }
 
 impl Language for Jason {
@@ -133,10 +126,11 @@ impl Language for Jason {
     }
 
     fn reference(&self, own_prelude: Option<&Source>, setup: Setup) -> Result<Option<Box<dyn Stepper>>> {
-        prolog::engine(&self.logic(own_prelude, setup.select)?, &self.project, &self.settings, setup).map(Some)
+        let reasoner = reference(&self.logic(own_prelude, setup.select)?, setup.select)?;
+        Ok(Some(Box::new(System::new(reasoner, &self.project, &self.settings, setup)?)))
     }
 
     fn native(&self, setup: Setup) -> Result<Option<Box<dyn Stepper>>> {
-        native::engine(&self.project, &self.settings, setup).map(Some)
+        Ok(Some(Box::new(System::new(Native, &self.project, &self.settings, setup)?)))
     }
 }

@@ -53,6 +53,7 @@ pub(super) fn check(vocabulary: &Vocabulary, claim: &Claim, scope: &Scope) -> Re
             Atom::Done => checker.outcome("done"),
             Atom::Failed => checker.outcome("failed"),
             Atom::Stuck => checker.outcome("stuck"),
+            Atom::Standstill => {}
         }
     }
     Ok(checker.warnings)

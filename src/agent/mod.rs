@@ -32,7 +32,7 @@ use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::compile::listing::listing;
 use crate::engine::prolog::PrologEngine;
-use crate::engine::{Outcome, Select, Setup, Stepper};
+use crate::engine::{Outcome, Purpose, Select, Setup, Stepper};
 use crate::scryer::with_room;
 use crate::search::run::{Ending, Event, Runner};
 use crate::search::words::{Bounds, words};
@@ -45,6 +45,7 @@ pub(crate) use load::names_a_source;
 pub use options::{Engine, Options};
 pub use planner::{Decomposition, Planner, Solution};
 pub use prove::{Proof, Verdict};
+pub(crate) use replay::Replay;
 pub use results::{Answer, Answers, Run, Trace, Traces};
 pub use translate::Translation;
 
@@ -113,7 +114,8 @@ impl Agent {
     /// Makes one execution in flat memory, and tells `observe` of each event as it happens. `Break` stops the run.
     pub fn run_with(&self, options: &Options, mut observe: impl FnMut(Event) -> ControlFlow<()>) -> Result<Ending> {
         self.explaining(|| {
-            let stepper = &*self.stepper(options.engine, self.setup(options, Select::Jason))?;
+            let setup = Setup { purpose: Purpose::Run, ..self.setup(options, Select::Jason) };
+            let stepper = &*self.stepper(options.engine, setup)?;
             Runner {
                 stepper,
                 seed: options.seed,
@@ -165,9 +167,11 @@ impl Agent {
     /// ```
     pub fn traces(&self, options: &Options) -> Result<Traces> {
         self.explaining(|| {
-            let stepper = &*self.stepper(options.engine, self.setup(options, Select::Any))?;
             let listed = |outcome: &Outcome| options.all_outcomes || *outcome == Outcome::Success;
-            let found = words(stepper, bounds(options), |config| Ok(Some(stepper.outcome(config)?).filter(listed)))?;
+            let found = with_foresight(self.setup(options, Select::Any), |setup| {
+                let stepper = &*self.stepper(options.engine, setup)?;
+                words(stepper, bounds(options), |config| Ok(Some(stepper.outcome(config)?).filter(listed)))
+            })?;
             Ok(Traces {
                 traces: found.words.into_iter().map(|(actions, outcome)| Trace { actions, outcome }).collect(),
                 limit: found.cut,
@@ -193,13 +197,8 @@ impl Agent {
     pub(crate) fn setup(&self, options: &Options, usual: Select) -> Setup {
         let mut world = self.world.clone();
         world.budget = Arc::new(options.budget());
-        Setup {
-            world,
-            name: self.source.stem(),
-            select: options.select.unwrap_or(usual),
-            watched: Vec::new(),
-            seed: options.seed,
-        }
+        let (select, seed, assumed) = (options.select.unwrap_or(usual), options.seed, options.assumed.clone());
+        Setup { select, seed, assumed, ..Setup::new(world, self.source.stem()) }
     }
 
     /// An engine whose runs are those of `agent_speak`.
@@ -263,6 +262,18 @@ impl Agent {
             }
             other => other,
         }
+    }
+}
+
+/// Searches again for as long as an agent turns out to learn a plan for events that the search was dropping.
+fn with_foresight<T>(mut setup: Setup, mut search: impl FnMut(Setup) -> Result<T>) -> Result<T> {
+    loop {
+        let found = search(setup.clone());
+        let unforeseen = std::mem::take(&mut setup.coverage).unforeseen();
+        if unforeseen.is_empty() {
+            return found;
+        }
+        setup.foreseen.extend(unforeseen);
     }
 }
 

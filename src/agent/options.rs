@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use crate::base::budget::Budget;
-use crate::engine::Select;
+use crate::engine::{Assumption, Select};
 
 /// What carries out the semantics.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,6 +27,7 @@ pub struct Options {
     pub(crate) engine: Engine,
     pub(crate) select: Option<Select>,
     pub(crate) seed: u64,
+    pub(crate) assumed: Vec<Assumption>,
     pub(crate) max_actions: Option<usize>,
     pub(crate) limit: Option<usize>,
     pub(crate) max_states: Option<usize>,
@@ -56,6 +57,12 @@ impl Options {
     /// The seed of a run's random choices; 0 by default.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// Narrows the search of a Jason program by one more assumption.
+    pub fn assume(mut self, assumption: Assumption) -> Self {
+        self.assumed.push(assumption);
+        self
     }
 
     /// Keeps to the runs of at most this many actions.

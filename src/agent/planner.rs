@@ -8,11 +8,11 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::compile::htn::{self, Library};
+use crate::engine::Setup;
 use crate::engine::lookahead::{Done, Lookahead, Problem};
 use crate::engine::native::can::program::Program;
 use crate::engine::native::can::steps::Steps;
 use crate::engine::native::index::parts;
-use crate::engine::{Select, Setup};
 use crate::scryer::with_room;
 use crate::syntax::pddl::{Definitions, Vocabulary};
 use crate::syntax::sit::{Domain, Effect, Quantity};
@@ -88,8 +88,7 @@ impl Planner {
     pub fn solve(&self, options: &Options) -> Result<Option<Solution>> {
         let mut world = self.world.clone();
         world.budget = Arc::new(options.budget());
-        let setup =
-            Setup { world: world.clone(), name: String::new(), select: Select::Any, watched: Vec::new(), seed: 0 };
+        let setup = Setup::new(world.clone(), String::new());
         let steps = Steps::new(&self.library.program.plans, setup);
         let task = compile::can::program(&Term::compound(sym::ACHIEVE, [self.library.root.clone()]));
         let problem = Problem::new(&task, world.imagine(&world.initial()?[0])?);

@@ -4,18 +4,19 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use super::vocabulary::{self, Vocabulary};
-use super::{Agent, Options};
+use super::{Agent, Options, with_foresight};
 use crate::base::budget::Limit;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
-use crate::engine::{Select, Setup, Stepper};
+use crate::engine::{Assumption, Select, Setup, Stepper};
 use crate::search::prove::claim::Claim;
 use crate::search::prove::follow::{Followed, follow};
 use crate::search::prove::observer::Observer;
 use crate::search::prove::witness::Witness;
 use crate::search::prove::{Bounds, Prover};
 use crate::syntax::{Scope, Sentence};
+use crate::system::RING;
 use crate::term::Key;
 
 /// Scryer copies the intentions at each step, so a deep run could keep a verdict waiting for hours.
@@ -57,6 +58,8 @@ pub struct Proof {
     pub limit: Option<Limit>,
     /// If it is inconclusive, how far the search came: it has seen each state that fewer actions than this reach.
     pub depth: usize,
+    /// If there is no witness, the assumptions that kept something from the search. If there is, those that were given.
+    pub assumptions: Vec<Assumption>,
     /// Such as a premise that never holds.
     pub warnings: Vec<Diagnostic>,
 }
@@ -87,8 +90,10 @@ impl Agent {
             let believes_does = vocabulary.believes(Key::new("does", 1));
             let mut claim = Claim::new(property, self.language.has_variables(), believes_does, &range)?;
             claim.warnings.extend(vocabulary.check(&claim, &property.scope)?);
-            let setup = Setup { watched: claim.watched(), ..setup.clone() };
-            self.decide(&claim, &property.scope, vocabulary.roles.may_act(), setup, options)
+            let setup = Setup { watched: claim.watched(), watched_contents: claim.watched_contents(), ..setup.clone() };
+            with_foresight(setup, |setup| {
+                self.decide(&claim, &property.scope, vocabulary.roles.may_act(), setup, options)
+            })
         });
         proof.or_else(|error| match &error {
             Error::Limit(limit) => {
@@ -99,6 +104,7 @@ impl Agent {
                     states,
                     limit,
                     depth: 0,
+                    assumptions: Vec::new(),
                     warnings: Vec::new(),
                 })
             }
@@ -125,9 +131,23 @@ impl Agent {
             max_states: options.max_states.unwrap_or(usize::MAX),
             progress: &options.progress,
         };
-        let prover = Prover { stepper, atoms: &claim.atoms, bounds, reduce: !options.no_reduce, wants_run: true };
+        let prover =
+            Prover { stepper, atoms: &claim.atoms, bounds, reduce: !options.no_reduce, wants_run: true, along: None };
         let sought = prover.seek(&claim.sought)?;
-        let limit = sought.limit.filter(|_| sought.run.is_none());
+        let mut limit = sought.limit.filter(|_| sought.run.is_none());
+        let assumptions = match sought.run {
+            Some(_) => Assumption::ALL.into_iter().filter(|assumption| setup.assumed.contains(assumption)).collect(),
+            None => setup.coverage.assumptions(),
+        };
+        if sought.run.is_none() && limit.is_none() && assumptions.contains(&Assumption::PatientTimers) {
+            limit = prover.standstill()?;
+        }
+        // A warning is worth about as much time as the proof.
+        let for_warnings = Bounds { max_states: bounds.max_states.min(2 * sought.states + 20_000), ..bounds };
+        if let Some((witness, _)) = sought.run.as_ref().filter(|_| self.language.has_agents()) {
+            let prover = Prover { bounds: for_warnings, along: Some(witness), ..prover };
+            warnings.extend(self.liberties(&prover, claim, witness, options)?);
+        }
         let verdict = match (&limit, sought.run.is_some() == claim.is_possibility) {
             (Some(_), _) => Verdict::Inconclusive,
             (None, true) => Verdict::Proved,
@@ -145,14 +165,40 @@ impl Agent {
             warnings.push(warning.help("`--no-reduce` finds the shortest, with more time and memory"));
         }
         if verdict == Verdict::Proved && !claim.is_possibility {
-            // A warning is worth about as much time as the proof.
-            let max_states = bounds.max_states.min(2 * sought.states + 20_000);
-            let prover = Prover { bounds: Bounds { max_states, ..bounds }, wants_run: false, ..prover };
+            let prover = Prover { bounds: for_warnings, wants_run: false, ..prover };
             warnings.extend(idle_premises(&prover, claim, scope)?);
             warnings.extend(idle_runs(&prover, sought.states, may_act, scope)?);
         }
         let witness = sought.run.map(|(witness, _)| witness);
-        Ok(Proof { verdict, witness, states: sought.states, limit, depth: sought.depth, warnings })
+        Ok(Proof { verdict, witness, states: sought.states, limit, depth: sought.depth, assumptions, warnings })
+    }
+
+    /// A warning for each option that would rule out every run like the one that was found.
+    fn liberties(
+        &self,
+        prover: &Prover,
+        claim: &Claim,
+        witness: &Witness,
+        options: &Options,
+    ) -> Result<Vec<Diagnostic>> {
+        let (setup, mut warnings) = (prover.stepper.setup(), Vec::new());
+        let rules_out = |narrower: Setup| {
+            let stepper = &*self.stepper(options.engine, Setup { coverage: Default::default(), ..narrower })?;
+            Prover { stepper, ..*prover }.excludes(&claim.sought)
+        };
+        if setup.select != Select::Jason && rules_out(Setup { select: Select::Jason, ..setup.clone() })? {
+            let message = "this run needs a choice that Jason would not make, or a slow action";
+            warnings.push(Diagnostic::warning("not-jasons-choice", message).help("`--select jason` rules it out"));
+        }
+        let patient = [&setup.assumed[..], &[Assumption::PatientTimers]].concat();
+        if witness.steps.iter().any(|step| step.rules.iter().any(|rule| rule == RING))
+            && !setup.assumes(Assumption::PatientTimers)
+            && rules_out(Setup { assumed: patient, ..setup.clone() })?
+        {
+            let message = "this run needs a timer that rings while an agent can still move, or before a sooner one";
+            warnings.push(Diagnostic::warning("early-timer", message).help("`--assume patient-timers` rules it out"));
+        }
+        Ok(warnings)
     }
 }
 

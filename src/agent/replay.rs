@@ -2,21 +2,49 @@
 
 use std::ops::ControlFlow;
 
-use super::{Agent, Options};
+use super::{Agent, Options, with_foresight};
 use crate::base::budget::Limit;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
-use crate::engine::{Outcome, Select};
+use crate::engine::{Assumption, Outcome, Purpose, Select, Setup, Stepper};
 use crate::search::moment::{Moment, Snapshot};
 use crate::search::prove::follow::{Followed, Script, follow};
 use crate::search::prove::observer::Observer;
 use crate::search::run::{Ending, Event, ending, tell, tell_step};
 
+/// A saved run.
+pub(crate) struct Replay {
+    pub script: Script,
+    /// `None` if the first release saved it.
+    pub assumptions: Option<Vec<Assumption>>,
+}
+
 impl Agent {
+    /// Looks for the run in each way in which its steps may have been cut.
+    fn find_again(&self, saved: &Replay, options: &Options) -> Result<(Box<dyn Stepper>, Followed)> {
+        let mut setup = self.setup(options, Select::Any);
+        setup.assumed.extend(saved.assumptions.iter().flatten());
+        let attempt = |purpose| {
+            with_foresight(Setup { purpose, ..setup.clone() }, |setup| {
+                let stepper = self.stepper(options.engine, setup)?;
+                follow(&*stepper, &Observer::new(&[], Vec::new()), &saved.script).map(|followed| (stepper, followed))
+            })
+        };
+        if saved.assumptions.is_some() || !self.language.has_agents() {
+            return attempt(Purpose::Search);
+        }
+        match attempt(Purpose::FirstFormat { has_clock: false }) {
+            Ok((_, Followed::Lost(_))) | Err(Error::Limit(Limit::Step(_))) => {
+                attempt(Purpose::FirstFormat { has_clock: true })
+            }
+            found => found,
+        }
+    }
+
     /// Takes the script's steps, those of a loop once. `name` is the file that it came from.
     pub(crate) fn replay(
         &self,
-        (name, script): (&str, &Script),
+        (name, saved): (&str, &Replay),
         options: &Options,
         mut observe: impl FnMut(Event) -> ControlFlow<()>,
     ) -> Result<Ending> {
@@ -25,10 +53,10 @@ impl Agent {
             Error::from(error.help("give the program, the theory and `--select` as they were in the proof"))
         };
         self.explaining(|| {
-            let stepper = &*self.stepper(options.engine, self.setup(options, Select::Any))?;
-            let run = match follow(stepper, &Observer::new(&[], Vec::new()), script) {
-                Ok(Followed::Run(run)) => run,
-                Ok(Followed::Lost(place)) => {
+            let script = &saved.script;
+            let (stepper, run) = match self.find_again(saved, options) {
+                Ok((stepper, Followed::Run(run))) => (stepper, run),
+                Ok((_, Followed::Lost(place))) => {
                     let next =
                         (1..).zip(&script.cues).skip(place).find_map(|(at, cue)| Some((at, cue.action.as_ref()?)));
                     return Err(stale(next.map_or_else(
@@ -39,6 +67,7 @@ impl Agent {
                 Err(Error::Limit(Limit::Step(why))) => return Err(stale(why.into())),
                 Err(other) => return Err(other),
             };
+            let stepper = &*stepper;
             for [(_, before), (step, after)] in run.array_windows() {
                 let Some(step) = step else { continue };
                 if options.verbose {

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::{Loader, Options};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
-use crate::engine::jason::{TestCase, TestLog};
+use crate::engine::jason::records::TestCase;
+use crate::engine::jason::runtime::TestLog;
 use crate::search::run::Event;
 
 impl Loader {

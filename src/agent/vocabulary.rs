@@ -39,7 +39,7 @@ pub(super) fn range(agent: &Agent, setup: &Setup, range: &Term, warnings: &mut V
         // Each agent keeps its beliefs to itself.
         let stepper = agent.stepper(crate::Engine::Auto, setup.clone())?;
         for config in stepper.initial()? {
-            instances.extend(stepper.instances(&config, range)?);
+            instances.extend(stepper.instances(&stepper.informed(config), range)?);
         }
         changing = literals(split_agent(range).1)
             .into_iter()
@@ -104,10 +104,8 @@ impl<'a> Vocabulary<'a> {
 
     /// Refuses a property that cannot mean what it seems to, and warns of one that may not.
     pub fn check(&self, claim: &Claim, scope: &Scope) -> Result<Vec<Diagnostic>> {
-        let agent = self.agent;
-        let chance = agent.language.has_agents().then(|| super::jason::chance(agent.language.program())).flatten();
         let doubts = super::misuse::check(self, claim, scope)?;
-        Ok(self.unknown_names(claim, scope).into_iter().chain(doubts).chain(chance).collect())
+        Ok(self.unknown_names(claim, scope).into_iter().chain(doubts).collect())
     }
 
     /// A warning for each name in the property that occurs neither in the program nor in the theory.

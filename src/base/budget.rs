@@ -38,6 +38,9 @@ pub enum Limit {
     /// One step took too much reasoning; the text says of what kind.
     #[error("{0}")]
     Step(Box<str>),
+    /// The program may do something that the search cannot follow; the text says what.
+    #[error("{0}")]
+    Uncovered(Box<str>),
 }
 
 static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);

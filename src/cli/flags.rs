@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 
 use super::console;
 use crate::base::error::Result;
-use crate::{Agent, Diagnostic, Engine, Loader, Options, Select, Source};
+use crate::{Agent, Assumption, Diagnostic, Engine, Loader, Options, Select, Source};
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Common options")]
@@ -30,6 +30,9 @@ pub(super) struct Flags {
     /// The seed of a run's random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
+    /// What the search of a Jason program may take for granted; repeat it for several
+    #[arg(long, value_enum, value_name = "WHAT", value_delimiter = ',')]
+    assume: Vec<AssumptionName>,
     /// Keep to the runs of at most N actions
     #[arg(long, value_name = "N")]
     max_actions: Option<usize>,
@@ -68,6 +71,16 @@ enum SelectName {
     Any,
     First,
     Jason,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum AssumptionName {
+    /// A timer rings only when no agent can move, soonest first
+    PatientTimers,
+    /// The only random numbers are those of the seed, and the clock is a logical one
+    Seed,
+    /// An action has ended by its agent's next cycle
+    InstantActions,
 }
 
 pub(super) fn positive(text: &str) -> Result<usize, String> {
@@ -130,6 +143,11 @@ impl Flags {
                 SelectName::Jason => Select::Jason,
             }),
             seed: self.seed,
+            assumed: Vec::from_iter(self.assume.iter().map(|assumption| match assumption {
+                AssumptionName::PatientTimers => Assumption::PatientTimers,
+                AssumptionName::Seed => Assumption::Seed,
+                AssumptionName::InstantActions => Assumption::InstantActions,
+            })),
             max_actions: self.max_actions,
             limit: self.limit,
             max_states: self.max_states,

@@ -74,7 +74,7 @@ impl Test {
         Ok(trouble.unwrap_or(if failed > 0 { Status::No } else { Status::Yes }))
     }
 
-    fn run(&self, file: &Path) -> Result<Vec<crate::engine::jason::TestCase>> {
+    fn run(&self, file: &Path) -> Result<Vec<crate::engine::jason::records::TestCase>> {
         let mut kept = std::collections::VecDeque::new();
         // Jason's tests see their own file as `./path`.
         let file = if matches!(file.components().next(), Some(Component::Normal(_))) {

@@ -1,11 +1,13 @@
 //! Engines: from a configuration, the labelled next configurations.
 
+pub(crate) mod coverage;
 pub(crate) mod jason;
 pub(crate) mod lookahead;
 pub(crate) mod native;
 pub(crate) mod prolog;
 pub(crate) mod tasks;
-pub(crate) mod turns;
+
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
@@ -15,6 +17,8 @@ use crate::base::opaque::Opaque;
 use crate::base::source::Span;
 use crate::term::{Symbol, Term, sym};
 use crate::theory::world::{Situation, Transition, Transitions, World};
+pub use coverage::Assumption;
+use coverage::Coverage;
 
 /// Which of the desires, plans and intentions that could be chosen may be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,6 +87,10 @@ pub(crate) struct Step {
     /// With [`Detail::movers`]: the desires and intentions that moved, each as a value that stays
     /// the same for as long as it does not move.
     pub movers: SmallVec<[Opaque; 2]>,
+    /// With [`Detail::movers`], on one edge of a state: what waits there only for its own agent, and is not excused by that.
+    pub held_up: Vec<Opaque>,
+    /// True if time passes: a timer rings that was not yet due, or the world acts.
+    pub takes_time: bool,
     /// With [`Detail::notes`], or when there is a warning.
     pub notes: Option<Box<Notes>>,
 }
@@ -160,11 +168,64 @@ pub(crate) struct Setup {
     pub select: Select,
     /// The goals that `intends` will be asked about. An engine may forget the others.
     pub watched: Vec<Term>,
+    /// The contents of the messages that will be asked about.
+    pub watched_contents: Vec<Term>,
     /// Of a program's own random numbers.
     pub seed: u64,
+    pub purpose: Purpose,
+    pub assumed: Vec<Assumption>,
+    /// Beliefs for which an agent may learn a plan, as an earlier search has found.
+    pub foreseen: Vec<Term>,
+    pub coverage: Arc<Coverage>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Run,
+    Search,
+    /// To replay a proof of the first release, whose steps in Jason's dialect were cut otherwise. Its clock ran from the
+    /// start, or not at all.
+    FirstFormat {
+        has_clock: bool,
+    },
+}
+
+impl Purpose {
+    pub fn is_first_format(self) -> bool {
+        matches!(self, Self::FirstFormat { .. })
+    }
 }
 
 impl Setup {
+    /// For a search in which every choice is open.
+    pub fn new(world: World, name: String) -> Self {
+        let (watched, watched_contents, assumed, foreseen, coverage) = Default::default();
+        let (select, purpose) = (Select::Any, Purpose::Search);
+        Self { world, name, select, watched, watched_contents, seed: 0, purpose, assumed, foreseen, coverage }
+    }
+
+    pub fn assumes(&self, assumption: Assumption) -> bool {
+        self.assumed.contains(&assumption)
+            || assumption == Assumption::InstantActions && self.select == Select::Jason
+            || assumption == Assumption::Seed && self.purpose != Purpose::Search
+    }
+
+    /// Like [`Self::assumes`], where the assumption would keep something from the search. The verdict then names it.
+    pub fn relies_on(&self, assumption: Assumption) -> bool {
+        let is_assumed = self.assumes(assumption);
+        if is_assumed {
+            self.coverage.rely_on(assumption);
+        }
+        is_assumed
+    }
+
+    /// Records that the search tries only some of `what`.
+    pub fn sample(&self, what: &str) {
+        if !self.relies_on(Assumption::Seed) {
+            self.coverage.leave_out(format!("the search cannot cover {what}; `--assume seed` settles for one"));
+        }
+    }
+
     /// True if every choice is open, and the world's turn depends on the theory's state alone.
     pub fn is_plain(&self) -> bool {
         self.select == Select::Any && !self.world.declares_sensing()
@@ -198,7 +259,14 @@ impl Chooser {
 
 pub(crate) type Edges = Vec<(Step, Config)>;
 
-/// The agent's side of the graph of configurations. `turns.rs` adds the world's side, once for all engines.
+/// What a property asks of the agents.
+#[derive(Clone, Copy)]
+pub(crate) enum Question<'a> {
+    Knows(&'a Term),
+    Pursues(Attitude, &'a Term),
+}
+
+/// The agent's side of the graph of configurations. `system/turns.rs` adds the world's side, once for all engines.
 pub(crate) trait Stepper: Send + Sync {
     fn setup(&self) -> &Setup;
 
@@ -219,6 +287,9 @@ pub(crate) trait Stepper: Send + Sync {
     /// the first is made in place and the others are returned. `step` led here, and takes any notes.
     fn settle(&self, config: &mut Config, step: &mut Step, detail: Detail) -> Result<Edges>;
 
+    /// Hears that the world has acted, and may do so again before the agent's turn.
+    fn notice_world(&self, _config: &mut Config) {}
+
     /// Every move of the agent that the selection rule allows, with every outcome of its action.
     /// A move does at most one action, and as a rule gives the turn to the world.
     fn moves(&self, config: &Config, detail: Detail) -> Result<Edges>;
@@ -234,6 +305,21 @@ pub(crate) trait Stepper: Send + Sync {
     /// True if an intention has been dropped unfinished.
     fn has_failed(&self, _config: &Config) -> Result<bool> {
         Ok(false)
+    }
+
+    /// True while a timer runs.
+    fn has_timers(&self, _config: &Config) -> bool {
+        false
+    }
+
+    /// Cuts a configuration with open values into those in which each question has one answer; none if it is such.
+    fn cases(&self, _config: &Config, _questions: &mut dyn Iterator<Item = Question>) -> Result<Vec<Config>> {
+        Ok(Vec::new())
+    }
+
+    /// The configuration as it would be if each agent knew what it could perceive.
+    fn informed(&self, config: Config) -> Config {
+        config
     }
 
     /// True if the agent has this attitude to some instance of `goal`. Events not yet taken in do not count.
@@ -321,4 +407,9 @@ impl Step {
     pub fn notes(&mut self) -> &mut Notes {
         self.notes.get_or_insert_default()
     }
+}
+
+/// True if `event` is `+!G` for some instance of `goal`.
+pub(crate) fn posts(event: &Term, goal: &Term) -> bool {
+    matches!(event.view(), (sym::PLUS, [posted]) if matches!(posted.view(), (sym::ACHIEVE, [posted]) if posted.unifies_with(goal)))
 }

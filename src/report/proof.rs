@@ -2,6 +2,7 @@
 
 use super::text::{actions, changes, counted};
 use crate::agent::Proof;
+use crate::base::budget::Limit;
 use crate::engine::Outcome;
 use crate::search::moment::Moment;
 use crate::search::prove::witness::Witness;
@@ -13,10 +14,15 @@ const WIDTH: usize = 50;
 pub(crate) fn verdict(proof: &Proof) -> String {
     let states = counted(proof.states, "state");
     match &proof.limit {
+        Some(Limit::Uncovered(why)) => format!("{} ({states}): {why}", proof.verdict),
         Some(limit) if proof.depth == 0 => format!("{}: {limit}, after {states}", proof.verdict),
         Some(limit) => {
             let depth = counted(proof.depth, "action");
             format!("{}: {limit}, after {states}; the search has come to runs of {depth}", proof.verdict)
+        }
+        None if proof.witness.is_none() && !proof.assumptions.is_empty() => {
+            let names: Vec<_> = proof.assumptions.iter().map(|assumption| assumption.name()).collect();
+            format!("{} ({states}), assuming {}", proof.verdict, names.join(" and "))
         }
         None => format!("{} ({states})", proof.verdict),
     }

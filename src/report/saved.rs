@@ -4,11 +4,11 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::json::{diagnostic, place, terms};
-use crate::agent::Proof;
+use crate::agent::{Proof, Replay};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
-use crate::engine::Outcome;
+use crate::engine::{Assumption, Outcome};
 use crate::search::moment::Moment;
 use crate::search::prove::follow::{Cue, Script};
 use crate::search::prove::witness::Witness;
@@ -25,6 +25,7 @@ pub(crate) fn write(property: &str, proof: &Proof) -> Value {
         "states": proof.states,
         "reason": proof.limit.as_ref().map(ToString::to_string),
         "depth": proof.limit.as_ref().map(|_| proof.depth),
+        "assumptions": proof.assumptions.iter().map(|assumption| assumption.name()).collect::<Value>(),
         "witness": proof.witness.as_ref().map(witness),
         "warnings": proof.warnings.iter().map(diagnostic).collect::<Value>(),
     })
@@ -64,6 +65,7 @@ struct Header {
 
 #[derive(Deserialize)]
 struct Saved {
+    assumptions: Option<Vec<String>>,
     witness: Option<SavedRun>,
 }
 
@@ -75,7 +77,7 @@ struct SavedRun {
     steps: Vec<Cue>,
 }
 
-pub(crate) fn read(source: &Source) -> Result<Script> {
+pub(crate) fn read(source: &Source) -> Result<Replay> {
     const MAKE: &str = "`agentlp prove FILE PROPERTY --save RUN.json` saves a counterexample";
     let refuse = |why: &str| Diagnostic::error(format!("{} {why}", source.name())).help(MAKE);
     let malformed = |error: serde_json::Error| {
@@ -99,11 +101,12 @@ pub(crate) fn read(source: &Source) -> Result<Script> {
     if run.loop_start.is_some_and(|start| start >= run.steps.len() || outcome.is_some()) {
         return Err(refuse("has a `loop_start` that does not fit its steps").into());
     }
-    Ok(Script {
-        start: run.start,
-        labels: vec![0; run.steps.len() + 1],
-        cues: run.steps,
-        loop_start: run.loop_start,
-        outcome,
+    let assumption =
+        |name: &String| Assumption::named(name).ok_or_else(|| refuse(&format!("assumes `{name}`, which is unknown")));
+    let assumptions = saved.assumptions.map(|names| names.iter().map(assumption).collect()).transpose()?;
+    let labels = vec![0; run.steps.len() + 1];
+    Ok(Replay {
+        script: Script { start: run.start, labels, cues: run.steps, loop_start: run.loop_start, outcome },
+        assumptions,
     })
 }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use serde_json::{Value, json};
 
 use super::escaped;
-use crate::engine::jason::TestCase;
+use crate::engine::jason::records::TestCase;
 
 /// What came of one file.
 pub(crate) struct Suite {

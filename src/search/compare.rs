@@ -118,7 +118,9 @@ impl<'a> Explorer<'a> {
 
     fn endings(&self) -> Endings {
         let unexpanded = (0..).zip(&self.graph.edges).filter(|(_, edges)| edges.is_none());
-        unexpanded.map(|(node, _)| (node, None)).chain(self.endings.clone()).collect()
+        let unsure = self.graph.roots.iter().copied().filter(|_| self.graph.lacking_edges().is_some());
+        let known = self.endings.clone().into_iter();
+        known.chain(unexpanded.map(|(node, _)| node).chain(unsure).map(|node| (node, None))).collect()
     }
 }
 
@@ -157,7 +159,7 @@ pub(crate) fn compare(
             unknown_from.filter(|&from| difference.as_ref().is_none_or(|found| from < found.actions.len()));
         // Time that ran out in the walk stops the graphs at their next step, and the last walk has its grace.
         if unknown_from.is_none() || is_last {
-            let gap = sides.iter().find_map(|side| side.graph.gap.clone());
+            let gap = sides.iter().find_map(|side| side.graph.gap());
             let limit = unknown_from.and(stopped.or(cut).or(gap).or(max_actions.map(Limit::Actions)));
             let agree_below =
                 unknown_from.or(difference.as_ref().map(|found| found.actions.len())).unwrap_or(usize::MAX);

@@ -53,7 +53,7 @@ pub(crate) struct Graph<'a> {
     this_level: VecDeque<u32>,
     next_level: VecDeque<u32>,
     /// A limit that kept some node from being expanded.
-    pub gap: Option<Limit>,
+    skipped: Option<Limit>,
 }
 
 impl<'a> Graph<'a> {
@@ -67,7 +67,7 @@ impl<'a> Graph<'a> {
             level: 0,
             this_level,
             next_level,
-            gap: None,
+            skipped: None,
         };
         graph.roots = stepper.initial()?.into_iter().map(|config| graph.node(config)).collect();
         graph.this_level.extend(&graph.roots);
@@ -84,6 +84,16 @@ impl<'a> Graph<'a> {
             self.edges.push(None);
         }
         node as u32
+    }
+
+    /// Why there may be runs that the graph lacks, however far it is expanded.
+    pub fn gap(&self) -> Option<Limit> {
+        self.skipped.clone().or_else(|| self.lacking_edges())
+    }
+
+    /// Why a node that has been expanded may lack some edge.
+    pub fn lacking_edges(&self) -> Option<Limit> {
+        self.stepper.setup().coverage.gap()
     }
 
     /// True if no node waits to be expanded.
@@ -117,7 +127,7 @@ impl<'a> Graph<'a> {
         let successors = match self.stepper.successors(self.config(node), Detail::default()) {
             // The other nodes may still have answers.
             Err(Error::Limit(limit @ Limit::Step(_))) => {
-                self.gap = Some(limit);
+                self.skipped = Some(limit);
                 return Ok(false);
             }
             other => other?,

@@ -86,7 +86,7 @@ pub(crate) fn words<T: Clone + Ord>(
             } else {
                 Limit::Actions(graph.level)
             });
-            found.cut = stopped.or(found.cut).or(graph.gap).or(unexplored);
+            found.cut = stopped.or(found.cut).or(graph.gap()).or(unexplored);
             return Ok(found);
         }
     }

@@ -97,6 +97,11 @@ impl Bindings {
         self.values.len() as u32
     }
 
+    /// The values of the variables that have one.
+    pub fn values(&self) -> impl Iterator<Item = &Term> {
+        self.values.iter().flatten()
+    }
+
     pub fn bound_since(&self, mark: Mark) -> &[u32] {
         &self.trail[mark.trail..]
     }

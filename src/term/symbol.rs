@@ -25,10 +25,11 @@ macro_rules! symbols {
     };
 }
 
-// The arithmetic functors stand together, from PLUS to POWER.
+// The arithmetic functors stand together, from PLUS to POWER. So do the others whose value must be worked out.
 symbols! {
     NONE "$none" NIL "[]" CONS "." TRUE "true" FALSE "false"
-    PLUS "+" MINUS "-" TIMES "*" SLASH "/" DIV "div" MOD "mod" FUNCTION "$function" POWER "**"
+    PLUS "+" MINUS "-" TIMES "*" SLASH "/" DIV "div" MOD "mod" FUNCTION "$function"
+    UNKNOWN "$unknown" ID "$id" POWER "**"
     AND "&" OR "|" NOT "not" TILDE "~" RANGE ".."
     UNIFY "=" NOT_UNIFY "\\=" SAME "==" NOT_SAME "\\==" LESS "<" AT_MOST "<=" GREATER ">" AT_LEAST ">=" UNIV "=.."
     ACHIEVE "!" SPAWN "!!" TEST "?" WAIT "??" REPLACE "-+" PARALLEL "||" ANNOTATED "$annotated"

@@ -1,6 +1,6 @@
 //! Jason's dialect, on both engines.
 
-use agentlp::{Agent, Engine, Error, Loader, Options, Outcome, Run, Select, Source, Term, Verdict};
+use agentlp::{Agent, Assumption, Engine, Error, Loader, Options, Outcome, Run, Select, Source, Term, Verdict};
 
 use crate::support::{ENGINES, command_on, folder, load, seeds, spell, traces};
 
@@ -37,6 +37,15 @@ fn verdict(agent: &Agent, property: &str, options: &Options) -> Verdict {
 
 /// Programs, and what Jason 3.3 prints for each.
 const CYCLES: &[(&str, &str)] = &[
+    // An intention whose goal another makes succeed keeps its turn.
+    (
+        "!a. !b. !c. +!a <- !g; .print(a1); .print(a2). +!g <- 1 < 2; 1 < 2; 1 < 2; 1 < 2; 1 < 2; 1 < 2.
+        +!b <- 1 < 2; .succeed_goal(g); .print(b1). +!c <- .print(c1); .print(c2); .print(c3).",
+        "c1 a1 b1 c2 a2 c3",
+    ),
+    // A goal that fails before it has a plan keeps its place among the events, and is not handed down.
+    ("!g. !a. !b. +!g <- .fail_goal(a). +!a <- .print(a). -!a <- .print(no_a). +!b <- .print(b).", "no_a b"),
+    ("!p. !k. !w. +!p <- !g. +!g. -!p <- .print(handed). +!k <- .fail_goal(g); .print(k). +!w <- .print(w).", "k w"),
     // Intentions take turns, and one event is handled in each cycle.
     ("!a. !b. +!a <- .print(a1); .print(a2); .print(a3). +!b <- .print(b1); .print(b2).", "a1 a2 b1 a3 b2"),
     // A change of belief runs its plan on the same intention; `++` and `!!` start another.
@@ -285,9 +294,9 @@ fn the_engines_find_the_same_traces_of_random_programs() {
 
 #[test]
 fn every_performative_is_answered() {
-    let asker = "!go. +!go <- .send(b, tell, [p(1), p(2)]); .send(b, askAll, p(_), All); .print(All);
+    let asker = "!go. +!go <- .send(b, tell, [p(1), p(2)]); .wait(200); .send(b, askAll, p(_), All); .print(All);
         .send(b, untell, p(2)); .send(b, askOne, p(2), Gone); .send(b, askOne, age(_), Age); .print(Gone, Age);
-        .send(b, tellHow, {@hi +!hi(X)[source(S)] <- .send(S, signal, heard(X))}); .send(b, achieve, hi(1)); .wait({+heard(1)});
+        .send(b, tellHow, {@hi +!hi(X)[source(S)] <- .wait(200); .send(S, signal, heard(X))}); .wait(200); .send(b, achieve, hi(1)); .wait({+heard(1)});
         .send(b, askHow, {+!hi(_)}, Plans); .print(.length(Plans)); .send(b, untellHow, hi);
         .send(b, askHow, {+!hi(_)}, None); .print(None);
         .send(b, achieve, idle); .wait(idling); .send(b, unachieve, idle); .send(b, askOne, age(_)); .wait(age(N)); .print(N);
@@ -336,8 +345,6 @@ fn properties_see_the_agents_own_beliefs_and_short_goals() {
     assert!(native("always not holds(seen(1))").unwrap_err().to_string().contains("ask `knows`"));
     let brief = self::agent("!g. +!g <- .print(x).");
     assert_eq!(verdict(&brief, "always not intends(g)", &Options::default()), Verdict::Refuted);
-    let dice = self::agent("!g. +!g : .random(X) & X < 2.").prove("eventually done", &Options::default()).unwrap();
-    assert_eq!(dice.warnings[0].warning_name(), Some("seeded"));
 }
 
 #[test]
@@ -349,14 +356,15 @@ fn loops_and_timers_have_finite_graphs() {
     let clock = agent("!a. +!a <- .wait(3600000); chime; !!a.");
     assert_eq!(verdict(&clock, "always eventually did(chime)", &options), Verdict::Proved);
     let race = agent("!a. !b. +!a <- .wait(20); late. +!b <- .wait(10); early.");
-    assert_eq!(traces(&race, &options), ["early late"]);
+    assert_eq!(traces(&race, &options), ["early late", "late early"]);
     // A question that times out in each round.
     let files = [
         ("m.mas2j", "MAS m { agents: a; b; }"),
         ("a.asl", "!a. +!a <- .send(b, askOne, q, _, 10); retry; !a."),
         ("b.asl", "+?q <- .wait(15)."),
     ];
-    assert_eq!(project(&files).0.prove("always eventually did(retry)", &options).unwrap().verdict, Verdict::Proved);
+    let patient = options.assume(Assumption::PatientTimers);
+    assert_eq!(project(&files).0.prove("always eventually did(retry)", &patient).unwrap().verdict, Verdict::Proved);
 }
 
 #[test]

@@ -13,6 +13,7 @@ pub(crate) const WARNINGS: &[&str] = &[
     "encoding",
     "unknown-internal-action",
     "bad-call",
+    // No warning has this name now, but a program may still allow it.
     "seeded",
     "failed",
     "failed-test",
@@ -27,6 +28,8 @@ pub(crate) const WARNINGS: &[&str] = &[
     "idle",
     "not-shortest",
     "unconfirmed",
+    "not-jasons-choice",
+    "early-timer",
 ];
 
 /// True if a comment `allow: NAME, …` names this warning: on its line, alone on the line before, or among the

@@ -38,7 +38,8 @@ struct Asked {
 
 impl<'a> Session<'a> {
     pub fn open(file: &'a Path, flags: &'a Flags) -> Result<Self> {
-        let (agent, options) = (flags.agent(file)?, flags.options());
+        // A person follows one run, in which a draw has one value.
+        let (agent, options) = (flags.agent(file)?, flags.options().assume(crate::Assumption::Seed));
         let walk = agent.explaining(|| {
             let setup = agent.setup(&options, Select::Any);
             let stepper = agent.stepper(options.engine, setup.clone()).or_else(|error| {

@@ -25,6 +25,7 @@ use lower::Lowering;
 use plans::{PlanId, Plans};
 
 const KQML: &str = include_str!("../../../prelude/jason/kqml.asl");
+const KQML_FIRST_FORMAT: &str = include_str!("../../../prelude/jason/kqml_first_format.asl");
 const ASSERTIONS: &str = include_str!("../../../prelude/jason/assertions.asl");
 const TESTER: &str = include_str!("../../../prelude/jason/tester.asl");
 const MOCK: &str = include_str!("../../../prelude/jason/mock.asl");
@@ -84,6 +85,12 @@ impl Loader {
     /// The plans that answer messages.
     pub fn kqml(&self) -> Result<Arc<Unit>> {
         self.unit(&Source::new(Path::new(BUILT_IN_FOLDER).join("kqml.asl"), KQML), sym::DEFAULT)
+    }
+
+    /// Those that go before them in a replay of the first release's proofs.
+    pub fn kqml_of_first_format(&self) -> Result<Arc<Unit>> {
+        let path = Path::new(BUILT_IN_FOLDER).join("kqml_first_format.asl");
+        self.unit(&Source::new(path, KQML_FIRST_FORMAT), sym::DEFAULT)
     }
 
     /// The file of this name: beside `from`, or on the search path.

@@ -1,16 +1,17 @@
 //! The door between a reasoning cycle and the internal actions: what they may see of the intentions,
 //! and what they may ask to have done.
 
-use crate::compile::jason::plans::{Plan, PlanId};
-use crate::term::jason::{NONE, Trigger, normalized};
-use crate::term::{Bindings, Symbol, Term};
+use crate::compile::jason::code::Op;
+use crate::compile::jason::plans::{Plan, PlanId, Plans};
+use crate::term::jason::{FROM_SELF, NONE, Trigger, normalized, show};
+use crate::term::{Bindings, Symbol, Term, sym};
 
 /// The number of an intention. An event from outside is an intention with no plan yet.
-pub(super) type Id = u32;
+pub(crate) type Id = u32;
 
 /// What an intention waits for. Its variables are those of the plan that waits.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Awaited {
+pub(crate) enum Awaited {
     Time,
     Event(Trigger),
     Formula(Term),
@@ -21,7 +22,7 @@ pub(super) enum Awaited {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Wait {
+pub(crate) struct Wait {
     pub on: Awaited,
     /// The timeout in milliseconds; negative if there is none.
     pub limit: i64,
@@ -33,10 +34,19 @@ impl Wait {
     pub fn on(on: Awaited) -> Self {
         Self { on, limit: -1, elapsed: None }
     }
+
+    pub fn each_term(&self, visit: &mut dyn FnMut(&Term)) {
+        match &self.on {
+            Awaited::Time | Awaited::Goal => {}
+            Awaited::Event(event) => event.each_term(visit),
+            Awaited::Formula(term) | Awaited::Answer(term) => visit(term),
+        }
+        self.elapsed.iter().for_each(visit);
+    }
 }
 
 #[derive(Clone)]
-pub(super) enum State {
+pub(crate) enum State {
     /// It waits for a plan for this event.
     Posted(Trigger),
     Ready,
@@ -47,7 +57,7 @@ pub(super) enum State {
 
 /// An intention, as an internal action sees it.
 #[derive(Clone)]
-pub(super) struct Task {
+pub(crate) struct Task {
     pub id: Id,
     pub state: State,
     pub is_suspended: bool,
@@ -57,8 +67,20 @@ pub(super) struct Task {
     pub levels: Vec<Level>,
 }
 
+impl Task {
+    /// True if, were actions slow, it could be in the middle of one.
+    pub fn may_be_acting(&self, plans: &Plans) -> bool {
+        let step = self.levels.last().and_then(|top| plans[top.plan].code.instructions.get(top.step as usize));
+        match self.state {
+            State::Acted => true,
+            State::Ready => step.is_some_and(|step| matches!(step.op, Op::Act | Op::Variable)),
+            _ => false,
+        }
+    }
+}
+
 #[derive(Clone)]
-pub(super) struct Level {
+pub(crate) struct Level {
     pub plan: PlanId,
     pub trigger: Trigger,
     /// The number of the instruction in hand.
@@ -76,7 +98,7 @@ impl Level {
 }
 
 /// The names of the variables that stand among `values`, which are those of variables named `names`.
-pub(super) fn names_among(values: &[Term], names: &[Symbol]) -> Vec<Symbol> {
+pub(crate) fn names_among(values: &[Term], names: &[Symbol]) -> Vec<Symbol> {
     let unnamed = Symbol::new("_");
     let mut found = vec![unnamed; values.iter().map(Term::var_bound).max().unwrap_or(0) as usize];
     for (value, name) in values.iter().zip(names).rev() {
@@ -88,7 +110,7 @@ pub(super) fn names_among(values: &[Term], names: &[Symbol]) -> Vec<Symbol> {
 }
 
 /// With `details`, the bindings of the plan that is running, each [`Level`] has its values.
-pub(super) trait Agenda {
+pub(crate) trait Agenda {
     /// The intention that is running, or whose event is being handled.
     fn current(&self, details: Option<&Bindings>) -> Option<Task>;
 
@@ -145,5 +167,16 @@ pub(super) fn meta_event(goal: &Trigger, state: &str, reason: &Term) -> Trigger 
     let reason = if *reason == NONE { Term::string("") } else { reason.canonical().shifted(subject.var_bound()) };
     let state =
         with_notes(Term::compound("state", [Term::atom(state)]), Term::list([Term::compound("reason", [reason])]));
-    Trigger::new(goal.kind.with(crate::term::sym::META), &annotate(&subject, &Term::list([state])))
+    Trigger::new(goal.kind.with(sym::META), &annotate(&subject, &Term::list([state])))
+}
+
+/// `+!g(X)`, without the usual source.
+pub(crate) fn show_trigger(trigger: &Trigger, names: &[Symbol]) -> String {
+    let subject = if *trigger.notes() == *FROM_SELF { trigger.literal.clone() } else { trigger.subject() };
+    let goal = if trigger.kind.goal == sym::NONE { "" } else { trigger.kind.goal.name() };
+    format!("{}{goal}{}", trigger.kind.change, shortened(show(&subject, names)))
+}
+
+pub(super) fn shortened(text: String) -> String {
+    text.char_indices().nth(200).map_or_else(|| text.clone(), |(end, _)| format!("{}…", &text[..end]))
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::table::{Belief, Table};
+use crate::term::jason::unknown::same;
 use crate::term::jason::{Kind, Predicate, Trigger, is_source, sorted_notes};
 use crate::term::{Key, Symbol, Term};
 
@@ -43,6 +44,12 @@ impl Beliefs {
         }
     }
 
+    pub fn each_term(&self, visit: &mut dyn FnMut(&Term)) {
+        for belief in self.by_predicate.values().flat_map(|table| table.iter()) {
+            belief.body.iter().chain([&belief.literal, &belief.notes]).for_each(&mut *visit);
+        }
+    }
+
     pub fn namespaces(&self) -> impl Iterator<Item = Symbol> {
         self.tables().map(|(predicate, _)| predicate.space)
     }
@@ -66,7 +73,7 @@ impl Beliefs {
         };
         let old = &table.get(row).notes;
         let new: Vec<_> =
-            belief.notes.items().filter(|note| !old.items().any(|other| other == *note)).cloned().collect();
+            belief.notes.items().filter(|note| !old.items().any(|other| same(other, note))).cloned().collect();
         if new.is_empty() {
             return None;
         }
@@ -80,14 +87,15 @@ impl Beliefs {
         let Some(table) = self.by_predicate.get_mut(&Predicate::of(&stored.literal)) else { return };
         let Some(row) = table.find(stored) else { return };
         let table = Arc::make_mut(table);
-        let left = || stored.notes.items().filter(|note| !notes.items().any(|other| other == *note));
+        let left = || stored.notes.items().filter(|note| !notes.items().any(|other| same(other, note)));
         if left().any(is_source) { table.set_notes(row, Term::list(left().cloned())) } else { table.remove(row) }
     }
 }
 
 impl PartialEq for Beliefs {
     fn eq(&self, other: &Self) -> bool {
-        self.tables().count() == other.tables().count()
+        self.selects_options == other.selects_options
+            && self.tables().count() == other.tables().count()
             && self.tables().all(|(predicate, table)| other.by_predicate.get(predicate) == Some(table))
     }
 }

@@ -1,9 +1,12 @@
 //! The values of terms, and comparisons.
 
+use std::cmp::Ordering;
+
 use super::solve::Solver;
 use crate::base::with_stack;
 use crate::term::jason::{
-    annotate, calculate, calculate_whole, compare, core, is_list, is_literal, map_core, normal, split, split_namespace,
+    annotate, calculate, calculate_whole, compares, core, is_list, is_literal, map_core, normal, split,
+    split_namespace, unknown,
 };
 use crate::term::{Args, Term, is_comparison, sym};
 
@@ -52,6 +55,7 @@ impl Solver<'_, '_> {
         let (functor, args) = term.view();
         match (functor, args) {
             (sym::FUNCTION, [call]) => self.function(call).unwrap_or_else(|| self.bindings.substitute(term)),
+            (sym::UNKNOWN | sym::ID, _) => term.clone(),
             // Code is worked out when it runs.
             (sym::BODY | sym::STEPS | sym::PROCEDURE | sym::NECK, _) => self.bindings.substitute(term),
             (_, [left, right]) if functor.is_arithmetic() => {
@@ -93,12 +97,12 @@ impl Solver<'_, '_> {
         Some(match operator {
             sym::UNIFY => self.bindings.matches(&left, &right),
             sym::NOT_UNIFY => !self.holds(&Term::compound(sym::UNIFY, [left, right])),
-            sym::SAME => left == right,
-            sym::NOT_SAME => left != right,
-            sym::LESS => compare(&left, &right).is_lt(),
-            sym::AT_MOST => compare(&left, &right).is_le(),
-            sym::GREATER => compare(&left, &right).is_gt(),
-            sym::AT_LEAST => compare(&left, &right).is_ge(),
+            sym::SAME => unknown::same(&left, &right),
+            sym::NOT_SAME => !unknown::same(&left, &right),
+            sym::LESS => compares(&left, &right, Ordering::is_lt),
+            sym::AT_MOST => compares(&left, &right, Ordering::is_le),
+            sym::GREATER => compares(&left, &right, Ordering::is_gt),
+            sym::AT_LEAST => compares(&left, &right, Ordering::is_ge),
             _ => self.take_apart(&left, &right),
         })
     }
@@ -111,6 +115,7 @@ impl Solver<'_, '_> {
         if let (sym::PROCEDURE, own) = whole.view() {
             return self.bindings.matches(&Term::list(own.iter().cloned()), parts);
         }
+        let whole = &if unknown::is_open(whole) { unknown::fixed(whole) } else { whole.clone() };
         let (literal, notes) = split(whole);
         let (space, rest) = split_namespace(literal);
         let name = map_core(rest, |core| Term::Atom(core.view().0));
@@ -132,7 +137,10 @@ fn put_together(parts: &Term) -> Option<Term> {
         [name] => (&default, name, &Term::NIL, &Term::NIL),
         _ => return None,
     };
-    let name = if let Term::Str(text) = name { Term::atom(text) } else { name.clone() };
+    let name = match unknown::fixed(name) {
+        Term::Str(text) => Term::atom(&text),
+        other => other,
+    };
     if !is_literal(&name) || !is_list(args) || !is_list(notes) {
         return None;
     }

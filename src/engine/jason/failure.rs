@@ -1,13 +1,13 @@
 //! Why a step failed: for the plans that handle failure, and for the person whose plans did not.
 
-use super::agenda::{State, Task, names_among};
-use super::host::Host;
+use super::actor::Actor;
+use super::agenda::{State, Task, names_among, shortened, show_trigger};
 use super::solve::Solver;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Error;
 use crate::base::source::Span;
 use crate::compile::jason::plans::{PlanId, url};
-use crate::term::jason::{FROM_SELF, Trigger, bare, show};
+use crate::term::jason::{Trigger, bare, show};
 use crate::term::{Symbol, Term, sym};
 
 const LEVELS_SHOWN: usize = 12;
@@ -32,17 +32,6 @@ fn note<'a>(failure: &'a Failure, name: &str) -> Option<&'a Term> {
     failure.items().find(|note| note.name() == Some(name))?.args().first()
 }
 
-/// `+!g(X)`, without the usual source.
-pub(super) fn show_trigger(trigger: &Trigger, names: &[Symbol]) -> String {
-    let subject = if *trigger.notes() == *FROM_SELF { trigger.literal.clone() } else { trigger.subject() };
-    let goal = if trigger.kind.goal == sym::NONE { "" } else { trigger.kind.goal.name() };
-    format!("{}{goal}{}", trigger.kind.change, shortened(show(&subject, names)))
-}
-
-fn shortened(text: String) -> String {
-    text.char_indices().nth(200).map_or_else(|| text.clone(), |(end, _)| format!("{}…", &text[..end]))
-}
-
 /// In a few words.
 pub(super) fn describe(failure: &Failure) -> String {
     match (note(failure, "error_msg"), note(failure, "code")) {
@@ -54,7 +43,7 @@ pub(super) fn describe(failure: &Failure) -> String {
 
 impl Solver<'_, '_> {
     pub fn show(&self, term: &Term) -> String {
-        if self.host.society.records.objects.is_empty() {
+        if self.actor.port.records().objects.is_empty() {
             show(term, self.names)
         } else {
             show(&self.spelled_out(term), self.names)
@@ -69,7 +58,7 @@ impl Solver<'_, '_> {
 
     /// The failure as that of the step in hand, whose goal, belief or call is `code`.
     pub fn blamed(&self, failure: &Failure, code: &Term) -> Failure {
-        self.host.blame(
+        self.actor.blame(
             failure,
             &self.bindings.substitute(code),
             self.agenda.running().map(|(_, plan, step)| (plan, step)),
@@ -92,9 +81,9 @@ impl Solver<'_, '_> {
 
     /// Warns of a fault that Jason passes over.
     pub fn complain(&mut self, failure: &Failure) {
-        let warning = Diagnostic::warning("bad-call", format!("[{}] {}", self.host.mind.name, describe(failure)));
+        let warning = Diagnostic::warning("bad-call", format!("[{}] {}", self.actor.mind.name, describe(failure)));
         let warning = self.place().into_iter().fold(warning, Diagnostic::at);
-        self.host.warn(warning);
+        self.actor.warn(warning);
     }
 
     /// The failure of a test goal or a comparison.
@@ -107,7 +96,7 @@ impl Solver<'_, '_> {
     }
 }
 
-impl Host<'_> {
+impl Actor<'_> {
     /// Why an event has found no plan, for the step `at`. If it is itself a failure, that is why.
     pub fn no_plan(&self, goal: &Trigger, scope: &Term, at: Option<(PlanId, u32)>) -> Failure {
         if goal.kind.change == sym::MINUS {

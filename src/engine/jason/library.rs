@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use crate::compile::jason::plans::{PlanId, Plans};
@@ -10,7 +11,7 @@ use crate::term::jason::{Kind, Predicate, Trigger, bare};
 use crate::term::{Key, Symbol, Term, sym};
 
 #[derive(Clone, Default)]
-pub(super) struct Library {
+pub(crate) struct Library {
     order: VecDeque<PlanId>,
     /// Each list includes the plans of `open` that have its kind.
     by_trigger: FxHashMap<(Kind, Predicate), VecDeque<PlanId>>,
@@ -24,6 +25,10 @@ pub(super) struct Library {
     pub has_sleep_plans: bool,
     /// True if some plan has subplans or a goal condition.
     pub has_scopes: bool,
+    /// True if some plan may end another intention without asking for it: by a goal condition, or by `|||`.
+    pub has_races: bool,
+    /// The beliefs whose changes some plan or subplan reacts to.
+    pub watched: IndexSet<Term>,
 }
 
 impl Library {
@@ -78,6 +83,13 @@ impl Library {
         self.has_kqml_plans |= name == "kqml_received" && !plan.is_built_in;
         self.has_sleep_plans |= matches!(name, "jag_sleeping" | "jag_awaking");
         self.has_scopes |= plan.is_scoped();
+        let is_race = |part: &Term| matches!(part.view(), (sym::FORK, [kind, ..]) if kind.name() != Some("and"));
+        self.has_races |= plan.is_scoped() || plan.body.subterms().any(is_race);
+        let mut open = vec![plan];
+        while let Some(plan) = open.pop() {
+            self.watched.extend((plan.trigger.kind.goal == sym::NONE).then(|| plan.trigger.literal.canonical()));
+            open.extend(plan.subplans.iter().map(|&inner| &plans[inner]));
+        }
     }
 
     /// Removes a plan, or puts another with the same trigger and label in its place.
@@ -101,7 +113,9 @@ impl Library {
 
 impl PartialEq for Library {
     fn eq(&self, other: &Self) -> bool {
-        self.order == other.order && self.has_kqml_plans == other.has_kqml_plans
+        // What a plan has switched on stays so when the plan is removed.
+        let switches = |own: &Self| [own.has_kqml_plans, own.has_meta_plans, own.has_sleep_plans, own.has_scopes];
+        self.order == other.order && switches(self) == switches(other)
     }
 }
 

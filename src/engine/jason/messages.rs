@@ -1,31 +1,12 @@
-//! The post: sending, and matching replies to the questions that wait for them.
+//! What an agent makes of its alarms and its mail.
 
+use super::actor::Actor;
 use super::agenda::Id;
-use super::host::Host;
-use super::society::Alarm;
+use super::mind::Question;
+use super::port::{Alarm, Message};
+use crate::term::jason::unknown::{IdKind, same};
 use crate::term::jason::{Kind, NONE, Trigger, annotate, is_list, source, told_by};
 use crate::term::{Symbol, Term, sym};
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Message {
-    pub sender: Symbol,
-    pub force: Symbol,
-    /// With variables of its own.
-    pub content: Term,
-    /// `'$none'`, the tag of a question that is waited for, or `reply(Tag)`.
-    pub tag: Term,
-}
-
-/// A question that an intention waits on.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Question {
-    /// `None` once it is given up. It is kept until its replies are in, so that they are not taken for another's.
-    pub asker: Option<Id>,
-    pub tag: Term,
-    /// How many were asked, if it went to a list of agents.
-    pub audience: Option<usize>,
-    pub answers: Vec<Term>,
-}
 
 /// What a cycle takes in before it deliberates.
 pub(super) enum Arrival {
@@ -50,49 +31,35 @@ pub(super) fn is_question(force: Symbol) -> bool {
     matches!(force.name(), "askOne" | "askAll" | "askHow")
 }
 
-impl Host<'_> {
-    /// True if something has come for the agent.
-    #[inline]
-    pub fn has_arrivals(&self) -> bool {
-        let member = &self.society.members[self.me];
-        !member.alarms.is_empty() || !member.mail.is_empty()
-    }
-
+impl Actor<'_> {
     /// The next of the alarms, all of which a cycle takes in.
-    pub fn next_alarm(&mut self) -> Option<Arrival> {
+    pub(super) fn next_alarm(&mut self) -> Option<Arrival> {
         loop {
-            let alarms = &mut self.society.members[self.me].alarms;
-            let Some(alarm) = alarms.pop_front() else {
-                alarms.shrink_to(1);
-                return None;
-            };
-            match alarm {
+            match self.port.next_alarm()? {
                 Alarm::Event(trigger) | Alarm::Appointment(trigger) => return Some(Arrival::Event(trigger)),
                 Alarm::Wake(id) => {
-                    let Some(question) = self.mind.questions.iter().find(|question| question.asker == Some(id)) else {
-                        return Some(Arrival::Timeout(id));
+                    self.mind.stop_listening(id);
+                    return Some(Arrival::Timeout(id));
+                }
+                Alarm::Overdue(id) => {
+                    let Some(question) = self.mind.questions.iter().find(|question| question.asker == id) else {
+                        continue;
                     };
                     let answer = question.audience.map_or(Term::atom("timeout"), |_| gathered(&question.answers));
                     self.end_wait(id);
                     return Some(Arrival::Answer(id, answer));
                 }
-                Alarm::Sleep => {
-                    self.mind.is_asleep = true;
-                    return Some(Arrival::Event(Trigger::own(Kind::ADDED, Term::atom("jag_sleeping"))));
-                }
-                Alarm::Look | Alarm::Kill | Alarm::Stop(_) => {}
+                Alarm::Look => {}
             }
         }
     }
 
     /// The oldest message; a cycle takes in one.
     #[inline]
-    pub fn next_message(&mut self) -> Option<Arrival> {
-        let mut message = self.society.members[self.me].mail.pop_front()?;
-        if let ("reply", [tag]) = message.tag.named()
-            && tag.args().len() == 3
-        {
-            return self.take_reply(tag, &message);
+    pub(super) fn next_message(&mut self) -> Option<Arrival> {
+        let mut message = self.port.next_message()?;
+        if message.reply_to != NONE && IdKind::Question.may_be(&message.reply_to) {
+            return self.take_reply(&message);
         }
         if message.sender == self.mind.name {
             message.sender = sym::SELF;
@@ -110,8 +77,8 @@ impl Host<'_> {
     }
 
     /// A reply that comes too late is dropped.
-    fn take_reply(&mut self, tag: &Term, reply: &Message) -> Option<Arrival> {
-        let position = self.mind.questions.iter().position(|question| question.tag == *tag)?;
+    fn take_reply(&mut self, reply: &Message) -> Option<Arrival> {
+        let position = self.mind.questions.iter().position(|question| same(&question.id, &reply.reply_to))?;
         let question = &mut self.mind.questions[position];
         let sender = Term::Atom(reply.sender);
         let sign = |item: &Term| match item.view() {
@@ -130,17 +97,13 @@ impl Host<'_> {
             return None;
         }
         let Question { asker, audience, answers, .. } = self.mind.questions.remove(position);
-        let asker = asker?;
         self.end_wait(asker);
         Some(Arrival::Answer(asker, audience.map_or_else(|| answers[0].clone(), |_| gathered(&answers))))
     }
 
     /// The goal `kqml_received(Sender, Force, Content, Id)`, for the plans that take messages.
     fn kqml_event(&mut self, message: Message) -> Trigger {
-        let id = match message.tag.named() {
-            ("mid", _) => message.tag,
-            _ => Term::compound("mid", [Term::Int(if self.is_searching() { 0 } else { self.fresh_id().into() })]),
-        };
+        let id = if message.id == NONE { self.port.fresh_id(IdKind::Message) } else { message.id };
         let parts = [Term::Atom(message.sender), Term::Atom(message.force), message.content, id];
         Trigger::with(Kind::ACHIEVE, Term::compound("kqml_received", parts), &Term::NIL)
     }
@@ -151,20 +114,6 @@ impl Host<'_> {
         matches!(message.force, sym::TELL | sym::ACHIEVE_FORCE | sym::SIGNAL)
             && crate::term::jason::is_literal(&message.content)
             && !self.mind.library.has_kqml_plans
-    }
-
-    /// Posts a message of this agent's, where a property can see it.
-    #[inline]
-    pub fn send(&mut self, receiver: usize, message: Message) {
-        if let (true, Some(name)) = (self.detail.messages, self.society.members[receiver].name) {
-            let parts = [Term::Atom(name), Term::Atom(message.force), message.content.clone()];
-            self.step.sent.push(Term::compound(".send", parts));
-        }
-        self.society.post(receiver, message);
-    }
-
-    pub fn tell(&mut self, sender: &str, agent: usize, belief: Term) {
-        self.society.post(agent, Message { sender: Symbol::new(sender), force: sym::TELL, content: belief, tag: NONE });
     }
 }
 

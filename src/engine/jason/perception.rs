@@ -1,65 +1,90 @@
-//! The events that the theory's world raises. What it knows is read in place, with the source `percept`.
+//! Percepts. They are what the theory knows in the state that the agent last perceived, with the source `percept`.
+
+use std::sync::LazyLock;
 
 use indexmap::IndexSet;
 
-use super::revision::FROM_PERCEPT;
-use super::society::Alarm;
-use super::system::{Circumstance, Crowd, Reasoner, System};
+use super::actor::Actor;
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
-use crate::engine::{Config, Turn};
-use crate::term::jason::{Kind, Predicate, Trigger};
-use crate::term::{Term, sym};
+use crate::engine::Select;
+use crate::term::jason::{Kind, NONE, Predicate, Trigger, source, with_notes};
+use crate::term::{Symbol, Term};
 
-impl<R: Reasoner> System<R> {
-    /// Tells the agents what has changed since they last looked, and gives them the turn.
-    pub(super) fn perceive(&self, config: &mut Config) -> Result<()> {
-        config.turn = Turn::Agent;
-        if self.crowd(config).society.seen == config.situation.state && config.situation.events.is_empty() {
-            return Ok(());
-        }
-        let crowd: &mut Crowd<R::Circumstance> = config.mind.get_mut();
-        let (before, after) = (self.percepts(&crowd.society.seen)?, self.percepts(&config.situation.state)?);
-        crowd.society.seen.clone_from(&config.situation.state);
-        let changes = before
-            .difference(&after)
-            .map(|lost| (Kind::REMOVED, lost))
-            .chain(after.difference(&before).map(|gained| (Kind::ADDED, gained)));
-        let changes = changes.map(|(kind, fluent)| Trigger::with(kind, fluent.clone(), &FROM_PERCEPT));
-        let external = config.situation.events.drain(..).filter_map(|event| Trigger::from_term(&event));
-        let events: Vec<_> =
-            changes.chain(external.map(|event| Trigger::with(event.kind, event.literal, &FROM_PERCEPT))).collect();
-        let living: Vec<_> =
-            (0..crowd.agents.len()).filter(|&position| crowd.society.members[position].name.is_some()).collect();
-        for event in events {
-            // A goal goes to the agents that have plans for it, or else to the first.
-            let has_plans = |position: &&usize| {
-                event.kind.goal == sym::NONE || !crowd.agents[**position].mind.library.candidates(&event).is_empty()
-            };
-            let takers: Vec<_> = living.iter().filter(has_plans).collect();
-            for position in if takers.is_empty() { living.iter().take(1).collect() } else { takers } {
-                crowd.society.ring(*position, Alarm::Event(event.clone()));
+static FROM_PERCEPT: LazyLock<Term> = LazyLock::new(|| Term::list([source(Term::atom("percept"))]));
+
+impl Trigger {
+    /// An event that comes from the world.
+    pub fn perceived(kind: Kind, literal: Term) -> Self {
+        Self::with(kind, literal, &FROM_PERCEPT)
+    }
+}
+
+impl Actor<'_> {
+    /// The list of the percepts that are instances of a literal.
+    #[inline]
+    pub(super) fn percepts(&mut self, literal: &Term) -> Term {
+        let Some(state) = self.mind.seen.clone() else { return Term::NIL };
+        match self.known_in(&state, literal) {
+            Ok(known) => Term::list(known.into_iter().map(|fluent| with_notes(fluent, FROM_PERCEPT.clone()))),
+            Err(error) => {
+                self.abort(error);
+                Term::NIL
             }
         }
-        for position in living {
-            if !crowd.can_move(position) && !crowd.agents[position].circumstance.ids().is_empty() {
-                crowd.society.ring(position, Alarm::Look);
-            }
-        }
-        Ok(())
     }
 
-    /// The known instances of what some plan reacts to.
-    fn percepts(&self, state: &Option<Opaque>) -> Result<IndexSet<Term>> {
-        let (world, mut known) = (&self.runtime.setup.world, IndexSet::new());
-        let (Some(theory), Some(state)) = (&world.theory, state) else { return Ok(known) };
-        for literal in &self.runtime.watched {
+    /// Perceives the world in this state. Gives the events of what has gone, and then of what has come.
+    pub fn perceive(&mut self, state: &Option<Opaque>) -> Vec<Trigger> {
+        let earlier = std::mem::replace(&mut self.mind.seen, state.clone());
+        let (before, after) = match self.watched_in(&earlier).and_then(|before| Ok((before, self.watched_in(state)?))) {
+            Ok(both) => both,
+            Err(error) => {
+                self.abort(error);
+                return Vec::new();
+            }
+        };
+        let mut events = Vec::new();
+        for (kind, changed) in [(Kind::REMOVED, before.difference(&after)), (Kind::ADDED, after.difference(&before))] {
+            let changes = changed.map(|fluent| Trigger::perceived(kind, fluent.clone()));
+            let (mut wanted, unwanted): (Vec<_>, Vec<_>) = changes.partition(|event| !self.ignores(event));
+            // Jason takes them from a hash table. Under the other rules any event may be selected first.
+            if self.select() == Select::Jason {
+                self.in_any_order(&mut wanted, || Symbol::new("an agent's percepts"));
+            }
+            events.extend(wanted.into_iter().chain(unwanted));
+        }
+        events
+    }
+
+    /// The known instances of what a plan reacts to, or an intention waits for.
+    fn watched_in(&self, state: &Option<Opaque>) -> Result<IndexSet<Term>> {
+        let mut known = IndexSet::new();
+        let (Some(theory), Some(state)) = (&self.runtime.setup.world.theory, state) else { return Ok(known) };
+        let awaited = self.mind.listeners.iter().map(|(_, belief)| belief).filter(|belief| **belief != NONE);
+        for literal in self.mind.library.watched.iter().chain(awaited).chain(&self.runtime.foreseen) {
             if Predicate::of(literal).is_open() {
                 known.extend(theory.describe(state)?.into_iter().filter(|fluent| literal.unifies_with(fluent)));
             } else {
-                known.extend(self.runtime.known_instances(literal, state)?);
+                known.extend(self.known_in(state, literal)?);
             }
         }
         Ok(known)
+    }
+
+    /// A theory knows nothing of sums or open values, so a variable stands for each.
+    fn known_in(&self, state: &Opaque, literal: &Term) -> Result<Vec<Term>> {
+        fn loosened(term: &Term, next: &mut u32) -> Term {
+            match term.view().0.is_arithmetic() {
+                true => Term::Var(std::mem::replace(next, *next + 1)),
+                false if term.has_arithmetic() => term.map_args(|arg| loosened(arg, next)),
+                false => term.clone(),
+            }
+        }
+        if !literal.has_arithmetic() {
+            return self.runtime.known_instances(literal, state);
+        }
+        let mut next = literal.var_bound();
+        self.runtime.known_instances(&literal.map_args(|arg| loosened(arg, &mut next)), state)
     }
 }

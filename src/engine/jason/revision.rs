@@ -1,22 +1,19 @@
 //! Changes of belief, and actions.
 
-use std::sync::LazyLock;
-
 use rustc_hash::FxHashSet;
 
+use super::actor::Actor;
 use super::failure::{Failure, failure};
-use super::host::Host;
+use super::port::Command;
 use super::solve::Solver;
 use super::table::Belief;
 use crate::base::error::Error;
 use crate::engine::Select;
 use crate::syntax::asl::Action;
 use crate::term::jason::{
-    FROM_SELF, Kind, Predicate, Trigger, annotate, core, is_literal, is_source, map_core, source, with_notes,
+    FROM_SELF, Kind, Predicate, Trigger, annotate, core, is_literal, is_source, map_core, unknown,
 };
 use crate::term::{Bindings, Term, sym};
-
-pub(super) static FROM_PERCEPT: LazyLock<Term> = LazyLock::new(|| Term::list([source(Term::atom("percept"))]));
 
 /// The belief that a literal or a rule stands for: the agent is its source, unless it names one.
 pub(super) fn own_belief(term: &Term) -> Belief {
@@ -29,24 +26,11 @@ pub(super) fn own_belief(term: &Term) -> Belief {
     belief
 }
 
-impl Host<'_> {
+impl Actor<'_> {
     /// Adds a literal or a rule, before the others of its predicate unless `last`. Gives the event, if it is news.
     pub fn believe(&mut self, term: &Term, last: bool) -> Option<Trigger> {
         self.freeze_choices();
         self.mind.beliefs.add(own_belief(&if term.is_ground() { term.clone() } else { term.canonical() }), last)
-    }
-
-    /// The list of what the theory knows of a literal, each from the source `percept`.
-    #[inline]
-    pub fn percepts(&mut self, literal: &Term) -> Term {
-        let Some(state) = &self.situation.state else { return Term::NIL };
-        match self.runtime.known_instances(literal, state) {
-            Ok(known) => Term::list(known.into_iter().map(|fluent| with_notes(fluent, FROM_PERCEPT.clone()))),
-            Err(error) => {
-                self.abort(error);
-                Term::NIL
-            }
-        }
     }
 }
 
@@ -54,7 +38,7 @@ impl Solver<'_, '_> {
     /// Removes the first belief that matches, and binds the pattern's variables. Gives the event.
     pub fn disbelieve(&mut self, pattern: &Term) -> Option<Trigger> {
         let wanted = own_belief(pattern);
-        let beliefs = &self.host.mind.beliefs;
+        let beliefs = &self.actor.mind.beliefs;
         let bindings = &mut *self.bindings;
         let mut fits = |stored: &&Belief| {
             let mark = bindings.mark();
@@ -80,8 +64,8 @@ impl Solver<'_, '_> {
         } else {
             Belief::from_term(&self.bindings.substitute(&wanted.head())).notes
         };
-        self.host.freeze_choices();
-        self.host.mind.beliefs.remove(&stored, &notes);
+        self.actor.freeze_choices();
+        self.actor.mind.beliefs.remove(&stored, &notes);
         stored.body.is_none().then(|| Trigger::with(Kind::REMOVED, stored.literal, &notes.canonical()))
     }
 
@@ -105,12 +89,12 @@ impl Solver<'_, '_> {
             replaced = self.disbelieve(&any);
             self.bindings.undo(mark);
         }
-        Ok([replaced, self.host.believe(belief, sign == sym::ADD_LAST)])
+        Ok([replaced, self.actor.believe(belief, sign == sym::ADD_LAST)])
     }
 
     /// Does an action, whose arguments are worked out, and binds its variables. Gives the events of its effects.
     pub fn act(&mut self, action: &Term) -> Result<Vec<Trigger>, Failure> {
-        let (runtime, plain) = (self.host.runtime, crate::term::jason::bare(action));
+        let (runtime, plain) = (self.actor.runtime, &unknown::fixed(crate::term::jason::bare(action)));
         let refuse = |solver: &Self, why: &str| {
             Err(failure("action_failed", format!("the action `{}` {why}", solver.show(action))))
         };
@@ -128,7 +112,7 @@ impl Solver<'_, '_> {
         match done {
             Some((done, events)) => {
                 self.bindings.matches(plain, &done);
-                self.host.step.action = Some(done).filter(|done| *done != Term::Atom(sym::SENSE_ACT));
+                self.actor.step.action = Some(unknown::fixed(&done)).filter(|done| *done != Term::Atom(sym::SENSE_ACT));
                 Ok(events)
             }
             None if runtime.setup.world.theory.is_none() && declared.is_none() => {
@@ -140,8 +124,8 @@ impl Solver<'_, '_> {
 
     /// The agent picks an instance, and the world picks its outcome.
     fn act_on_theory(&mut self, action: &Term) -> Option<Term> {
-        let world = &self.host.runtime.setup.world;
-        let mut ways = match world.transitions(self.host.situation, action) {
+        let world = &self.actor.runtime.setup.world;
+        let mut ways = match world.transitions(self.actor.port.world(), action) {
             Ok(ways) => ways,
             Err(Error::Fault { culprit: Some(culprit), .. })
                 if culprit == action.canonical() && !action.is_ground() =>
@@ -149,26 +133,27 @@ impl Solver<'_, '_> {
                 return None;
             }
             Err(error) => {
-                self.host.abort(self.placed(error));
+                self.actor.abort(self.placed(error));
                 return None;
             }
         };
-        if self.host.select() != Select::Any {
+        if self.actor.select() != Select::Any {
             let first = ways.first()?.action.clone();
             ways.retain(|way| way.action == first);
         }
-        let way = ways.get(self.host.choose(ways.len()))?;
-        world.apply(self.host.situation, way).unwrap_or_else(|error| self.host.abort(error));
+        let way = ways.get(self.actor.choose(ways.len()))?;
+        self.actor.emit(Command::Do(way.clone()));
         Some(way.action.clone())
     }
 
     fn act_on_beliefs(&mut self, action: &Term, declared: &[Action]) -> Option<(Term, Vec<Trigger>)> {
         let (mut ways, mut seen) = (Vec::new(), FxHashSet::default());
-        let wants_all = self.host.select() == Select::Any;
+        let wants_all = self.actor.select() == Select::Any;
         for declared in declared {
             let mut bindings = Bindings::new(declared.scope.var_count());
             let action = bindings.import(action);
-            let mut solver = Solver { host: self.host, bindings: &mut bindings, names: &declared.scope.names, ..*self };
+            let mut solver =
+                Solver { actor: self.actor, bindings: &mut bindings, names: &declared.scope.names, ..*self };
             let effects = [&declared.deletes, &declared.adds].map(|effects| Term::list(effects.iter().cloned()));
             let way = Term::list([action.clone()].into_iter().chain(effects));
             let mut keep = |solver: &mut Solver| {
@@ -189,27 +174,27 @@ impl Solver<'_, '_> {
                 break;
             }
         }
-        let [done, deletes, adds] = &ways.get(self.host.choose(ways.len()))?[..] else { return None };
+        let [done, deletes, adds] = &ways.get(self.actor.choose(ways.len()))?[..] else { return None };
         let mut events = Vec::new();
         for pattern in deletes.items() {
-            events.extend(
-                self.abolish(pattern, |literal| adds.items().any(|added| crate::term::jason::bare(added) == literal)),
-            );
+            events.extend(self.abolish(pattern, |literal| {
+                adds.items().any(|added| unknown::same(crate::term::jason::bare(added), literal))
+            }));
         }
-        events.extend(adds.items().filter_map(|belief| self.host.believe(belief, false)));
+        events.extend(adds.items().filter_map(|belief| self.actor.believe(belief, false)));
         Some((done.clone(), events))
     }
 
     /// Removes every belief that matches, whatever its sources, but for those to `spare`. Gives the events.
     pub fn abolish(&mut self, pattern: &Term, spare: impl Fn(&Term) -> bool) -> Vec<Trigger> {
         let mut bindings = Bindings::for_term(pattern);
-        let candidates = self.host.mind.beliefs.candidates(crate::term::jason::bare(pattern)).into_iter();
+        let candidates = self.actor.mind.beliefs.candidates(crate::term::jason::bare(pattern)).into_iter();
         let fits = |belief: &&Belief| {
             belief.body.is_none() && !spare(&belief.literal) && bindings.could_match(pattern, &belief.head())
         };
         let doomed: Vec<_> = candidates.filter(fits).cloned().collect();
-        self.host.freeze_choices();
-        doomed.iter().for_each(|belief| self.host.mind.beliefs.remove(belief, &belief.notes));
+        self.actor.freeze_choices();
+        doomed.iter().for_each(|belief| self.actor.mind.beliefs.remove(belief, &belief.notes));
         doomed.into_iter().map(|belief| Trigger::with(Kind::REMOVED, belief.literal, &belief.notes)).collect()
     }
 }

@@ -1,27 +1,22 @@
-//! What stays the same throughout a run or a search, and the making of agents.
+//! What stays the same throughout a run or a search.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use parking_lot::Mutex;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::beliefs::Beliefs;
-use super::host::{Host, Mind};
 use super::library::Library;
-use super::society::{Alarm, Society};
-use super::solve::Solver;
-use super::stdlib::{TestCase, seeded};
+use super::records::TestCase;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
+use crate::compile::jason::Loader;
 use crate::compile::jason::plans::{Plan, PlanId};
 use crate::compile::jason::project::{Project, Role};
-use crate::compile::jason::{Loader, Unit};
 use crate::engine::Setup;
 use crate::syntax::asl::Action;
-use crate::term::jason::{Kind, Predicate, Trigger, bare, show};
-use crate::term::{Bindings, Key, Symbol, Term, sym};
+use crate::term::jason::{Predicate, Trigger, bare, map_core, show};
+use crate::term::{Key, Symbol, Term, sym};
 use crate::theory::limits::within;
 
 /// An internal action in Rust: from the arguments of a call, those of each answer.
@@ -44,7 +39,7 @@ impl Settings {
     }
 }
 
-pub(super) struct Runtime {
+pub(crate) struct Runtime {
     pub loader: Arc<Loader>,
     /// The loader's plans at the start, which are quicker to reach here.
     pub plans: Vec<Arc<Plan>>,
@@ -53,15 +48,13 @@ pub(super) struct Runtime {
     /// Its world has the theory, and none of the program.
     pub setup: Setup,
     pub actions: FxHashMap<Key, Vec<Action>>,
-    /// The literals whose coming and going some plan reacts to.
-    pub watched: Vec<Term>,
-    pub learns_plans: bool,
-    pub reads_clock: bool,
-    pub creates_agents: bool,
-    kqml: Arc<Unit>,
+    /// The beliefs whose events are kept though no plan wants them, since a plan may be learnt in time. A search that
+    /// meets a plan for any other starts again.
+    pub(super) foreseen: Vec<Term>,
+    /// The plans that answer messages.
+    kqml: Vec<PlanId>,
     /// Agents with the same plans share a library.
     libraries: Mutex<FxHashMap<Vec<PlanId>, Arc<Library>>>,
-    started: Instant,
 }
 
 impl Runtime {
@@ -78,55 +71,48 @@ impl Runtime {
                 known.push(action.clone());
             }
         }
-        let (mut names, mut watched) = (FxHashSet::default(), indexmap::IndexSet::new());
-        let plans = project.loader.plans.iter().map(|(_, plan)| plan).filter(|plan| !plan.is_built_in);
-        let rules = units.iter().flat_map(|unit| &unit.beliefs).filter(|belief| belief.view().0 == sym::NECK);
-        for whole in plans.map(|plan| plan.to_term()).chain(rules.cloned()) {
-            for part in whole.subterms() {
-                names.insert(part.view().0);
-                // A trigger in a string may be any.
-                let has_text = || {
-                    part.subterms()
-                        .any(|inner| matches!(inner, Term::Str(text) if text.trim_start().starts_with(['+', '-', '@'])))
-                };
-                watched.extend(
-                    (matches!(part.name(), Some(".wait" | ".add_plan" | ".send")) && has_text())
-                        .then_some(Term::Var(0)),
-                );
-                let trigger = Trigger::from_term(part).filter(|_| matches!(part.view().0, sym::TRIGGER | sym::BODY));
-                watched.extend(
-                    trigger.filter(|trigger| trigger.kind.goal == sym::NONE).map(|trigger| trigger.literal.canonical()),
-                );
-            }
+        let mut kqml = project.loader.kqml()?.plans.clone();
+        if setup.purpose.is_first_format() {
+            kqml.splice(..0, project.loader.kqml_of_first_format()?.plans.iter().copied());
         }
-        let mentions = |wanted: &[&str]| wanted.iter().any(|name| names.contains(&Symbol::new(name)));
-        let learns_plans = mentions(&[".add_plan", ".include", "tellHow", "askHow"]);
         Ok(Self {
-            kqml: project.loader.kqml()?,
+            kqml,
             loader: project.loader.clone(),
             plans: project.loader.plans.snapshot(),
             roles: project.roles.clone(),
             settings: settings.clone(),
             actions,
-            watched: watched.into_iter().collect(),
-            reads_clock: mentions(&[".time", ".date", ".nano_time", "system.time", "check_performance"]),
-            learns_plans,
-            creates_agents: mentions(&[".create_agent", ".clone", "create_mock_agent"]),
+            foreseen: [likely_triggers(&project.loader), setup.foreseen.clone()].concat(),
             setup,
             libraries: Mutex::default(),
-            started: Instant::now(),
         })
     }
 
-    /// Brings a run's clock up to date.
-    pub fn wind(&self, society: &mut Society) {
-        if !self.settings.is_testing() {
-            society.now = society.now.max(self.started.elapsed().as_micros() as i64);
+    #[inline]
+    pub(super) fn may_learn_plan_for(&self, belief: &Term) -> bool {
+        self.foreseen.iter().map(Predicate::of).any(|other| other.is_open() || other == Predicate::of(belief))
+    }
+
+    /// Takes note of a plan that an agent gets after its birth.
+    pub(super) fn learn(&self, id: PlanId) {
+        let plan = &self.loader.plans[id];
+        if plan.trigger.kind.goal == sym::NONE && !self.may_learn_plan_for(&plan.trigger.literal) {
+            self.setup.coverage.learn(most_general(&plan.trigger.literal));
+        }
+        plan.subplans.iter().for_each(|&inner| self.learn(inner));
+    }
+
+    /// Calls `visit` on the terms of a plan, if a run has made it. Those from files hold no open value.
+    pub fn each_term_of(&self, id: PlanId, visit: &mut dyn FnMut(&Term)) {
+        if id.0 as usize >= self.plans.len() {
+            let plan = &self.loader.plans[id];
+            plan.trigger.each_term(visit);
+            [&plan.label, &plan.context, &plan.body].into_iter().for_each(visit);
         }
     }
 
     /// The instances of a literal that the theory knows.
-    pub fn known_instances(&self, literal: &Term, state: &Opaque) -> Result<Vec<Term>> {
+    pub(super) fn known_instances(&self, literal: &Term, state: &Opaque) -> Result<Vec<Term>> {
         let (world, predicate) = (&self.setup.world, Predicate::of(literal));
         let is_askable =
             !predicate.is_open() && predicate.space == sym::DEFAULT && !predicate.key.name.name().starts_with('$');
@@ -138,7 +124,7 @@ impl Runtime {
         }
     }
 
-    fn add_plans(&self, library: &mut Library, plans: &[PlanId]) -> Result<()> {
+    pub(super) fn add_plans(&self, library: &mut Library, plans: &[PlanId]) -> Result<()> {
         let all = &self.loader.plans;
         for &id in plans {
             match library.labelled(&all[id].label).map(|other| &all[other]) {
@@ -155,79 +141,39 @@ impl Runtime {
         Ok(())
     }
 
-    pub fn library(&self, plans: &[PlanId]) -> Result<Arc<Library>> {
+    pub(super) fn library(&self, plans: &[PlanId]) -> Result<Arc<Library>> {
         let mut libraries = self.libraries.lock();
         if let Some(library) = libraries.get(plans) {
             return Ok(library.clone());
         }
         let mut library = Library::default();
         self.add_plans(&mut library, plans)?;
-        self.add_plans(&mut library, &self.kqml.plans)?;
+        self.add_plans(&mut library, &self.kqml)?;
         Ok(libraries.entry(plans.to_vec()).or_insert(Arc::new(library)).clone())
     }
 }
 
-impl Mind {
-    /// That of no agent.
-    pub fn blank() -> Self {
-        Self::new(sym::NONE, Arc::default(), 0)
-    }
-
-    pub fn new(name: Symbol, library: Arc<Library>, seed: u64) -> Self {
-        Self {
-            last_id: 0,
-            name,
-            beliefs: Beliefs::default(),
-            library,
-            random: seeded(seed, name),
-            questions: Vec::new(),
-
-            properties: Vec::new(),
-            is_asleep: false,
-        }
+fn most_general(literal: &Term) -> Term {
+    match Predicate::of(literal).is_open() {
+        true => Term::Var(0),
+        false => map_core(literal, |core| Term::compound(core.view().0, (0..core.args().len() as u32).map(Term::Var))),
     }
 }
 
-impl Host<'_> {
-    /// Adds the plans and beliefs of a file, and gives the events of its beliefs and goals.
-    pub fn take_in(&mut self, unit: &Unit) -> Result<Vec<Trigger>> {
-        self.runtime.add_plans(Arc::make_mut(&mut self.mind.library), &unit.plans)?;
-        Ok(self.adopt(unit))
+/// The beliefs that a program which learns plans names in a trigger.
+fn likely_triggers(loader: &Loader) -> Vec<Term> {
+    let plans = loader.plans.iter().map(|(_, plan)| plan).filter(|plan| !plan.is_built_in).map(Plan::to_term);
+    let terms: Vec<_> = plans.chain(loader.units().iter().flat_map(|unit| unit.beliefs.clone())).collect();
+    let parts = || terms.iter().flat_map(Term::subterms);
+    let teaches = |name: &str| [".add_plan", ".include", "tellHow", "askHow"].iter().any(|way| name.ends_with(way));
+    if !parts().filter_map(Term::name).any(teaches) {
+        return Vec::new();
     }
-
-    fn adopt(&mut self, unit: &Unit) -> Vec<Trigger> {
-        let mut events = Vec::new();
-        // Each belief goes in front, so that they end up as they were written.
-        for belief in unit.beliefs.iter().rev() {
-            let head = if let (sym::NECK, [head, _]) = belief.view() { head } else { belief };
-            if !self.runtime.setup.world.is_theory_fluent(bare(head)) {
-                let value = self.worked_out(belief);
-                let event = self.believe(&value, false).filter(|_| value.is_ground());
-                events.extend(event.filter(|event| self.has_plan_for(event, &Term::NIL)));
-            }
-        }
-        events.extend(unit.goals.iter().map(|goal| Trigger::own(Kind::ACHIEVE, self.worked_out(goal))));
-        events
-    }
-
-    fn worked_out(&mut self, term: &Term) -> Term {
-        if !term.has_arithmetic() {
-            return term.clone();
-        }
-        Solver { host: self, agenda: &(), bindings: &mut Bindings::for_term(term), plan: None, names: &[] }
-            .evaluate(term)
-    }
-
-    /// Makes an agent, which joins the others when this cycle ends.
-    pub fn give_birth(&mut self, name: Symbol, unit: &Unit) -> Result<()> {
-        let mut child = Mind::new(name, self.runtime.library(&unit.plans)?, self.runtime.setup.seed);
-        self.freeze_choices();
-        std::mem::swap(self.mind, &mut child);
-        let events = self.adopt(unit);
-        std::mem::swap(self.mind, &mut child);
-        let position = self.society.enrol(name);
-        events.into_iter().for_each(|event| self.society.ring(position, Alarm::Event(event)));
-        self.scratch.births.push((position, child));
-        Ok(())
-    }
+    let belief = |part: &Term| match part {
+        Term::Str(text) => text.trim_start().starts_with(['+', '-', '@']).then_some(Term::Var(0)),
+        _ => Trigger::from_term(part)
+            .filter(|trigger| part.view().0 == sym::TRIGGER && trigger.kind.goal == sym::NONE)
+            .map(|trigger| most_general(&trigger.literal)),
+    };
+    parts().filter_map(belief).collect::<indexmap::IndexSet<_>>().into_iter().collect()
 }

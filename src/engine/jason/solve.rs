@@ -1,46 +1,26 @@
 //! Formulas, solved depth first in Jason's order.
-//!
-//! The open alternatives are data, so that a `for` loop can keep them between cycles.
 
+use super::actor::Actor;
 use super::agenda::Agenda;
-use super::host::Host;
-use super::stdlib::Answers;
-use super::table::{Belief, Cursor};
+use super::answers::Answers;
+use super::choices::{Choice, Options};
+use super::table::{Belief, plainly_differ};
 use crate::base::budget::Limit;
 use crate::base::with_stack;
 use crate::compile::jason::plans::Plan;
 use crate::term::jason::{Predicate, is_internal, is_literal, split, with_notes};
-use crate::term::{Bindings, Mark, Symbol, Term, sym};
+use crate::term::{Bindings, Symbol, Term, sym};
 
 /// The most rules that one answer may rest on; it stops a rule that calls itself for ever.
 const MAX_DEPTH: u32 = 5_000_000;
 
-pub(super) struct Solver<'s, 'h> {
-    pub host: &'s mut Host<'h>,
+pub(crate) struct Solver<'s, 'h> {
+    pub actor: &'s mut Actor<'h>,
     pub agenda: &'s dyn Agenda,
     pub bindings: &'s mut Bindings,
     /// The plan that asks, and the names of the variables.
     pub plan: Option<&'s Plan>,
     pub names: &'s [Symbol],
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Choice {
-    mark: Mark,
-    /// What is left to prove after each alternative.
-    rest: Term,
-    depth: u32,
-    options: Options,
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Options {
-    Else(Term),
-    Answers(Answers),
-    /// The goal, with its annotations, against the rows of a table.
-    Rows(Term, Cursor),
-    /// The goal against a list of beliefs; with `true`, against those of them that are still held.
-    Listed(Term, Term, bool),
 }
 
 /// The formula that is left to prove, and how many rules led to it.
@@ -53,20 +33,6 @@ fn both(first: Term, rest: &Term) -> Term {
     if *rest == Term::TRUE { first } else { Term::compound(sym::AND, [first, rest.clone()]) }
 }
 
-impl Host<'_> {
-    /// Makes the open alternatives independent of the tables, which are about to change.
-    pub fn freeze_choices(&mut self) {
-        for choice in &mut self.scratch.choices {
-            if let Options::Rows(goal, cursor) = &choice.options
-                && let Some(table) = self.mind.beliefs.table(Predicate::of(split(goal).0))
-            {
-                let rows = Term::list(table.rows_from(*cursor).map(|row| table.get(row).to_term()));
-                choice.options = Options::Listed(goal.clone(), rows, true);
-            }
-        }
-    }
-}
-
 impl Solver<'_, '_> {
     /// Binds the variables to the first answer, if there is one.
     #[inline]
@@ -75,9 +41,9 @@ impl Solver<'_, '_> {
     }
 
     fn solve_hard(&mut self, formula: &Term) -> bool {
-        let (mark, base) = (self.bindings.mark(), self.host.scratch.choices.len());
+        let (mark, base) = (self.bindings.mark(), self.actor.scratch.choices.len());
         let found = self.solve_simple(formula).unwrap_or_else(|rest| self.search(base, Some(rest)));
-        self.host.scratch.choices.truncate(base);
+        self.actor.scratch.choices.truncate(base);
         if found {
             self.bindings.tidy(mark)
         } else {
@@ -100,12 +66,12 @@ impl Solver<'_, '_> {
             return self.compare(formula).ok_or_else(|| formula.clone());
         }
         let predicate = Predicate::of(formula);
-        let table = self.host.mind.beliefs.table(predicate).filter(|_| self.host.situation.state.is_none());
+        let table = self.actor.mind.beliefs.table(predicate).filter(|_| self.actor.mind.seen.is_none());
         // An index needs the values, and a variable's may be a sum that is not worked out yet.
         let is_ready = table.ok_or_else(|| formula.clone())?.is_small()
             && !formula.args().iter().any(|arg| self.bindings.walk(arg).has_arithmetic());
         let goal = if is_ready { formula } else { &self.evaluate(formula) };
-        let (mark, Some(table)) = (self.bindings.mark(), self.host.mind.beliefs.table(predicate)) else {
+        let (mark, Some(table)) = (self.bindings.mark(), self.actor.mind.beliefs.table(predicate)) else {
             return Ok(false);
         };
         for belief in table.rows_from(table.candidates(goal)).map(|row| table.get(row)) {
@@ -129,29 +95,37 @@ impl Solver<'_, '_> {
 
     /// Calls `visit` under each answer, and leaves the bindings as they were.
     pub fn each(&mut self, formula: &Term, mut visit: impl FnMut(&mut Self)) {
-        let (mark, base) = (self.bindings.mark(), self.host.scratch.choices.len());
+        let (mark, base) = (self.bindings.mark(), self.actor.scratch.choices.len());
         let mut start = Some(formula.clone());
         while with_stack(|| self.search(base, start.take())) {
             visit(self);
         }
-        self.host.scratch.choices.truncate(base);
+        self.actor.scratch.choices.truncate(base);
         self.bindings.undo(mark);
     }
 
     /// Finds the first answer to `start`, or else the next that `open` holds, and leaves the rest in `open`.
-    pub fn resume(&mut self, start: Option<&Term>, open: &mut Vec<Choice>) -> bool {
-        std::mem::swap(open, &mut self.host.scratch.choices);
-        let found = self.search(0, start.cloned());
-        self.host.freeze_choices();
-        std::mem::swap(open, &mut self.host.scratch.choices);
+    pub(super) fn resume(&mut self, start: Option<&Term>, open: &mut Vec<Choice>) -> bool {
+        std::mem::swap(open, &mut self.actor.scratch.choices);
+        let found = self.collecting(|solver| solver.search(0, start.cloned()));
+        self.actor.freeze_choices();
+        std::mem::swap(open, &mut self.actor.scratch.choices);
         found
     }
 
+    /// Does work that can tell how many answers a formula has.
+    pub(super) fn collecting<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let was_collecting = std::mem::replace(&mut self.actor.scratch.is_collecting, true);
+        let result = work(self);
+        self.actor.scratch.is_collecting = was_collecting;
+        result
+    }
+
     /// Takes the first of an internal action's answers.
-    pub fn first(&mut self, answers: Answers) -> bool {
-        let base = self.host.scratch.choices.len();
+    pub(super) fn first(&mut self, answers: Answers) -> bool {
+        let base = self.actor.scratch.choices.len();
         let found = self.offer(answers, &Goals { formula: Term::TRUE, depth: 0 }) || self.search(base, None);
-        self.host.scratch.choices.truncate(base);
+        self.actor.scratch.choices.truncate(base);
         found
     }
 
@@ -164,20 +138,20 @@ impl Solver<'_, '_> {
             next = match next {
                 Some(Goals { formula: Term::Atom(sym::TRUE), .. }) => return true,
                 Some(goals) => self.reduce(goals),
-                None if self.host.scratch.choices.len() <= base => return false,
-                None => self.host.scratch.choices.pop().and_then(|choice| self.retry(choice)),
+                None if self.actor.scratch.choices.len() <= base => return false,
+                None => self.actor.scratch.choices.pop().and_then(|choice| self.retry(choice)),
             };
         }
     }
 
     #[inline]
     fn may_go_on(&mut self) -> bool {
-        let scratch = &mut *self.host.scratch;
+        let scratch = &mut *self.actor.scratch;
         scratch.inferences = scratch.inferences.wrapping_add(1);
         if scratch.inferences.is_multiple_of(4096) {
-            self.host.runtime.setup.world.budget.check().unwrap_or_else(|limit| self.host.abort(limit));
+            self.actor.runtime.setup.world.budget.check().unwrap_or_else(|limit| self.actor.abort(limit));
         }
-        self.host.scratch.fatal.is_none()
+        self.actor.scratch.fatal.is_none()
     }
 
     #[cold]
@@ -185,12 +159,12 @@ impl Solver<'_, '_> {
         let place = self.plan.and_then(|plan| plan.span.as_ref()).map(|span| format!(", for the plan at {span}"));
         let (key, place) = (Predicate::of(literal).key, place.unwrap_or_default());
         let why = format!("the rule for `{key}` loops: it is past the rule depth limit of {MAX_DEPTH}{place}");
-        self.host.abort(Limit::Step(why.into()));
+        self.actor.abort(Limit::Step(why.into()));
     }
 
     fn push(&mut self, options: Options, rest: &Goals) {
         let choice = Choice { mark: self.bindings.mark(), rest: rest.formula.clone(), depth: rest.depth, options };
-        self.host.scratch.choices.push(choice);
+        self.actor.scratch.choices.push(choice);
     }
 
     /// True if there is just one answer, which is in the bindings. Otherwise they wait to be tried.
@@ -225,7 +199,7 @@ impl Solver<'_, '_> {
             (sym::NONE, _) if self.bindings.walk(goal) != goal => return instead(self.bindings.walk(goal).clone()),
             _ if let Some(holds) = self.compare(goal) => holds,
             (name, _)
-                if self.host.mind.beliefs.table(Predicate::of(goal)).is_none()
+                if self.actor.mind.beliefs.table(Predicate::of(goal)).is_none()
                     && (is_internal(goal) || name == sym::FUNCTION) =>
             {
                 let answers = self.call_in_formula(goal);
@@ -246,8 +220,8 @@ impl Solver<'_, '_> {
         if !is_literal(literal) && !matches!(crate::term::jason::core(literal), Term::Var(_)) {
             return;
         }
-        let percepts = self.host.percepts(literal);
-        let beliefs = &self.host.mind.beliefs;
+        let percepts = self.actor.percepts(literal);
+        let beliefs = &self.actor.mind.beliefs;
         if predicate.is_open() {
             self.push(Options::Listed(goal.clone(), Term::list(beliefs.all().map(Belief::to_term)), true), rest);
         } else if let Some(table) = beliefs.table(predicate) {
@@ -265,16 +239,19 @@ impl Solver<'_, '_> {
         let (goal, belief) = match options {
             Options::Else(formula) => return Some(Goals { formula: both(formula, &rest.formula), depth }),
             Options::Answers(answers) => {
-                let (pattern, value, others) = answers.split_first(self.host)?;
+                let (pattern, value, others) = answers.split_first(|from| match from {
+                    Some(list) => self.draw_item(list),
+                    None => Some(self.draw_fraction()),
+                })?;
                 self.offer(others, &rest);
                 return self.bindings.matches(&pattern, &value).then_some(rest);
             }
             Options::Rows(goal, mut cursor) => {
                 let literal = split(&goal).0;
-                let table = self.host.mind.beliefs.table(Predicate::of(literal))?;
+                let table = self.actor.mind.beliefs.table(Predicate::of(literal))?;
                 let belief = std::iter::from_fn(|| table.next(&mut cursor))
                     .map(|row| table.get(row))
-                    .find(|belief| !super::plainly_differ(literal, &belief.literal))?
+                    .find(|belief| !plainly_differ(literal, &belief.literal))?
                     .clone();
                 if !cursor.is_done() {
                     self.push(Options::Rows(goal.clone(), cursor), &rest);
@@ -285,7 +262,7 @@ impl Solver<'_, '_> {
                 let [belief, others] = beliefs.args() else { return None };
                 self.push(Options::Listed(goal.clone(), others.clone(), must_be_held), &rest);
                 let belief = Belief::from_term(belief);
-                (goal, Some(belief).filter(|belief| !must_be_held || self.host.mind.beliefs.contains(belief))?)
+                (goal, Some(belief).filter(|belief| !must_be_held || self.actor.mind.beliefs.contains(belief))?)
             }
         };
         self.apply(&goal, &belief, rest)

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 
+use crate::term::jason::unknown::same;
 use crate::term::jason::{core, stripped, with_notes};
 use crate::term::{Term, sym};
 
@@ -94,6 +95,14 @@ impl Cursor {
     pub fn is_done(self) -> bool {
         self.keyed == NO_ROW && self.open == NO_ROW
     }
+}
+
+/// True if a glance at the arguments shows that two literals of one predicate cannot match.
+#[inline]
+pub(super) fn plainly_differ(left: &Term, right: &Term) -> bool {
+    let is_constant = |term: &Term| !matches!(term, Term::Var(_) | Term::Compound(_));
+    left.args().len() == right.args().len()
+        && left.args().iter().zip(right.args()).any(|(a, b)| is_constant(a) && is_constant(b) && a != b)
 }
 
 fn is_fixed(arg: &Term) -> bool {
@@ -217,7 +226,7 @@ impl Table {
 
     /// The row of the belief that differs from this one in its annotations at most.
     pub fn find(&self, belief: &Belief) -> Option<u32> {
-        let is_same = |&row: &u32| self.get(row).literal == belief.literal && self.get(row).body == belief.body;
+        let is_same = |&row: &u32| self.get(row).body == belief.body && same(&self.get(row).literal, &belief.literal);
         self.rows_from(self.candidates(&belief.literal)).find(is_same)
     }
 

@@ -410,7 +410,7 @@ impl Stepper for PrologEngine {
                     .help(format!("define `{name}/2` in its prelude")),
             )
         };
-        let is_delivered = || config.mind.get::<Mind>().delivered.items().any(|event| super::turns::posts(event, goal));
+        let is_delivered = || config.mind.get::<Mind>().delivered.items().any(|event| super::posts(event, goal));
         Ok(self.ask(name, config, Some(goal))?.ok_or_else(undefined)?
             || attitude == Attitude::Desires && is_delivered())
     }

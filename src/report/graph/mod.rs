@@ -95,7 +95,7 @@ impl Picture {
                 Err(error) => return Err(error),
             }
         };
-        let (found, limit) = (graph.edges.len(), stopped.or(graph.gap.clone()));
+        let (found, limit) = (graph.edges.len(), stopped.or(graph.gap()));
         let view = |folding| View::new(&graph, folding, size.max_nodes);
         let view = match size.fold {
             Some(false) => view(Folding::None),

@@ -89,6 +89,15 @@ impl Claim {
         };
         self.atoms.iter().filter_map(goal).collect()
     }
+
+    /// The contents of the messages that `did` and `does` ask about.
+    pub fn watched_contents(&self) -> Vec<Term> {
+        let content = |atom: &Atom| match atom {
+            Atom::Act(act) if act.is_message() => Some(act.action().args()[2].clone()),
+            _ => None,
+        };
+        self.atoms.iter().filter_map(content).collect()
+    }
 }
 
 /// The `bob` and the `F` of `bob:F`.

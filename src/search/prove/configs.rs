@@ -2,7 +2,7 @@
 
 use super::intern::{Interner, put, take};
 use super::latest::{Latest, NO_MATCH};
-use super::model::{Expansion, Model};
+use super::model::{Expansion, HELD_UP, Model};
 use super::observer::Observer;
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
@@ -56,6 +56,7 @@ impl Model for Configs<'_> {
             for (step, next) in edges {
                 self.encode(next, self.observer.latest.after_step(latest, &step), &mut out.bytes);
                 out.movers.extend(step.movers.into_iter().map(|mover| self.movers.number(mover)));
+                out.movers.extend(step.held_up.into_iter().map(|mover| self.movers.number(mover) | HELD_UP));
                 out.end_edge(step.action.map(|action| self.actions.number(action)));
             }
             out.end_view(observed.label, is_choice);

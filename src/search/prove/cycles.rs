@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::model::HELD_UP;
 use super::product::Tag;
 use super::visited::{Node, Visited};
 use crate::search::components::components;
@@ -98,7 +99,8 @@ impl Component<'_> {
 
     /// The tasks that could move from a member, by any arc.
     fn movable(&self, member: u32) -> impl Iterator<Item = u32> {
-        (0..self.cycles.arcs_of(member).len()).flat_map(move |at| self.tag((member, at)).movers.iter().copied())
+        (0..self.cycles.arcs_of(member).len())
+            .flat_map(move |at| self.tag((member, at)).movers.iter().map(|mover| mover & !HELD_UP))
     }
 
     fn meets(&self, exit: Exit, duty: Duty) -> bool {

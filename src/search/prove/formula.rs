@@ -1,6 +1,6 @@
 //! Formulas of linear temporal logic without "next", in negation normal form.
 
-use crate::engine::Attitude;
+use crate::engine::{Attitude, Question};
 use crate::term::Term;
 
 /// A question about one state. Its variables are existential.
@@ -13,6 +13,19 @@ pub(crate) enum Atom {
     Done,
     Failed,
     Stuck,
+    /// A timer runs, and the last step took no time. No property can name it.
+    Standstill,
+}
+
+impl Atom {
+    /// What it may ask of the agents' beliefs or goals.
+    pub fn question(&self) -> Option<Question<'_>> {
+        match self {
+            Self::Knows(formula) | Self::Holds(formula) => Some(Question::Knows(formula)),
+            Self::Pursues(attitude, goal) => Some(Question::Pursues(*attitude, goal)),
+            _ => None,
+        }
+    }
 }
 
 /// `did(A)` or `does(A)`, of anyone or of one agent.

@@ -30,16 +30,19 @@ struct Matches {
 pub(crate) struct LatestActions<'a> {
     /// The `did` and `does` atoms, by number.
     acts: Vec<(u32, &'a Act)>,
+    /// The number of [`Atom::Standstill`], which a step that takes time matches for a moment.
+    clock: Option<u32>,
     has_does: bool,
     sets: Interner<Matches>,
 }
 
 impl<'a> LatestActions<'a> {
-    pub fn new(atoms: impl Iterator<Item = (u32, &'a Atom)>) -> Self {
+    pub fn new(atoms: impl Iterator<Item = (u32, &'a Atom)> + Clone) -> Self {
+        let clock = atoms.clone().find(|(_, atom)| **atom == Atom::Standstill).map(|(number, _)| number);
         let act = |(number, atom): (u32, &'a Atom)| if let Atom::Act(act) = atom { Some((number, act)) } else { None };
         let (acts, sets): (Vec<_>, _) = (atoms.filter_map(act).collect(), Interner::default());
         sets.number(Matches { all: Vec::new(), lasting: None });
-        Self { has_does: acts.iter().any(|(_, act)| act.is_momentary), acts, sets }
+        Self { has_does: clock.is_some() || acts.iter().any(|(_, act)| act.is_momentary), acts, clock, sets }
     }
 
     pub fn sees_messages(&self) -> bool {
@@ -61,13 +64,14 @@ impl<'a> LatestActions<'a> {
 
     pub fn after_step(&self, before: Latest, step: &Step) -> Latest {
         let before = self.after_moment(before).unwrap_or(before);
-        if self.acts.is_empty() || step.action.is_none() && step.sent.is_empty() {
+        let tick = self.clock.filter(|_| step.takes_time).map(|atom| Match { atom, owner: None });
+        if tick.is_none() && (self.acts.is_empty() || step.action.is_none() && step.sent.is_empty()) {
             return before;
         }
         let actor = step.actor.map(Term::Atom);
         let stays = |old: &&Match| step.action.is_none() || old.owner.is_some() && old.owner != actor;
         let mut all: Vec<_> = self.sets[before].all.iter().filter(stays).cloned().collect();
-        let mut momentary = Vec::new();
+        let mut momentary = Vec::from_iter(tick);
         for &(atom, act) in &self.acts {
             let done = if act.is_message() { &step.sent[..] } else { step.action.as_slice() };
             if done.iter().any(|done| fits(act, step.actor, done)) {

@@ -42,6 +42,8 @@ pub(crate) struct Prover<'a> {
     pub reduce: bool,
     /// False if all that matters is whether there is surely no run.
     pub wants_run: bool,
+    /// A run whose actions are the only ones to try.
+    pub along: Option<&'a Witness>,
 }
 
 /// The result of a search. With neither a run nor a limit, there is no such run.
@@ -71,7 +73,11 @@ impl<'a> Prover<'a> {
             wants_run: self.wants_run,
             is_compact_unfit: false.into(),
         };
-        let Decided { witness, limit, states, depth, is_shortest } = search.decide(self.reduce)?;
+        let Decided { witness, limit, states, depth, is_shortest } = match self.along {
+            Some(run) => search.along(run)?,
+            None => search.decide(self.reduce)?,
+        };
+        let limit = limit.or_else(|| self.stepper.setup().coverage.gap());
         Ok(Sought { run: witness.map(|witness| (witness, observer)), limit, states, depth, is_shortest })
     }
 

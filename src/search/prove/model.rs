@@ -7,6 +7,9 @@ use crate::base::error::Result;
 use crate::engine::Config;
 use crate::term::Term;
 
+/// Marks a mover that does not move by its edge, but counts as one that could.
+pub(crate) const HELD_UP: u32 = 1 << 31;
+
 pub(crate) trait Model: Send + Sync {
     fn initial(&mut self) -> Result<Vec<Vec<u8>>>;
 

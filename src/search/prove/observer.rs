@@ -56,7 +56,7 @@ impl<'a> Observer<'a> {
         self.used.iter().map(|&number| (number, &self.atoms[number as usize]))
     }
 
-    /// One observation, or several if `holds` asks what the situation leaves open. `detail` is for their edges.
+    /// One observation, or several if the property asks what the configuration leaves open. `detail` is for their edges.
     pub fn observe(
         &self,
         stepper: &dyn Stepper,
@@ -66,7 +66,10 @@ impl<'a> Observer<'a> {
     ) -> Result<Vec<Observation>> {
         let detail = Detail { messages: self.latest.sees_messages(), ..detail };
         let is_momentary = self.latest.after_moment(latest).is_some();
-        let (mut observations, mut open) = (Vec::new(), vec![(config, 0)]);
+        let cases = stepper.cases(&config, &mut self.used_atoms().filter_map(|(_, atom)| atom.question()))?;
+        let mut open =
+            if cases.is_empty() { vec![(config, 0)] } else { cases.into_iter().map(|case| (case, 0)).collect() };
+        let mut observations = Vec::new();
         'configs: while let Some((config, splits)) = open.pop() {
             let mut observed = Observation { label: 0, config, is_momentary, edges: None, detail };
             for (bit, proposition) in self.propositions.iter().enumerate() {
@@ -112,6 +115,7 @@ impl<'a> Observer<'a> {
             Atom::Act(_) => self.latest.is_true(latest, atom),
             Atom::Pursues(attitude, goal) => stepper.has_attitude(&observed.config, *attitude, goal)?,
             Atom::Failed => stepper.has_failed(&observed.config)?,
+            Atom::Standstill => stepper.has_timers(&observed.config) && !self.latest.is_true(latest, atom),
         };
         Ok(constant(truth))
     }

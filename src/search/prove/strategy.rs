@@ -53,6 +53,12 @@ impl Search<'_> {
         }
     }
 
+    /// Keeps to the runs that do the actions of this one.
+    pub fn along(&self, run: &Witness) -> Result<Decided> {
+        let word = Word { loop_start: run.actions().len(), actions: [run.actions(), run.loop_actions()].concat() };
+        self.exactly(&mut Configs::new(self.stepper, self.observer, self.bounds.fair), Some(&word), usize::MAX)
+    }
+
     fn compactly(&self, tasks: &dyn Tasks, reduce: bool) -> Result<Decided> {
         // The reductions move selections in time.
         let sees_tasks = self.observer.used_atoms().any(|(_, atom)| matches!(atom, Atom::Pursues(..)));

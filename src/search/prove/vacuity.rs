@@ -1,9 +1,10 @@
-//! Whether a proof may hold only because the agent does little: each run gets stuck, or none acts.
+//! Whether a proof may hold only because the agent does little: each run gets stuck, none acts, or time stands still.
 
 use rustc_hash::FxHashSet;
 
 use super::Prover;
 use super::formula::{Act, Atom, Formula};
+use crate::base::budget::Limit;
 use crate::base::error::{Error, Result};
 use crate::engine::{Chooser, Detail, Outcome};
 use crate::term::Term;
@@ -58,6 +59,15 @@ impl Prover<'_> {
     pub fn is_always_stuck(&self, sample: &Sample) -> Result<bool> {
         let prover = Prover { atoms: &[Atom::Stuck], wants_run: true, ..*self };
         Ok(sample.is_stuck && prover.excludes(&Formula::Literal(0, false).always())?)
+    }
+
+    /// Why it is not sure that time goes on in every run. A patient timer waits for ever if the agents never rest.
+    pub fn standstill(&self) -> Result<Option<Limit>> {
+        const WHY: &str = "with patient timers time can stand still for ever, since some agent never rests; \
+            drop `--assume patient-timers`";
+        let prover = Prover { atoms: &[Atom::Standstill], ..*self };
+        let sought = prover.seek(&Formula::Literal(0, true).always().eventually())?;
+        Ok(sought.run.map(|_| Limit::Uncovered(WHY.into())).or(sought.limit))
     }
 
     /// True if no run does an action or sends a message.

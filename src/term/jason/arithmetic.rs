@@ -1,5 +1,6 @@
 //! Jason's arithmetic, in which every number is a double.
 
+use super::unknown;
 use crate::term::{Symbol, Term, sym};
 
 /// Whole numbers up to this size are exact as doubles.
@@ -25,6 +26,10 @@ pub(crate) fn calculate(operator: Symbol, operands: &[Term]) -> Option<Term> {
     {
         return Some(Term::Int(value));
     }
+    if operands.iter().any(unknown::is_open) {
+        let is_operator = !matches!(operator, sym::FUNCTION | sym::UNKNOWN | sym::ID);
+        return unknown::applied(operator, operands).filter(|_| is_operator);
+    }
     let value = match (operator, operands) {
         (sym::PLUS, [a]) => a.as_f64()?,
         (sym::MINUS, [a]) => -a.as_f64()?,
@@ -44,4 +49,23 @@ pub(crate) fn calculate(operator: Symbol, operands: &[Term]) -> Option<Term> {
         _ => return None,
     };
     Some(Term::number(value))
+}
+
+/// The function of one number that has this name.
+pub(crate) fn unary_function(name: &str) -> Option<fn(f64) -> f64> {
+    Some(match name.strip_prefix("math.")? {
+        "abs" => f64::abs,
+        "acos" => f64::acos,
+        "asin" => f64::asin,
+        "atan" => f64::atan,
+        "ceil" => f64::ceil,
+        "cos" => f64::cos,
+        "floor" => f64::floor,
+        "log" => f64::ln,
+        "round" => |value| (value + 0.5).floor(),
+        "sin" => f64::sin,
+        "sqrt" => f64::sqrt,
+        "tan" => f64::tan,
+        _ => return None,
+    })
 }

@@ -13,12 +13,13 @@ mod order;
 mod print;
 mod trigger;
 mod unify;
+pub(crate) mod unknown;
 
 use std::sync::LazyLock;
 
 use super::{Symbol, Term, sym};
-pub(crate) use arithmetic::{calculate, calculate_whole};
-pub(crate) use order::{Ordered, compare};
+pub(crate) use arithmetic::{calculate, calculate_whole, unary_function};
+pub(crate) use order::{Ordered, compare, compares};
 pub(crate) use print::{show, show_number};
 pub(crate) use trigger::{Kind, Predicate, Trigger};
 
@@ -176,7 +177,16 @@ pub(crate) fn is_literal(term: &Term) -> bool {
     term.view().0.is_ordinary()
         || !matches!(
             core(term).view().0,
-            sym::NONE | sym::CONS | sym::NIL | sym::BODY | sym::STEPS | sym::TRIGGER | sym::PROCEDURE | sym::OBJECT
+            sym::NONE
+                | sym::CONS
+                | sym::NIL
+                | sym::BODY
+                | sym::STEPS
+                | sym::TRIGGER
+                | sym::PROCEDURE
+                | sym::OBJECT
+                | sym::UNKNOWN
+                | sym::ID
         )
 }
 

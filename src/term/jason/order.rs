@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{core, is_list, split, split_namespace};
+use super::{core, is_list, split, split_namespace, unknown};
 use crate::term::{Term, sym};
 
 fn rank(term: &Term) -> u8 {
@@ -10,6 +10,8 @@ fn rank(term: &Term) -> u8 {
         Term::Int(_) | Term::Float(_) => 0,
         Term::Str(_) => 1,
         Term::Var(_) => 4,
+        _ if unknown::is_number(term) => 0,
+        _ if unknown::is_text(term) => 1,
         _ if is_list(term) => 2,
         _ => 3,
     }
@@ -22,10 +24,29 @@ pub(crate) fn compare(left: &Term, right: &Term) -> Ordering {
     match (rank(left), rank(right)) {
         (a, b) if a != b => a.cmp(&b),
         _ if left == right => Ordering::Equal,
+        (0, _) if unknown::is_open(left) || unknown::is_open(right) => {
+            let holds = |accepts| unknown::numbers_compare(left, right, accepts);
+            match holds(Ordering::is_lt) {
+                true => Ordering::Less,
+                false if holds(Ordering::is_eq) => Ordering::Equal,
+                false => Ordering::Greater,
+            }
+        }
+        _ if unknown::is_open(left) || unknown::is_open(right) => {
+            compare(&unknown::fixed(left), &unknown::fixed(right))
+        }
         (2, _) => left.descend(|| in_turn(left.args(), right.args())),
         (3, _) => left.descend(|| literals(left, right)),
         _ => left.cmp(right),
     }
+}
+
+/// True if `accepts` the order of the terms. It asks no more of an unknown number than that.
+pub(crate) fn compares(left: &Term, right: &Term, accepts: fn(Ordering) -> bool) -> bool {
+    if (unknown::is_open(left) || unknown::is_open(right)) && rank(left) == 0 && rank(right) == 0 {
+        return unknown::numbers_compare(left, right, accepts);
+    }
+    accepts(compare(left, right))
 }
 
 fn literals(left: &Term, right: &Term) -> Ordering {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::NONE;
+use super::{NONE, unknown};
 use crate::term::operators::AGENTSPEAK;
 use crate::term::print::{continues_name, starts_atom};
 use crate::term::{Symbol, Term, sym};
@@ -107,6 +107,7 @@ impl Printer<'_> {
             (sym::NAMESPACE, [space, literal]) => self.term(space).put("::").term(literal),
             (sym::TILDE, [atom]) => self.put("~").term(atom),
             (sym::FUNCTION, [call]) => self.term(call),
+            (sym::UNKNOWN | sym::ID, _) => self.term(&unknown::example(term)),
             (sym::NOT, [formula]) => self.put("not (").term(formula).put(")"),
             (sym::BODY, [Term::Atom(sym::NIL)]) => self.put("{ }"),
             (sym::BODY, [steps]) => self.put("{ ").steps(steps).put(" }"),

@@ -152,6 +152,10 @@ impl Trigger {
         self.literal.var_bound().max(self.notes.as_ref().map_or(0, Term::var_bound))
     }
 
+    pub fn each_term(&self, visit: &mut dyn FnMut(&Term)) {
+        self.notes.iter().chain([&self.literal]).for_each(visit);
+    }
+
     /// The trigger with `change` applied to its literal and to its annotations.
     #[inline]
     pub fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Self {

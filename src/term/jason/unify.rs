@@ -1,6 +1,6 @@
 //! Unification with annotations, namespaces and bodies.
 
-use super::{calculate, normal, split_namespace, steps, steps_of};
+use super::{calculate, normal, split_namespace, steps, steps_of, unknown};
 use crate::base::with_stack;
 use crate::term::bindings::Mark;
 use crate::term::{Bindings, Term, sym};
@@ -61,6 +61,10 @@ impl Bindings {
                 let fits = |term: &Term| super::is_literal(term) || matches!(super::core(term), Term::Var(_));
                 fits(left) && fits(right) && self.matches(left, right) && self.match_notes(wanted, given)
             }
+            ((sym::UNKNOWN | sym::ID, _), _) | (_, (sym::UNKNOWN | sym::ID, _)) => {
+                let [left, right] = [left, right].map(|term| self.value(term).unwrap_or_else(|| term.clone()));
+                unknown::same(&left, &right)
+            }
             ((sym::NAMESPACE, _), _) | (_, (sym::NAMESPACE, _)) => {
                 let ((left_space, left), (right_space, right)) = (split_namespace(left), split_namespace(right));
                 self.matches(left, right) && self.matches(left_space, right_space)
@@ -69,7 +73,7 @@ impl Bindings {
             ((name, lefts), (other, rights)) if name == other && lefts.len() == rights.len() && !lefts.is_empty() => {
                 lefts.iter().zip(rights).all(|(left, right)| self.matches(left, right))
             }
-            _ => self.value(left).is_some_and(|value| Some(value) == self.value(right)),
+            _ => self.value(left).zip(self.value(right)).is_some_and(|(left, right)| unknown::same(&left, &right)),
         }
     }
 
@@ -77,6 +81,7 @@ impl Bindings {
     fn value(&self, term: &Term) -> Option<Term> {
         match self.walk(term) {
             number @ (Term::Int(_) | Term::Float(_)) => Some(number.clone()),
+            open if unknown::is_open(open) => Some(open.clone()),
             sum if sum.view().0.is_arithmetic() => {
                 let operands: Option<Vec<_>> = with_stack(|| sum.args().iter().map(|arg| self.value(arg)).collect());
                 calculate(sum.view().0, &operands?)

@@ -1,8 +1,8 @@
 //! Waiting, and what internal actions do to intentions.
 
+use super::super::actor::Actor;
 use super::super::agenda::{Awaited, Effect, Id, Wait};
 use super::super::failure::{disappointment, failure};
-use super::super::host::Host;
 use super::super::solve::Solver;
 use super::intention::{Intention, Status};
 use super::queues::Queues;
@@ -13,32 +13,32 @@ impl Queues {
     /// What the step in hand does to others comes before what becomes of its own intention.
     /// Within a fork only its events do, since the fate of another branch may be its own.
     #[inline]
-    pub(super) fn affect_others(&mut self, running: &Intention, host: &mut Host) {
-        if !host.scratch.effects.is_empty() {
-            let mut effects = std::mem::take(&mut host.scratch.effects);
+    pub(super) fn affect_others(&mut self, running: &Intention, actor: &mut Actor) {
+        if !actor.scratch.effects.is_empty() {
+            let mut effects = std::mem::take(&mut actor.scratch.effects);
             let is_early =
                 |effect: &mut Effect| effect.subject().is_none_or(|id| id != running.id && running.forks.is_empty());
             for effect in effects.extract_if(.., is_early) {
-                self.apply(effect, host);
+                self.apply(effect, actor);
             }
-            host.scratch.effects = effects;
+            actor.scratch.effects = effects;
         }
     }
 
     #[inline]
-    pub(super) fn apply_effects(&mut self, host: &mut Host) {
-        if !host.scratch.effects.is_empty() {
-            std::mem::take(&mut host.scratch.effects).into_iter().for_each(|effect| _ = self.apply(effect, host));
+    pub(super) fn apply_effects(&mut self, actor: &mut Actor) {
+        if !actor.scratch.effects.is_empty() {
+            std::mem::take(&mut actor.scratch.effects).into_iter().for_each(|effect| _ = self.apply(effect, actor));
         }
     }
 
-    fn apply(&mut self, effect: Effect, host: &mut Host) -> Option<()> {
+    fn apply(&mut self, effect: Effect, actor: &mut Actor) -> Option<()> {
         match effect {
-            Effect::Raise(event) => self.raise(event, host),
+            Effect::Raise(event) => self.raise(event, actor),
             Effect::Wait(_) => {}
             Effect::Drop(id) => {
-                for frame in self.interrupt(id, host)?.frames().filter(|frame| frame.goal.trigger.kind.is_goal()) {
-                    self.finished(&frame.goal.trigger, "dropped", host);
+                for frame in self.interrupt(id, actor)?.frames().filter(|frame| frame.goal.trigger.kind.is_goal()) {
+                    self.finished(&frame.goal.trigger, "dropped", actor);
                 }
             }
             Effect::Suspend(id) | Effect::Resume(id) => {
@@ -46,39 +46,48 @@ impl Queues {
                 intention.is_suspended = matches!(effect, Effect::Suspend(_));
                 let (state, reason) =
                     if intention.is_suspended { ("suspended", "suspend_ia") } else { ("resumed", "resume_ia") };
-                self.tell_of(&intention, state, || Term::atom(reason), host);
-                self.place(intention, host);
+                self.tell_of(&intention, state, |_| Term::atom(reason), actor);
+                self.place(intention, actor);
             }
             Effect::Succeed(id, depth) => {
-                let mut intention = self.cut_back(id, depth, host)?;
-                self.finished(intention.latest()?, "achieved", host);
-                intention.advance(host);
-                self.clear(&mut intention, host);
-                self.place(intention, host);
+                let behind = self.behind(id, actor);
+                let mut intention = self.cut_back(id, depth, actor)?;
+                self.finished(intention.latest()?, "achieved", actor);
+                intention.advance(actor);
+                self.clear(&mut intention, actor);
+                self.place(intention, actor);
+                self.put_before(id, &behind);
             }
             Effect::Fail(id, depth, failure) => {
-                let intention = self.cut_back(id, depth, host)?;
-                self.fail(intention, &failure, host);
+                let is_pending = self.iter().any(|intention| intention.id == id && intention.depth == depth);
+                let behind = self.behind(id, actor);
+                let intention = self.cut_back(id, depth, actor)?;
+                if is_pending && actor.keeps_places() {
+                    self.revoke(intention, actor);
+                    self.put_before(id, &behind);
+                } else {
+                    self.fail(intention, &failure, actor);
+                }
             }
         }
         Some(())
     }
 
     /// Takes an intention, and ends any wait of its.
-    pub(super) fn interrupt(&mut self, id: Id, host: &mut Host) -> Option<Box<Intention>> {
+    pub(super) fn interrupt(&mut self, id: Id, actor: &mut Actor) -> Option<Box<Intention>> {
         self.take(id).inspect(|intention| {
             if let Status::Waiting(_) = intention.status {
-                host.end_wait(id);
+                actor.end_wait(id);
             }
         })
     }
 
     /// Takes an intention as it was when the goal at `depth` was posted.
-    fn cut_back(&mut self, id: Id, depth: u32, host: &mut Host) -> Option<Box<Intention>> {
+    fn cut_back(&mut self, id: Id, depth: u32, actor: &mut Actor) -> Option<Box<Intention>> {
         let has_goal =
             |intention: &Intention| depth < intention.depth + u32::from(matches!(intention.status, Status::Posted(_)));
         self.iter().find(|intention| intention.id == id).filter(|intention| has_goal(intention))?;
-        let mut intention = self.interrupt(id, host)?;
+        let mut intention = self.interrupt(id, actor)?;
         intention.is_suspended = false;
         if depth < intention.depth {
             intention.unwind(depth + 1);
@@ -87,23 +96,23 @@ impl Queues {
             intention.status = Status::Posted(goal);
         }
         while let Some(fork) = intention.forks.pop_if(|fork| fork.depth > intention.depth) {
-            self.drop_branches(fork, host);
+            self.drop_branches(fork, actor);
         }
         Some(intention)
     }
 
     /// ClrInt for an intention that has been placed already. If it has ended plans, it goes to the back.
-    pub(super) fn clear_in_place(&mut self, id: Id, host: &mut Host) {
+    pub(super) fn clear_in_place(&mut self, id: Id, actor: &mut Actor) {
         let has_ended = |intention: &Intention| {
             matches!(intention.status, Status::Ready)
                 && !intention.is_suspended
-                && intention.top.as_ref().is_some_and(|top| top.instruction(host).is_none())
+                && intention.top.as_ref().is_some_and(|top| top.instruction(actor).is_none())
         };
         if self.iter().any(|intention| intention.id == id && has_ended(intention))
             && let Some(mut intention) = self.take(id)
         {
-            self.clear(&mut intention, host);
-            self.place(intention, host);
+            self.clear(&mut intention, actor);
+            self.place(intention, actor);
         }
     }
 
@@ -113,62 +122,63 @@ impl Queues {
         &mut self,
         intention: &Intention,
         state: &str,
-        reason: impl FnOnce() -> Term,
-        host: &mut Host,
+        reason: impl FnOnce(&mut Actor) -> Term,
+        actor: &mut Actor,
     ) {
-        if let Some(goal) = intention.latest().filter(|goal| host.mind.library.has_meta_plans && goal.kind.is_goal()) {
-            self.meta(goal, state, &reason(), host);
+        if let Some(goal) = intention.latest().filter(|goal| actor.mind.library.has_meta_plans && goal.kind.is_goal()) {
+            self.meta(goal, state, &reason(actor), actor);
         }
     }
 
-    pub(super) fn wait(&mut self, intention: &mut Intention, wait: Wait, host: &mut Host) {
-        self.tell_of(intention, "waiting", || wait.reason(intention.id), host);
+    pub(super) fn wait(&mut self, intention: &mut Intention, wait: Wait, actor: &mut Actor) {
+        self.tell_of(intention, "waiting", |actor| actor.reason(&wait, intention.id), actor);
         intention.status = Status::Waiting(Box::new(wait));
     }
 
     /// Ends the step that waited.
-    fn wake(&mut self, mut intention: Box<Intention>, left: i64, host: &mut Host) {
+    fn wake(&mut self, mut intention: Box<Intention>, left: i64, actor: &mut Actor) {
         if let Status::Waiting(wait) = &intention.status
             && let Some(elapsed) = &wait.elapsed
         {
-            intention.bindings.tries(elapsed, &Term::Int((wait.limit - left).max(0)));
+            let at = intention.top.as_ref().map(|top| (top.plan, top.step()));
+            intention.bindings.tries(elapsed, &actor.time_waited(wait.limit, left, at));
         }
-        intention.advance(host);
+        intention.advance(actor);
         if !intention.is_suspended {
-            self.tell_of(&intention, "executing", || NONE, host);
+            self.tell_of(&intention, "executing", |_| NONE, actor);
         }
-        self.place(intention, host);
+        self.place(intention, actor);
     }
 
     /// Fails the step that waited.
-    fn disappoint(&mut self, mut intention: Box<Intention>, kind: &str, host: &mut Host) {
+    fn disappoint(&mut self, mut intention: Box<Intention>, kind: &str, actor: &mut Actor) {
         let step =
-            intention.top.as_ref().and_then(|top| host.plan(top.plan).code.instructions.get(top.step() as usize));
+            intention.top.as_ref().and_then(|top| actor.plan(top.plan).code.instructions.get(top.step() as usize));
         let step = step.map_or(&NONE, |instruction| &instruction.operand);
         let failure =
-            self.solving(&mut intention, host, |solver| solver.blamed(&failure(kind, disappointment(kind)), step));
-        self.fail(intention, &failure, host);
+            self.solving(&mut intention, actor, |solver| solver.blamed(&failure(kind, disappointment(kind)), step));
+        self.fail(intention, &failure, actor);
     }
 
-    pub(super) fn time_out(&mut self, id: Id, host: &mut Host) {
+    pub(super) fn time_out(&mut self, id: Id, actor: &mut Actor) {
         let Some(intention) = self.take(id) else { return };
         match &intention.status {
             Status::Waiting(wait) if wait.on != Awaited::Time && wait.elapsed.is_none() => {
-                self.disappoint(intention, "wait_timeout", host);
+                self.disappoint(intention, "wait_timeout", actor);
             }
-            _ => self.wake(intention, 0, host),
+            _ => self.wake(intention, 0, actor),
         }
     }
 
-    pub(super) fn answer(&mut self, id: Id, answer: &Term, host: &mut Host) {
+    pub(super) fn answer(&mut self, id: Id, answer: &Term, actor: &mut Actor) {
         let Some(mut intention) = self.take(id) else { return };
-        let Status::Waiting(wait) = &intention.status else { return self.place(intention, host) };
-        let Awaited::Answer(pattern) = &wait.on else { return self.place(intention, host) };
+        let Status::Waiting(wait) = &intention.status else { return self.place(intention, actor) };
+        let Awaited::Answer(pattern) = &wait.on else { return self.place(intention, actor) };
         let imported = intention.bindings.import(answer);
         if intention.bindings.tries(pattern, &imported) {
-            self.wake(intention, 0, host);
+            self.wake(intention, 0, actor);
         } else {
-            self.disappoint(intention, "ask_failed", host);
+            self.disappoint(intention, "ask_failed", actor);
         }
     }
 
@@ -189,33 +199,35 @@ impl Queues {
 
     /// Wakes those whose formula holds.
     #[inline]
-    pub(super) fn look(&mut self, host: &mut Host) {
+    pub(super) fn look(&mut self, actor: &mut Actor) {
         if !self.watchers.is_empty() {
-            self.watchers.clone().into_iter().for_each(|id| self.look_for(id, host));
-            self.apply_effects(host);
+            let listeners: Vec<_> = actor.mind.listeners.iter().map(|(id, _)| *id).collect();
+            listeners.into_iter().for_each(|id| self.look_for(id, actor));
+            self.apply_effects(actor);
         }
     }
 
-    fn look_for(&mut self, id: Id, host: &mut Host) {
+    fn look_for(&mut self, id: Id, actor: &mut Actor) {
         let Some(Intention { status: Status::Waiting(wait), .. }) = self.parked(id) else { return };
         let Awaited::Formula(formula) = wait.on.clone() else { return };
         let Some(mut intention) = self.take(id) else { return };
-        if self.solving(&mut intention, host, |solver| solver.solve(&formula)) {
-            self.wake(intention, host.end_wait(id), host);
+        if self.solving(&mut intention, actor, |solver| solver.solve(&formula)) {
+            self.wake(intention, actor.end_wait(id), actor);
         } else {
-            self.place(intention, host);
+            self.place(intention, actor);
         }
     }
 
     /// Each intention's outermost goal whose condition holds has been achieved.
-    pub(super) fn check_goal_conditions(&mut self, host: &mut Host) {
+    pub(super) fn check_goal_conditions(&mut self, actor: &mut Actor) {
         let mut conditions = Vec::new();
         for intention in self.iter() {
             let frames = intention.frames().zip((0..intention.depth).rev());
             let frames = frames
-                .filter(|(frame, _)| host.plan(frame.plan).until.as_ref().is_some_and(|until| *until != Term::FALSE));
-            conditions
-                .extend(frames.map(|(frame, depth)| (intention.id, depth, host.plan(frame.plan), frame.scope.clone())));
+                .filter(|(frame, _)| actor.plan(frame.plan).until.as_ref().is_some_and(|until| *until != Term::FALSE));
+            conditions.extend(
+                frames.map(|(frame, depth)| (intention.id, depth, actor.plan(frame.plan), frame.scope.clone())),
+            );
         }
         conditions.sort_by_key(|(id, depth, ..)| (*id, *depth));
         let mut achieved: Vec<(Id, u32)> = Vec::new();
@@ -228,14 +240,14 @@ impl Queues {
                 .map_or(Term::NIL, |values| bindings.import(values));
             bindings.unify(&plan.shared, &values);
             let mut solver =
-                Solver { host, agenda: self, bindings: &mut bindings, plan: Some(plan), names: &plan.names };
+                Solver { actor, agenda: self, bindings: &mut bindings, plan: Some(plan), names: &plan.names };
             if achieved.last().is_none_or(|(last, _)| *last != id)
                 && plan.until.as_ref().is_some_and(|until| solver.solve(until))
             {
                 achieved.push((id, depth));
             }
         }
-        host.scratch.effects.extend(achieved.into_iter().map(|(id, depth)| Effect::Succeed(id, depth)));
-        self.apply_effects(host);
+        actor.scratch.effects.extend(achieved.into_iter().map(|(id, depth)| Effect::Succeed(id, depth)));
+        self.apply_effects(actor);
     }
 }

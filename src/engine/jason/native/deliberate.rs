@@ -2,19 +2,16 @@
 
 use rustc_hash::FxHashSet;
 
+use super::super::actor::Actor;
 use super::super::agenda::meta_event;
-use super::super::host::Host;
-use super::super::plainly_differ;
 use super::super::solve::Solver;
+use super::super::table::plainly_differ;
 use super::intention::{Frame, Goal, Intention, Status};
 use super::queues::{InHand, Queues};
 use crate::compile::jason::plans::{Plan, PlanId};
 use crate::engine::Select;
 use crate::term::jason::{Kind, NONE, Predicate, Trigger, core};
 use crate::term::{Bindings, Renaming, Term, sym};
-
-/// How far below the top a plan is looked for that a loop of tail calls has come back to.
-const LOOP_REACH: usize = 8;
 
 /// An applicable plan. The event's variables follow the plan's own in its bindings.
 struct Applicable {
@@ -26,63 +23,63 @@ struct Applicable {
 impl Queues {
     /// An event for a new intention.
     #[inline]
-    pub(super) fn raise(&mut self, event: Trigger, host: &mut Host) {
-        self.announce(&event, host);
-        if !host.ignores(&event) {
-            self.place(Intention::new(host.fresh_id(), Status::Posted(Goal::of(event))), host);
+    pub(super) fn raise(&mut self, event: Trigger, actor: &mut Actor) {
+        self.announce(&event, actor);
+        if !actor.ignores(&event) {
+            self.place(Intention::new(actor.next_number(), Status::Posted(Goal::of(event))), actor);
         }
     }
 
     /// Lets those that wait for an event, or that watch goals, hear of it.
     #[inline]
-    pub(super) fn announce(&mut self, event: &Trigger, host: &mut Host) {
+    pub(super) fn announce(&mut self, event: &Trigger, actor: &mut Actor) {
         if !self.watchers.is_empty() {
             self.overhear(event);
         }
         if event.kind.is_goal() {
-            self.meta(event, "pending", &NONE, host);
-            host.watch_deadline(event);
+            self.meta(event, "pending", &NONE, actor);
+            actor.watch_deadline(event);
         }
     }
 
     #[inline]
-    pub(super) fn meta(&mut self, goal: &Trigger, state: &str, reason: &Term, host: &mut Host) {
-        if host.mind.library.has_meta_plans && goal.kind.goal != sym::NONE && goal.kind.change != sym::META {
+    pub(super) fn meta(&mut self, goal: &Trigger, state: &str, reason: &Term, actor: &mut Actor) {
+        if actor.mind.library.has_meta_plans && goal.kind.goal != sym::NONE && goal.kind.change != sym::META {
             let event = meta_event(goal, state, reason);
-            if host.has_plan_for(&event, &Term::NIL) {
-                self.place_first(Intention::new(host.fresh_id(), Status::Posted(Goal::of(event))), host);
+            if actor.has_plan_for(&event, &Term::NIL) {
+                self.place_first(Intention::new(actor.next_number(), Status::Posted(Goal::of(event))), actor);
             }
         }
     }
 
     /// Handles one event. Those from outside that have no plan are passed over, and do not count.
     #[inline]
-    pub(super) fn deliberate(&mut self, host: &mut Host) {
-        while let Some(mut intention) = self.next_event(host) {
-            host.moved(intention.id);
+    pub(super) fn deliberate(&mut self, actor: &mut Actor) {
+        while let Some(mut intention) = self.next_event(actor) {
+            actor.moved(intention.id);
             let Status::Posted(goal) = &intention.status else { return };
             let kind = goal.trigger.kind;
-            if host.mind.library.has_scopes && intention.depth == 0 && kind.goal == sym::NONE {
-                self.react_within_goals(&intention, goal, host);
+            if actor.mind.library.has_scopes && intention.depth == 0 && kind.goal == sym::NONE {
+                self.react_within_goals(&intention, goal, actor);
             }
-            let is_passed_over = match self.choose_plan(&intention, goal, intention.scope(), true, host) {
+            let is_passed_over = match self.choose_plan(&intention, goal, intention.scope(), true, actor) {
                 Some(chosen) => {
-                    self.adopt(&mut intention, chosen, host);
-                    self.place(intention, host);
+                    self.adopt(&mut intention, chosen, actor);
+                    self.place(intention, actor);
                     false
                 }
                 None if kind.goal == sym::NONE || kind.change == sym::META => {
                     let is_external = intention.depth == 0;
-                    intention.advance(host);
-                    self.place(intention, host);
+                    intention.advance(actor);
+                    self.place(intention, actor);
                     is_external
                 }
                 None => {
-                    self.lack_plan(intention, host);
+                    self.lack_plan(intention, actor);
                     false
                 }
             };
-            self.apply_effects(host);
+            self.apply_effects(actor);
             if !is_passed_over {
                 return;
             }
@@ -97,19 +94,19 @@ impl Queues {
         goal: &Goal,
         scope: &Term,
         with_library: bool,
-        host: &mut Host,
+        actor: &mut Actor,
     ) -> Option<Applicable> {
         let agenda = InHand { queues: self, current: intention.view(), bindings: Some(&intention.bindings) };
-        if host.select() == Select::Any || !matches!(scope, Term::Atom(_)) || host.mind.beliefs.selects_options {
-            return choose_among_all(goal, scope, with_library, &agenda, host);
+        if actor.select() == Select::Any || !matches!(scope, Term::Atom(_)) || actor.mind.beliefs.selects_options {
+            return choose_among_all(goal, scope, with_library, &agenda, actor);
         }
         let (mut bindings, open, mut tried) = (Box::<Bindings>::default(), goal.var_bound(), 0);
         loop {
             // A context may change the library, so it is read afresh after each.
-            let candidates = host.mind.library.candidates(&goal.trigger);
+            let candidates = actor.mind.library.candidates(&goal.trigger);
             let (id, plan) = loop {
                 let id = *candidates.get(tried)?;
-                let plan = host.plan(id);
+                let plan = actor.plan(id);
                 tried += 1;
                 if may_be_relevant(plan, &goal.trigger) {
                     bindings.reset(plan.var_count + open);
@@ -118,7 +115,7 @@ impl Queues {
                     }
                 }
             };
-            if (Solver { host, agenda: &agenda, bindings: &mut bindings, plan: Some(plan), names: &plan.names })
+            if (Solver { actor, agenda: &agenda, bindings: &mut bindings, plan: Some(plan), names: &plan.names })
                 .solve(&plan.context)
             {
                 return Some(Applicable { plan: id, scope: Term::NIL, bindings });
@@ -127,37 +124,37 @@ impl Queues {
     }
 
     /// A change of belief also starts a subplan in each intention that has one for it.
-    fn react_within_goals(&mut self, event: &Intention, goal: &Goal, host: &mut Host) {
+    fn react_within_goals(&mut self, event: &Intention, goal: &Goal, actor: &mut Actor) {
         let owners = self.iter().filter(|intention| intention.owner.is_none());
         let mut scoped: Vec<_> = owners
             .filter_map(|owner| {
                 let (frame, depth) =
-                    owner.frames().zip((0..owner.depth).rev()).find(|(frame, _)| host.plan(frame.plan).is_scoped())?;
+                    owner.frames().zip((0..owner.depth).rev()).find(|(frame, _)| actor.plan(frame.plan).is_scoped())?;
                 Some((owner.id, depth, frame.scope.clone()))
             })
             .collect();
         scoped.sort_by_key(|(id, ..)| *id);
         for (owner, depth, scope) in scoped {
-            if let Some(chosen) = self.choose_plan(event, goal, &scope, false, host) {
-                let mut reaction = Intention::new(host.fresh_id(), Status::Posted(goal.clone()));
+            if let Some(chosen) = self.choose_plan(event, goal, &scope, false, actor) {
+                let mut reaction = Intention::new(actor.next_number(), Status::Posted(goal.clone()));
                 reaction.owner = Some((owner, depth));
-                self.adopt(&mut reaction, chosen, host);
-                self.place(reaction, host);
+                self.adopt(&mut reaction, chosen, actor);
+                self.place(reaction, actor);
             }
         }
     }
 
     /// AddIM
     #[inline]
-    fn adopt(&mut self, intention: &mut Intention, chosen: Applicable, host: &mut Host) {
+    fn adopt(&mut self, intention: &mut Intention, chosen: Applicable, actor: &mut Actor) {
         let Status::Posted(mut goal) = std::mem::replace(&mut intention.status, Status::Ready) else { return };
         let Applicable { plan: id, mut scope, mut bindings } = chosen;
-        let plan = host.plan(id);
-        if host.detail.notes {
-            host.note("AddIM", id, crate::compile::jason::code::END);
+        let plan = actor.plan(id);
+        if actor.detail.notes {
+            actor.note("AddIM", id, crate::compile::jason::code::END);
         }
         if goal.trigger.kind == Kind::ACHIEVE {
-            self.meta(&goal.trigger, "executing", &NONE, host);
+            self.meta(&goal.trigger, "executing", &NONE, actor);
         }
         if goal.var_bound() > 0 {
             goal.trigger = goal.trigger.map(|term| bindings.instantiate(term, plan.var_count));
@@ -169,11 +166,15 @@ impl Queues {
                 scope,
             );
         }
-        if goal.trigger.kind.is_goal() && intention.top.as_ref().is_some_and(|top| top.is_at_last_step(host)) {
-            self.make_tail_call(intention, &mut goal, &mut bindings, host);
+        if goal.trigger.kind.is_goal() && intention.top.as_ref().is_some_and(|top| top.is_at_last_step(actor)) {
+            self.make_tail_call(intention, &mut goal, &mut bindings, actor);
         }
         let at = plan.code.start;
-        intention.push(Frame { at, plan: id, code: id, origin: at, goal, scope, controls: Vec::new() }, bindings, host);
+        intention.push(
+            Frame { at, plan: id, code: id, origin: at, goal, scope, controls: Vec::new() },
+            bindings,
+            actor,
+        );
     }
 
     /// A plan whose last step posts its own goal again makes way for the new one.
@@ -183,7 +184,7 @@ impl Queues {
         intention: &mut Intention,
         goal: &mut Goal,
         bindings: &mut Bindings,
-        host: &mut Host,
+        actor: &mut Actor,
     ) {
         let Some(top) = &intention.top else { return };
         let own = &top.goal.trigger;
@@ -191,9 +192,9 @@ impl Queues {
             || own.kind.change == sym::META
             || Predicate::of(&own.literal) != Predicate::of(&goal.trigger.literal)
         {
-            return close_loop(intention, host);
+            return close_loop(intention, actor);
         }
-        if host.plan(top.plan).is_scoped() || top.goal.floor.is_some() && intention.has_atomic_plan() {
+        if actor.plan(top.plan).is_scoped() || top.goal.floor.is_some() && intention.has_atomic_plan() {
             return;
         }
         if top.goal.links.is_empty() {
@@ -201,8 +202,8 @@ impl Queues {
         } else if !relink(&top.goal, &intention.bindings, goal, bindings) {
             return;
         }
-        if host.mind.library.has_meta_plans {
-            self.finished(&own.clone(), "achieved", host);
+        if actor.mind.library.has_meta_plans {
+            self.finished(&own.clone(), "achieved", actor);
         }
         match top.goal.floor {
             Some(floor) => intention.unwind(floor),
@@ -210,9 +211,9 @@ impl Queues {
         }
     }
 
-    pub(super) fn finished(&mut self, goal: &Trigger, how: &str, host: &mut Host) {
-        self.meta(goal, how, &NONE, host);
-        self.meta(goal, "finished", &NONE, host);
+    pub(super) fn finished(&mut self, goal: &Trigger, how: &str, actor: &mut Actor) {
+        self.meta(goal, how, &NONE, actor);
+        self.meta(goal, "finished", &NONE, actor);
     }
 }
 
@@ -236,30 +237,32 @@ fn relink(old: &Goal, old_bindings: &Bindings, new: &mut Goal, new_bindings: &mu
 }
 
 /// Where tail calls have come back to the top plan, drops its earlier copy, so that a loop has finitely many states.
-fn close_loop(intention: &mut Intention, host: &Host) {
-    let Some(top) = intention.top.as_ref().filter(|_| !host.mind.library.has_meta_plans) else { return };
+fn close_loop(intention: &mut Intention, actor: &mut Actor) {
+    let Some(top) = intention.top.as_ref().filter(|_| !actor.mind.library.has_meta_plans) else { return };
     let is_idle = |frame: &&Frame| {
         let trigger = &frame.goal.trigger;
         trigger.kind == Kind::ACHIEVE
-            && frame.is_at_last_step(host)
+            && frame.is_at_last_step(actor)
             && frame.goal.links.is_empty()
             && frame.scope == Term::NIL
-            && !host.has_plan_for(&Trigger::own(trigger.kind.with(sym::MINUS), trigger.literal.clone()), &Term::NIL)
+            && !actor.has_plan_for(&Trigger::own(trigger.kind.with(sym::MINUS), trigger.literal.clone()), &Term::NIL)
     };
     let is_copy = |frame: &Frame| {
         frame.plan == top.plan && frame.goal.trigger == top.goal.trigger && top.goal.trigger.var_bound() == 0
     };
-    let Some(above) = intention.frames().skip(1).take(LOOP_REACH).position(is_copy) else { return };
+    let callers = intention.frames().skip(1).take(actor.loop_reach() as usize);
+    let Some(above) = callers.take_while(|frame| frame.is_at_last_step(actor)).position(is_copy) else { return };
     if !intention.frames().take(above + 2).all(|frame| is_idle(&frame)) {
         return;
     }
+    actor.mind.has_closed_loop = true;
     let mut kept = Vec::new();
     for _ in 0..=above {
         kept.extend(intention.top.clone().map(|frame| (frame, intention.bindings.clone())));
         intention.pop();
     }
     intention.pop();
-    kept.into_iter().rev().for_each(|(frame, bindings)| intention.push(frame, bindings, host));
+    kept.into_iter().rev().for_each(|(frame, bindings)| intention.push(frame, bindings, actor));
 }
 
 #[inline]
@@ -307,12 +310,12 @@ fn choose_among_all(
     scope: &Term,
     with_library: bool,
     agenda: &InHand,
-    host: &mut Host,
+    actor: &mut Actor,
 ) -> Option<Applicable> {
-    let candidates = host.candidates(&goal.trigger, scope, with_library);
+    let candidates = actor.candidates(&goal.trigger, scope, with_library);
     let mut options = Vec::new();
     for (id, scope) in candidates {
-        let plan = host.plan(id);
+        let plan = actor.plan(id);
         let mut bindings = Bindings::new(plan.var_count + goal.var_bound());
         let shared = scope
             .items()
@@ -337,8 +340,8 @@ fn choose_among_all(
                 options.push(Applicable { plan: id, scope: scope.clone(), bindings: Box::new(bindings) });
             }
         };
-        let wants_all = host.weighs_all_plans() && !plan.is_built_in;
-        let mut solver = Solver { host, agenda, bindings: &mut bindings, plan: Some(plan), names: &plan.names };
+        let wants_all = actor.weighs_all_plans() && !plan.is_built_in;
+        let mut solver = Solver { actor, agenda, bindings: &mut bindings, plan: Some(plan), names: &plan.names };
         if wants_all {
             solver.each(&plan.context, keep);
         } else if solver.solve(&plan.context) {
@@ -346,6 +349,6 @@ fn choose_among_all(
             break;
         }
     }
-    let chosen = if host.select() == Select::Any { host.choose(options.len()) } else { 0 };
+    let chosen = if actor.select() == Select::Any { actor.choose(options.len()) } else { 0 };
     options.into_iter().nth(chosen)
 }

@@ -1,8 +1,8 @@
 //! One step of an intention: ExecInt and ClrInt.
 
+use super::super::actor::Actor;
 use super::super::agenda::{Awaited, Effect, Wait};
 use super::super::failure::Failure;
-use super::super::host::Host;
 use super::super::solve::Solver;
 use super::intention::{Control, Fork, Goal, Intention, Status};
 use super::queues::{InHand, Queues};
@@ -25,90 +25,89 @@ impl Queues {
     pub(super) fn solving<T>(
         &self,
         intention: &mut Intention,
-        host: &mut Host,
+        actor: &mut Actor,
         work: impl FnOnce(&mut Solver) -> T,
     ) -> T {
         let (current, bindings) = intention.split();
-        let plan = current.top.map(|top| host.plan(top.plan));
+        let plan = current.top.map(|top| actor.plan(top.plan));
         let agenda = InHand { queues: self, current, bindings: None };
-        work(&mut Solver { host, agenda: &agenda, bindings, plan, names: plan.map_or(&[], |plan| &plan.names) })
+        work(&mut Solver { actor, agenda: &agenda, bindings, plan, names: plan.map_or(&[], |plan| &plan.names) })
     }
 
     #[inline]
-    pub(super) fn execute(&mut self, mut intention: Box<Intention>, host: &mut Host) {
-        host.moved(intention.id);
-        host.scratch.steps = 1;
+    pub(super) fn execute(&mut self, mut intention: Box<Intention>, actor: &mut Actor) {
+        actor.moved(intention.id);
         intention.lingers = false;
         let next = loop {
             let Some(top) = &mut intention.top else { return };
-            let Some(instruction) = top.instruction(host) else { break Next::Advance };
-            if host.detail.notes {
-                host.note("ExecInt", top.plan, top.step());
+            let Some(instruction) = top.instruction(actor) else { break Next::Advance };
+            if actor.detail.notes {
+                actor.note("ExecInt", top.plan, top.step());
             }
             let (op, operand) = (&instruction.op, &instruction.operand);
             break match *op {
                 Op::If { then, otherwise } => {
-                    Next::Jump(if self.solving(&mut intention, host, |solver| solver.solve(operand)) {
+                    Next::Jump(if self.solving(&mut intention, actor, |solver| solver.solve(operand)) {
                         then
                     } else {
                         otherwise
                     })
                 }
-                Op::While { body } => self.go_round(&mut intention, instruction, body, host),
-                Op::For { body } => self.go_round(&mut intention, instruction, body, host),
-                Op::Fork { all, ref branches } => return self.fork(intention, all, branches, host),
-                Op::Join => match self.join(&mut intention, host) {
+                Op::While { body } => self.go_round(&mut intention, instruction, body, actor),
+                Op::For { body } => self.go_round(&mut intention, instruction, body, actor),
+                Op::Fork { all, ref branches } => return self.fork(intention, all, branches, actor),
+                Op::Join => match self.join(&mut intention, actor) {
                     true => Next::Advance,
                     false => return,
                 },
                 Op::Variable => {
                     let step = intention.bindings.substitute(operand);
                     if steps_of(&step).is_some() {
-                        enter(&mut intention, &step, instruction.next, host);
+                        enter(&mut intention, &step, instruction.next, actor);
                         continue;
                     }
                     let (op, operand) = Op::of(&step);
-                    self.solving(&mut intention, host, |solver| simple_step(&op, operand, solver, &Term::NIL))
+                    self.solving(&mut intention, actor, |solver| simple_step(&op, operand, solver, &Term::NIL))
                 }
                 Op::Test => {
                     let scope = top.scope.clone();
-                    self.solving(&mut intention, host, |solver| simple_step(op, operand, solver, &scope))
+                    self.solving(&mut intention, actor, |solver| simple_step(op, operand, solver, &scope))
                 }
-                _ => self.solving(&mut intention, host, |solver| simple_step(op, operand, solver, &Term::NIL)),
+                _ => self.solving(&mut intention, actor, |solver| simple_step(op, operand, solver, &Term::NIL)),
             };
         };
-        let waits = host.scratch.effects.pop_if(|effect| matches!(effect, Effect::Wait(_)));
-        self.affect_others(&intention, host);
+        let waits = actor.scratch.effects.pop_if(|effect| matches!(effect, Effect::Wait(_)));
+        self.affect_others(&intention, actor);
         match (next, waits) {
-            (_, Some(Effect::Wait(wait))) => self.wait(&mut intention, wait, host),
-            (Next::Advance, _) => intention.advance(host),
+            (_, Some(Effect::Wait(wait))) => self.wait(&mut intention, wait, actor),
+            (Next::Advance, _) => intention.advance(actor),
             (Next::Jump(to), _) => intention.top.iter_mut().for_each(|top| top.jump(to)),
             (Next::Post(goal), _) => {
-                self.announce(&goal.trigger, host);
+                self.announce(&goal.trigger, actor);
                 intention.status = Status::Posted(goal);
             }
             (Next::Acted(action, failure), _) => {
                 intention.status = Status::Acted(action.clone(), failure);
-                self.tell_of(&intention, "waiting", || Term::compound("action", [action]), host);
+                self.tell_of(&intention, "waiting", |_| Term::compound("action", [action]), actor);
             }
             (Next::Fail(failure), _) => {
-                self.fail(intention, &failure, host);
-                return self.apply_effects(host);
+                self.fail(intention, &failure, actor);
+                return self.apply_effects(actor);
             }
         }
         // An internal action may bear on this very intention, so its finished plans stay until then.
-        if !host.scratch.effects.is_empty() {
+        if !actor.scratch.effects.is_empty() {
             let id = intention.id;
-            self.place(intention, host);
-            self.apply_effects(host);
-            return self.clear_in_place(id, host);
+            self.place(intention, actor);
+            self.apply_effects(actor);
+            return self.clear_in_place(id, actor);
         }
-        self.clear(&mut intention, host);
-        self.place(intention, host);
+        self.clear(&mut intention, actor);
+        self.place(intention, actor);
     }
 
     /// Starts the next round of a loop from the bindings that the loop began with, or leaves it.
-    fn go_round(&mut self, intention: &mut Intention, instruction: &Instruction, body: u32, host: &mut Host) -> Next {
+    fn go_round(&mut self, intention: &mut Intention, instruction: &Instruction, body: u32, actor: &mut Actor) -> Next {
         let Some(top) = &mut intention.top else { return Next::Advance };
         let here = top.at;
         let (mark, mut open, start) =
@@ -116,7 +115,7 @@ impl Queues {
                 Some(Control::Loop { mark, open, .. }) => (mark, open, None),
                 _ => (intention.bindings.mark(), Vec::new(), Some(&instruction.operand)),
             };
-        let goes_on = self.solving(intention, host, |solver| match instruction.op {
+        let goes_on = self.solving(intention, actor, |solver| match instruction.op {
             Op::For { .. } => solver.resume(start, &mut open),
             _ => {
                 solver.bindings.undo(mark);
@@ -134,51 +133,51 @@ impl Queues {
     }
 
     /// Each branch is an intention of its own, with a copy of the stack.
-    fn fork(&mut self, mut intention: Box<Intention>, all: bool, branches: &[u32], host: &mut Host) {
+    fn fork(&mut self, mut intention: Box<Intention>, all: bool, branches: &[u32], actor: &mut Actor) {
         intention.forks.push(Fork { id: intention.id, all, depth: intention.depth });
         for &start in branches {
             let mut branch = intention.clone();
-            branch.id = host.fresh_id();
+            branch.id = actor.next_number();
             branch.top.iter_mut().for_each(|top| top.jump(start));
-            self.place(branch, host);
+            self.place(branch, actor);
         }
     }
 
     /// True if this branch is the one that goes on: the last of all, or the first of any.
-    fn join(&mut self, intention: &mut Intention, host: &mut Host) -> bool {
+    fn join(&mut self, intention: &mut Intention, actor: &mut Actor) -> bool {
         let Some(fork) = intention.forks.pop() else { return true };
         if !fork.all {
-            self.drop_branches(fork, host);
+            self.drop_branches(fork, actor);
         }
         self.branches(fork).is_empty()
     }
 
     /// ProcAct
-    pub(super) fn hear_of_action(&mut self, mut intention: Box<Intention>, host: &mut Host) {
-        host.moved(intention.id);
+    pub(super) fn hear_of_action(&mut self, mut intention: Box<Intention>, actor: &mut Actor) {
+        actor.moved(intention.id);
         match std::mem::replace(&mut intention.status, Status::Ready) {
-            Status::Acted(_, Some(failure)) => return self.fail(intention, &failure, host),
+            Status::Acted(_, Some(failure)) => return self.fail(intention, &failure, actor),
             Status::Acted(action, None) => {
-                self.tell_of(&intention, "executing", || Term::compound("action_executed", [action]), host);
+                self.tell_of(&intention, "executing", |_| Term::compound("action_executed", [action]), actor);
             }
             _ => {}
         }
-        intention.advance(host);
-        self.clear(&mut intention, host);
-        self.place(intention, host);
+        intention.advance(actor);
+        self.clear(&mut intention, actor);
+        self.place(intention, actor);
     }
 
     /// ClrInt: takes off the plans that have ended, and hands their results down.
     #[inline]
-    pub(super) fn clear(&mut self, intention: &mut Intention, host: &mut Host) {
+    pub(super) fn clear(&mut self, intention: &mut Intention, actor: &mut Actor) {
         while let Some(top) =
             intention.top.as_ref().filter(|top| top.at == END && matches!(intention.status, Status::Ready))
         {
-            if host.mind.library.has_scopes && host.plan(top.plan).until.is_some() {
-                return self.wait(intention, Wait::on(Awaited::Goal), host);
+            if actor.mind.library.has_scopes && actor.plan(top.plan).until.is_some() {
+                return self.wait(intention, Wait::on(Awaited::Goal), actor);
             }
-            if host.mind.library.has_meta_plans {
-                self.finished(&top.goal.trigger.clone(), "achieved", host);
+            if actor.mind.library.has_meta_plans {
+                self.finished(&top.goal.trigger.clone(), "achieved", actor);
             }
             let floor = top.goal.floor.unwrap_or(intention.depth - 1);
             let mut results = intention.top.as_mut().map(|top| std::mem::take(&mut top.goal.links)).unwrap_or_default();
@@ -186,7 +185,7 @@ impl Queues {
             intention.lingers |= intention.has_atomic_plan();
             intention.unwind(floor);
             hand_down(results, &mut intention.bindings);
-            intention.advance(host);
+            intention.advance(actor);
         }
     }
 }
@@ -210,14 +209,14 @@ pub(super) fn hand_down(mut results: Vec<(u32, Term)>, bindings: &mut Bindings) 
 }
 
 /// Goes into a body that was the value of a variable.
-fn enter(intention: &mut Intention, body: &Term, after: u32, host: &Host) {
-    let (code, Some(top)) = (host.runtime.loader.plans.of_body(body), &mut intention.top) else { return };
+fn enter(intention: &mut Intention, body: &Term, after: u32, actor: &Actor) {
+    let (code, Some(top)) = (actor.runtime.loader.plans.of_body(body), &mut intention.top) else { return };
     top.origin = top.step();
     if after != END {
         top.controls.push(Control::Return { code: top.code, at: after });
     }
     top.code = code;
-    top.jump(host.plan(code).code.start);
+    top.jump(actor.plan(code).code.start);
 }
 
 /// Numbers a goal's variables from 0, and links each to the caller's.
@@ -275,7 +274,7 @@ fn simple_step(op: &Op, operand: &Term, solver: &mut Solver, scope: &Term) -> Ne
         Op::Achieve | Op::Spawn => match subgoal(Kind::ACHIEVE, operand, solver) {
             Ok(goal) if matches!(op, Op::Achieve) => return Next::Post(goal),
             Ok(goal) => {
-                solver.host.scratch.effects.push(Effect::Raise(goal.trigger));
+                solver.actor.scratch.effects.push(Effect::Raise(goal.trigger));
                 Ok(())
             }
             Err(value) => Err(solver.not_a("goal", &value)),
@@ -284,7 +283,7 @@ fn simple_step(op: &Op, operand: &Term, solver: &mut Solver, scope: &Term) -> Ne
         Op::Test => {
             if let Ok(goal) = subgoal(Kind::TEST, operand, solver)
                 && matches!(Op::of(&goal.trigger.literal).0, Op::Act)
-                && solver.host.has_plan_for(&goal.trigger, scope)
+                && solver.actor.has_plan_for(&goal.trigger, scope)
             {
                 return Next::Post(goal);
             }
@@ -297,7 +296,7 @@ fn simple_step(op: &Op, operand: &Term, solver: &mut Solver, scope: &Term) -> Ne
                 Ok([replaced, own]) => {
                     let is_apart = matches!(*sign, sym::ADD_APART | sym::REMOVE_APART);
                     let (apart, own) = if is_apart { (own, None) } else { (replaced, own) };
-                    solver.host.scratch.effects.extend(apart.map(Effect::Raise));
+                    solver.actor.scratch.effects.extend(apart.map(Effect::Raise));
                     return own.map_or(Next::Advance, |event| Next::Post(Goal::of(event)));
                 }
                 Err(failure) => Err(failure),
@@ -308,7 +307,7 @@ fn simple_step(op: &Op, operand: &Term, solver: &mut Solver, scope: &Term) -> Ne
             let action = solver.evaluate(operand);
             let failure = match solver.act(&action) {
                 Ok(events) => {
-                    solver.host.scratch.effects.extend(events.into_iter().map(Effect::Raise));
+                    solver.actor.scratch.effects.extend(events.into_iter().map(Effect::Raise));
                     None
                 }
                 Err(failure) => Some(solver.blamed(&failure, operand)),

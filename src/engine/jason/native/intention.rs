@@ -3,10 +3,10 @@
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
+use super::super::actor::Actor;
 use super::super::agenda::{Id, Level, State, Task, Wait};
+use super::super::choices::Choice;
 use super::super::failure::Failure;
-use super::super::host::Host;
-use super::super::solve::Choice;
 use crate::compile::jason::code::{END, Instruction};
 use crate::compile::jason::plans::PlanId;
 use crate::term::jason::Trigger;
@@ -31,6 +31,11 @@ impl Goal {
     #[inline]
     pub fn var_bound(&self) -> u32 {
         self.links.iter().fold(self.trigger.var_bound(), |bound, (_, term)| bound.max(term.var_bound()))
+    }
+
+    fn each_term(&self, visit: &mut dyn FnMut(&Term)) {
+        self.trigger.each_term(visit);
+        self.links.iter().map(|(_, term)| term).for_each(visit);
     }
 
     #[inline]
@@ -64,8 +69,8 @@ pub(super) struct Frame {
 
 impl Frame {
     #[inline]
-    pub fn instruction<'h>(&self, host: &Host<'h>) -> Option<&'h Instruction> {
-        host.plan(self.code).code.instructions.get(self.at as usize)
+    pub fn instruction<'h>(&self, actor: &Actor<'h>) -> Option<&'h Instruction> {
+        actor.plan(self.code).code.instructions.get(self.at as usize)
     }
 
     #[inline]
@@ -79,13 +84,13 @@ impl Frame {
     }
 
     #[inline]
-    pub fn advance(&mut self, host: &Host) {
-        self.jump(self.instruction(host).map_or(END, |instruction| instruction.next));
+    pub fn advance(&mut self, actor: &Actor) {
+        self.jump(self.instruction(actor).map_or(END, |instruction| instruction.next));
     }
 
     #[inline]
-    pub fn is_at_last_step(&self, host: &Host) -> bool {
-        self.controls.is_empty() && self.instruction(host).is_some_and(|instruction| instruction.next == END)
+    pub fn is_at_last_step(&self, actor: &Actor) -> bool {
+        self.controls.is_empty() && self.instruction(actor).is_some_and(|instruction| instruction.next == END)
     }
 
     /// The plan's own instruction that is in hand.
@@ -211,6 +216,26 @@ impl Intention {
         self.top.iter().chain(self.below.iter().map(|saved| &saved.frame))
     }
 
+    pub fn each_term(&self, visit: &mut dyn FnMut(&Term)) {
+        match &self.status {
+            Status::Posted(goal) => goal.each_term(visit),
+            Status::Ready => {}
+            Status::Acted(action, failure) => failure.iter().chain([action]).for_each(&mut *visit),
+            Status::Waiting(wait) => wait.each_term(visit),
+        }
+        for frame in self.frames() {
+            frame.goal.each_term(visit);
+            visit(&frame.scope);
+            for control in &frame.controls {
+                if let Control::Loop { open, .. } = control {
+                    open.iter().for_each(|choice| choice.each_term(visit));
+                }
+            }
+        }
+        let below = self.below.iter().map(|saved| &saved.bindings);
+        below.chain([&self.bindings]).flat_map(|bindings| bindings.values()).for_each(visit);
+    }
+
     /// The event that waits for a plan, or else that of the top plan.
     pub fn latest(&self) -> Option<&Trigger> {
         if let Status::Posted(goal) = &self.status {
@@ -221,17 +246,17 @@ impl Intention {
     }
 
     #[inline]
-    pub fn push(&mut self, frame: Frame, bindings: Box<Bindings>, host: &Host) {
+    pub fn push(&mut self, frame: Frame, bindings: Box<Bindings>, actor: &Actor) {
         if let Some(frame) = self.top.take() {
             let (bindings, below) = (std::mem::replace(&mut self.bindings, bindings), std::mem::take(&mut self.below));
             let hash =
-                if host.is_searching() { rustc_hash::FxBuildHasher.hash_one((&frame, &bindings, &below)) } else { 0 };
+                if actor.is_searching() { rustc_hash::FxBuildHasher.hash_one((&frame, &bindings, &below)) } else { 0 };
             self.below = Stack(Some(Arc::new(Saved { frame, bindings, below, hash })));
         } else {
             self.bindings = bindings;
         }
         self.depth += 1;
-        if self.atomic_from == 0 && host.plan(frame.plan).is_atomic {
+        if self.atomic_from == 0 && actor.plan(frame.plan).is_atomic {
             self.atomic_from = self.depth;
         }
         self.top = Some(frame);
@@ -275,10 +300,10 @@ impl Intention {
 
     /// Ends the step in hand, and makes the intention ready for the next.
     #[inline]
-    pub fn advance(&mut self, host: &Host) {
+    pub fn advance(&mut self, actor: &Actor) {
         self.status = Status::Ready;
         if let Some(top) = &mut self.top {
-            top.advance(host);
+            top.advance(actor);
         }
     }
 

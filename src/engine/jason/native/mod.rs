@@ -8,68 +8,64 @@ mod queues;
 mod recover;
 mod sprint;
 
-use std::sync::Arc;
+use std::ops::RangeInclusive;
 
-use super::host::Host;
+use super::actor::Actor;
+use super::cycle::{Circumstance, Reasoner, Stage};
 use super::messages::Arrival;
-use super::runtime::{Runtime, Settings};
-use super::system::{Circumstance, Reasoner, Stage, System};
-use crate::base::error::Result;
-use crate::compile::jason::project::Project;
-use crate::engine::{Setup, Stepper};
 use queues::Queues;
 
-pub(crate) fn engine(project: &Project, settings: &Settings, setup: Setup) -> Result<Box<dyn Stepper>> {
-    Ok(Box::new(System::new(Native, project, settings, setup)?))
-}
-
-struct Native;
+pub(crate) struct Native;
 
 impl Reasoner for Native {
     type Circumstance = Queues;
     const IS_QUICK: bool = true;
 
     #[inline]
-    fn cycle(&self, queues: &mut Queues, only: Option<Stage>, host: &mut Host, _: &Arc<Runtime>) {
-        let takes = |stage| only.is_none_or(|only| only == stage);
-        if takes(Stage::Sense) && host.has_arrivals() {
-            while let Some(arrival) = host.next_alarm() {
-                queues.take_in(arrival, host);
+    fn cycle(&self, queues: &mut Queues, stages: RangeInclusive<Stage>, actor: &mut Actor) {
+        let takes = |stage| stages.contains(&stage);
+        if takes(Stage::Sense) && actor.port.has_arrivals() {
+            while let Some(arrival) = actor.next_alarm() {
+                queues.take_in(arrival, actor);
             }
-            if let Some(arrival) = host.next_message() {
-                queues.take_in(arrival, host);
+            if let Some(arrival) = actor.next_message() {
+                queues.take_in(arrival, actor);
             }
-            queues.look(host);
+            queues.look(actor);
         }
         if takes(Stage::Deliberate) {
-            queues.deliberate(host);
+            queues.deliberate(actor);
         }
         // What follows is left to a later stage, if there will be one.
         if !takes(Stage::Act) && (queues.can_act() || takes(Stage::Sense) && queues.can_deliberate()) {
             return;
         }
-        if host.mind.library.has_scopes {
-            queues.check_goal_conditions(host);
+        if actor.mind.library.has_scopes {
+            queues.check_goal_conditions(actor);
         }
         if takes(Stage::Act) {
             if let Some(intention) = queues.next_acted() {
-                queues.hear_of_action(intention, host);
+                queues.hear_of_action(intention, actor);
             }
-            if let Some(intention) = queues.next_ready(host) {
-                if queues.is_deserted(host) { queues.sprint(intention, host) } else { queues.execute(intention, host) }
+            if let Some(intention) = queues.next_ready(actor) {
+                if queues.is_deserted(actor) {
+                    queues.sprint(intention, actor)
+                } else {
+                    queues.execute(intention, actor)
+                }
             }
         }
-        queues.look(host);
+        queues.look(actor);
     }
 }
 
 impl Queues {
     /// ProcMsg
-    fn take_in(&mut self, arrival: Arrival, host: &mut Host) {
+    fn take_in(&mut self, arrival: Arrival, actor: &mut Actor) {
         match arrival {
-            Arrival::Timeout(id) => self.time_out(id, host),
-            Arrival::Answer(id, answer) => self.answer(id, &answer, host),
-            Arrival::Event(event) => self.raise(event, host),
+            Arrival::Timeout(id) => self.time_out(id, actor),
+            Arrival::Answer(id, answer) => self.answer(id, &answer, actor),
+            Arrival::Event(event) => self.raise(event, actor),
         }
     }
 }

@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
+use super::super::actor::Actor;
 use super::super::agenda::{Agenda, Awaited, Id, Task};
-use super::super::host::Host;
-use super::super::system::Circumstance;
-use super::intention::{Intention, Status, View};
+use super::super::cycle::Circumstance;
+use super::intention::{Control, Intention, Status, View};
 use crate::compile::jason::plans::PlanId;
 use crate::engine::Select;
-use crate::term::{Bindings, sym};
+use crate::term::{Bindings, Term, sym};
 
 type Queue = VecDeque<Box<Intention>>;
 
@@ -28,7 +28,7 @@ pub(crate) struct Queues {
 impl Queues {
     /// Puts an intention where its status says; one that has ended is gone.
     #[inline]
-    pub(super) fn place(&mut self, mut intention: Box<Intention>, host: &Host) {
+    pub(super) fn place(&mut self, mut intention: Box<Intention>, actor: &Actor) {
         intention.lingers &=
             matches!(intention.status, Status::Ready) && intention.top.is_some() && !intention.is_suspended;
         self.atomics += u32::from(intention.is_atomic());
@@ -40,7 +40,7 @@ impl Queues {
             _ => return self.park(intention),
         };
         // Where any may be chosen, the order says nothing and would only tell equal states apart.
-        if host.select() == Select::Jason {
+        if actor.select() == Select::Jason {
             queue.push_back(intention);
         } else {
             queue.insert(queue.partition_point(|other| other.id < intention.id), intention);
@@ -56,12 +56,30 @@ impl Queues {
     }
 
     /// A meta-event goes before all the other kinds.
-    pub(super) fn place_first(&mut self, event: Box<Intention>, host: &Host) {
-        if host.select() != Select::Jason {
-            return self.place(event, host);
+    pub(super) fn place_first(&mut self, event: Box<Intention>, actor: &Actor) {
+        if actor.select() != Select::Jason {
+            return self.place(event, actor);
         }
         let is_meta = |other: &Intention| other.latest().is_some_and(|trigger| trigger.kind.change == sym::META);
         self.events.insert(self.events.iter().take_while(|other| is_meta(other)).count(), event);
+    }
+
+    /// The intentions after this one in its queue, where it keeps its place.
+    pub(super) fn behind(&self, id: Id, actor: &Actor) -> Vec<Id> {
+        let queues =
+            [&self.events, &self.ready].into_iter().filter(|_| actor.select() == Select::Jason && actor.keeps_places());
+        queues.flat_map(|queue| queue.iter().map(|other| other.id).skip_while(|other| *other != id).skip(1)).collect()
+    }
+
+    /// Moves an intention from the back of its queue to its old place, if those that were `behind` it are there.
+    pub(super) fn put_before(&mut self, id: Id, behind: &[Id]) {
+        for queue in [&mut self.events, &mut self.ready] {
+            if let Some(position) = queue.iter().position(|other| behind.contains(&other.id))
+                && let Some(intention) = queue.pop_back_if(|last| last.id == id)
+            {
+                queue.insert(position, intention);
+            }
+        }
     }
 
     pub(super) fn take(&mut self, id: Id) -> Option<Box<Intention>> {
@@ -77,35 +95,35 @@ impl Queues {
 
     /// SelEv and SelInt: the first of a queue, or any; but only an atomic one if there are such.
     #[inline]
-    fn next(queue: &mut Queue, atomics: &mut u32, host: &mut Host) -> Option<Box<Intention>> {
-        if *atomics == 0 && host.select() == Select::Jason {
+    fn next(queue: &mut Queue, atomics: &mut u32, actor: &mut Actor) -> Option<Box<Intention>> {
+        if *atomics == 0 && actor.select() == Select::Jason {
             queue.pop_front()
         } else {
-            Self::choose(queue, atomics, host)
+            Self::choose(queue, atomics, actor)
         }
     }
 
-    fn choose(queue: &mut Queue, atomics: &mut u32, host: &mut Host) -> Option<Box<Intention>> {
-        let is_in_turn = host.select() == Select::Jason;
+    fn choose(queue: &mut Queue, atomics: &mut u32, actor: &mut Actor) -> Option<Box<Intention>> {
+        let is_in_turn = actor.select() == Select::Jason;
         if *atomics == 0 {
-            return queue.remove(host.choose(queue.len()));
+            return queue.remove(actor.choose(queue.len()));
         }
         // One that has just been placed is at the back.
         let atomic = (0..queue.len()).rev().filter(|&position| queue[position].is_atomic());
         let atomic: smallvec::SmallVec<[_; 2]> = atomic.take(*atomics as usize).collect();
-        let position = *atomic.iter().rev().nth(if is_in_turn { 0 } else { host.choose(atomic.len()) })?;
+        let position = *atomic.iter().rev().nth(if is_in_turn { 0 } else { actor.choose(atomic.len()) })?;
         *atomics -= 1;
         queue.remove(position)
     }
 
     #[inline]
-    pub(super) fn next_event(&mut self, host: &mut Host) -> Option<Box<Intention>> {
-        Self::next(&mut self.events, &mut self.atomics, host)
+    pub(super) fn next_event(&mut self, actor: &mut Actor) -> Option<Box<Intention>> {
+        Self::next(&mut self.events, &mut self.atomics, actor)
     }
 
     #[inline]
-    pub(super) fn next_ready(&mut self, host: &mut Host) -> Option<Box<Intention>> {
-        Self::next(&mut self.ready, &mut self.atomics, host)
+    pub(super) fn next_ready(&mut self, actor: &mut Actor) -> Option<Box<Intention>> {
+        Self::next(&mut self.ready, &mut self.atomics, actor)
     }
 
     #[inline]
@@ -162,6 +180,20 @@ impl Circumstance for Queues {
 
     fn ids(&self) -> Vec<Id> {
         self.iter().flat_map(|intention| intention.forks.iter().map(|fork| fork.id).chain([intention.id])).collect()
+    }
+
+    fn each_term(&self, visit: &mut dyn FnMut(&Term)) {
+        self.iter().for_each(|intention| intention.each_term(visit));
+    }
+
+    fn each_plan(&self, visit: &mut dyn FnMut(PlanId)) {
+        for frame in self.iter().flat_map(Intention::frames) {
+            let callers = frame.controls.iter().filter_map(|control| match control {
+                Control::Return { code, .. } => Some(*code),
+                Control::Loop { .. } => None,
+            });
+            callers.chain([frame.plan, frame.code]).for_each(&mut *visit);
+        }
     }
 }
 

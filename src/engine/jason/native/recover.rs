@@ -1,8 +1,8 @@
 //! Failure: the search down the stack for a plan `-!g`.
 
+use super::super::actor::Actor;
 use super::super::agenda::Id;
 use super::super::failure::Failure;
-use super::super::host::Host;
 use super::intention::{Fork, Goal, Intention, Status};
 use super::queues::Queues;
 use crate::compile::jason::code::END;
@@ -11,47 +11,58 @@ use crate::term::{Renaming, Term, sym};
 
 impl Queues {
     /// The intention's event has no applicable plan.
-    pub(super) fn lack_plan(&mut self, intention: Box<Intention>, host: &mut Host) {
+    pub(super) fn lack_plan(&mut self, intention: Box<Intention>, actor: &mut Actor) {
         let Status::Posted(Goal { trigger, .. }) = &intention.status else { return };
         let failure =
-            host.no_plan(trigger, intention.scope(), intention.top.as_ref().map(|top| (top.plan, top.step())));
+            actor.no_plan(trigger, intention.scope(), intention.top.as_ref().map(|top| (top.plan, top.step())));
         if trigger.kind.change == sym::MINUS {
-            self.abandon(intention, &failure, host)
+            self.abandon(intention, &failure, actor)
         } else {
-            self.fail(intention, &failure, host)
+            self.fail(intention, &failure, actor)
         }
     }
 
     /// The event that it waits on has failed, or else its top plan.
-    pub(super) fn fail(&mut self, mut intention: Box<Intention>, failure: &Failure, host: &mut Host) {
-        let Some((goal, floor)) = handled_goal(&intention, host) else { return self.abandon(intention, failure, host) };
+    pub(super) fn fail(&mut self, mut intention: Box<Intention>, failure: &Failure, actor: &mut Actor) {
+        let Some((goal, floor)) = handled_goal(&intention, actor) else {
+            return self.abandon(intention, failure, actor);
+        };
         while let Some(&fork) = intention.forks.last().filter(|fork| fork.depth > floor) {
             if !fork.all {
-                return self.abandon(intention, failure, host);
+                return self.abandon(intention, failure, actor);
             }
             intention.forks.pop();
-            self.drop_branches(fork, host);
+            self.drop_branches(fork, actor);
         }
         if let Some(latest) = intention.latest().cloned() {
-            self.meta(&latest, "failed", &NONE, host);
-            self.meta(&latest, "executing", &Term::atom("has_failure_plan"), host);
+            self.meta(&latest, "failed", &NONE, actor);
+            self.meta(&latest, "executing", &Term::atom("has_failure_plan"), actor);
         }
         let mut renaming = Renaming::default();
         let mut goal = goal.map(|term| renaming.apply(term));
         let subject = annotate(&goal.trigger.subject(), &failure.shifted(goal.var_bound()));
         (goal.trigger, goal.floor) = (Trigger::new(goal.trigger.kind.with(sym::MINUS), &subject), Some(floor));
-        self.announce(&goal.trigger, host);
+        self.announce(&goal.trigger, actor);
         intention.status = Status::Posted(goal);
-        self.place(intention, host);
+        self.place(intention, actor);
+    }
+
+    /// The event `+!g` that it waits on becomes `-!g`. As in Jason, no goal below is asked to handle that.
+    pub(super) fn revoke(&mut self, mut intention: Box<Intention>, actor: &mut Actor) {
+        if let Status::Posted(goal) = &mut intention.status {
+            self.meta(&goal.trigger, "failed", &NONE, actor);
+            (goal.trigger.kind, goal.floor) = (goal.trigger.kind.with(sym::MINUS), Some(intention.depth));
+        }
+        self.place(intention, actor);
     }
 
     /// No plan handles the failure. A branch of `|||` just ends, unless it is the last.
-    fn abandon(&mut self, intention: Box<Intention>, failure: &Failure, host: &mut Host) {
+    fn abandon(&mut self, intention: Box<Intention>, failure: &Failure, actor: &mut Actor) {
         for &fork in intention.forks.iter().rev() {
             if !fork.all && !self.branches(fork).is_empty() {
                 return;
             }
-            self.drop_branches(fork, host);
+            self.drop_branches(fork, actor);
         }
         let posted = if let Status::Posted(goal) = &intention.status { Some(goal) } else { None };
         for goal in posted
@@ -59,22 +70,22 @@ impl Queues {
             .chain(intention.frames().map(|frame| &frame.goal))
             .filter(|goal| goal.trigger.kind.is_goal())
         {
-            self.finished(&goal.trigger, "failed", host);
+            self.finished(&goal.trigger, "failed", actor);
         }
-        host.give_up(&intention.view().task(Some(&intention.bindings)), failure);
+        actor.give_up(&intention.view().task(Some(&intention.bindings)), failure);
     }
 
     pub(super) fn branches(&self, fork: Fork) -> Vec<Id> {
         self.ids_where(|intention| intention.forks.contains(&fork))
     }
 
-    pub(super) fn drop_branches(&mut self, fork: Fork, host: &mut Host) {
-        self.branches(fork).into_iter().for_each(|id| drop(self.interrupt(id, host)));
+    pub(super) fn drop_branches(&mut self, fork: Fork, actor: &mut Actor) {
+        self.branches(fork).into_iter().for_each(|id| drop(self.interrupt(id, actor)));
     }
 }
 
 /// The innermost goal that has a plan for its failure, and how many plans lie below it.
-fn handled_goal(intention: &Intention, host: &Host) -> Option<(Goal, u32)> {
+fn handled_goal(intention: &Intention, actor: &Actor) -> Option<(Goal, u32)> {
     let posted = if let Status::Posted(goal) = &intention.status { Some((goal, intention.depth)) } else { None };
     let frames = intention.frames().map(|frame| &frame.goal).zip((0..intention.depth).rev());
     let mut ceiling = END;
@@ -85,7 +96,7 @@ fn handled_goal(intention: &Intention, host: &Host) -> Option<(Goal, u32)> {
             Some(floor) => ceiling = floor,
             None => {
                 let undoing = Trigger::own(goal.trigger.kind.with(sym::MINUS), goal.trigger.literal.clone());
-                if host.has_plan_for(&undoing, intention.scope()) {
+                if actor.has_plan_for(&undoing, intention.scope()) {
                     // In Jason, a plan for `-b` ends the search at a plan for `+b`.
                     return goal.trigger.kind.is_goal().then(|| (goal.clone(), depth));
                 }

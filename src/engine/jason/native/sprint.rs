@@ -3,7 +3,7 @@
 //! While it only compares, posts subgoals and returns, nothing else can come to be scheduled, so it need not go
 //! through the queues. What it leaves is what those cycles would have left.
 
-use super::super::host::Host;
+use super::super::actor::Actor;
 use super::super::solve::Solver;
 use super::deliberate::fits;
 use super::execute::{Linker, hand_down};
@@ -41,27 +41,25 @@ impl Kit {
 impl Queues {
     /// True if nothing could observe the running intention, or come between its steps.
     #[inline]
-    pub(super) fn is_deserted(&self, host: &Host) -> bool {
-        let (library, society) = (&host.mind.library, &host.society);
-        host.scratch.may_sprint
+    pub(super) fn is_deserted(&self, actor: &Actor) -> bool {
+        let library = &actor.mind.library;
+        actor.scratch.may_sprint
             && self.is_idle()
-            && society.turns.as_ref().is_some_and(|turns| turns.is_empty())
-            && society.timers.is_empty()
-            && !(library.has_meta_plans || library.has_scopes || host.mind.beliefs.selects_options)
-            && !host.has_arrivals()
-            && host.scratch.effects.is_empty()
+            && !(library.has_meta_plans || library.has_scopes || actor.mind.beliefs.selects_options)
+            && !actor.port.has_arrivals()
+            && actor.scratch.effects.is_empty()
     }
 
     /// Takes steps until one needs a cycle of its own, and then that one.
     #[inline(never)]
-    pub(super) fn sprint(&mut self, mut intention: Box<Intention>, host: &mut Host) {
+    pub(super) fn sprint(&mut self, mut intention: Box<Intention>, actor: &mut Actor) {
         let mut kit = Kit::default();
         for _ in 0..LENGTH {
             if intention.is_atomic() {
                 break;
             }
             let Some(top) = &mut intention.top else { return };
-            let plan = host.plan(top.code);
+            let plan = actor.plan(top.code);
             let Some(instruction) = plan.code.instructions.get(top.at as usize) else {
                 if top.goal.floor.is_some() {
                     break;
@@ -71,13 +69,13 @@ impl Queues {
                 kit.unwritten = None;
                 kit.spares.extend(intention.pop());
                 hand_down(results, &mut intention.bindings);
-                intention.advance(host);
+                intention.advance(actor);
                 continue;
             };
             if !instruction.is_pure {
                 break;
             }
-            let mut solver = Solver { host, agenda: &(), bindings: &mut intention.bindings, plan: None, names: &[] };
+            let mut solver = Solver { actor, agenda: &(), bindings: &mut intention.bindings, plan: None, names: &[] };
             match instruction.op {
                 Op::Constraint if solver.solve(&instruction.operand) => top.jump(instruction.next),
                 Op::If { then, otherwise } => {
@@ -90,20 +88,20 @@ impl Queues {
                         args.push(solver.evaluate(operand));
                     }
                     let is_last = instruction.next == END && top.controls.is_empty();
-                    if let Err(args) = self.call(&mut intention, (name, args), is_last, &mut kit, host) {
+                    if let Err(args) = self.call(&mut intention, (name, args), is_last, &mut kit, actor) {
                         kit.write_goal(&mut intention);
                         let mut linker = Linker::default();
                         let literal = Term::from_args(name, args.into_iter().map(|arg| linker.apply(arg)).collect());
                         intention.status = Status::Posted(linker.goal(Kind::ACHIEVE, literal));
-                        return self.place(intention, host);
+                        return self.place(intention, actor);
                     }
                 }
                 _ => break,
             }
-            host.scratch.sprinted += 1;
+            actor.scratch.sprinted += 1;
         }
         kit.write_goal(&mut intention);
-        self.execute(intention, host);
+        self.execute(intention, actor);
     }
 
     /// Posts a goal and adopts its plan. It gives the arguments back if the choice needs a cycle of its own.
@@ -114,7 +112,7 @@ impl Queues {
         (name, mut args): (Symbol, Args),
         is_last: bool,
         kit: &mut Kit,
-        host: &mut Host,
+        actor: &mut Actor,
     ) -> Result<(), Args> {
         // An argument is ground, or else a variable of its own that waits for a result.
         let is_plain = |(position, arg): (usize, &Term)| {
@@ -122,7 +120,7 @@ impl Queues {
         };
         let mut bindings = kit.spares.pop().unwrap_or_default();
         let chosen =
-            if args.iter().enumerate().all(is_plain) { choose(name, &args, &mut bindings, host) } else { None };
+            if args.iter().enumerate().all(is_plain) { choose(name, &args, &mut bindings, actor) } else { None };
         let Some((id, plan)) = chosen else { return Err(args) };
         let mut links = Vec::new();
         for (arg, own) in args.iter_mut().zip(plan.trigger.literal.args()) {
@@ -135,7 +133,7 @@ impl Queues {
         if at == END && !plan.is_atomic {
             kit.spares.push(bindings);
             hand_down(links, &mut intention.bindings);
-            intention.advance(host);
+            intention.advance(actor);
             return Ok(());
         }
         match &mut intention.top {
@@ -155,10 +153,10 @@ impl Queues {
                 let literal = Term::from_args(name, args);
                 let mut goal = Goal { trigger: Trigger::own(Kind::ACHIEVE, literal), links, floor: None };
                 if is_last {
-                    self.make_tail_call(intention, &mut goal, &mut bindings, host);
+                    self.make_tail_call(intention, &mut goal, &mut bindings, actor);
                 }
                 let frame = Frame { at, plan: id, code: id, origin: at, goal, scope: Term::NIL, controls: Vec::new() };
-                intention.push(frame, bindings, host);
+                intention.push(frame, bindings, actor);
             }
         }
         Ok(())
@@ -167,13 +165,18 @@ impl Queues {
 
 /// The first applicable plan, as long as comparisons and facts decide it. An unbound argument fits any head.
 #[inline(always)]
-fn choose<'h>(name: Symbol, args: &[Term], bindings: &mut Bindings, host: &mut Host<'h>) -> Option<(PlanId, &'h Plan)> {
+fn choose<'h>(
+    name: Symbol,
+    args: &[Term],
+    bindings: &mut Bindings,
+    actor: &mut Actor<'h>,
+) -> Option<(PlanId, &'h Plan)> {
     let mut tried = 0;
     loop {
-        let candidates = host.mind.library.for_goal(name, args.len())?;
+        let candidates = actor.mind.library.for_goal(name, args.len())?;
         let (id, plan) = loop {
             let id = *candidates.get(tried)?;
-            let plan = host.plan(id);
+            let plan = actor.plan(id);
             let (own_name, head) = plan.trigger.literal.view();
             if own_name != name || !matches!(plan.trigger.notes(), Term::Atom(_)) {
                 return None;
@@ -190,7 +193,7 @@ fn choose<'h>(name: Symbol, args: &[Term], bindings: &mut Bindings, host: &mut H
             return None;
         }
         if matches!(plan.context, Term::Atom(sym::TRUE))
-            || (Solver { host, agenda: &(), bindings, plan: None, names: &[] }).solve_simple(&plan.context).ok()?
+            || (Solver { actor, agenda: &(), bindings, plan: None, names: &[] }).solve_simple(&plan.context).ok()?
         {
             return Some((id, plan));
         }

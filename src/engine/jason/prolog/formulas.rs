@@ -2,23 +2,15 @@
 
 use indexmap::IndexSet;
 
+use super::super::actor::Actor;
 use super::super::agenda::Effect;
 use super::super::failure::{Failure, failure};
-use super::super::host::Host;
-use super::super::solve::{Choice, Solver};
-use super::hooks::reply;
-use super::intentions::{Shown, Top, number};
+use super::super::solve::Solver;
+use super::intentions::{Loop, Shown, Top, number};
 use crate::compile::jason::clauses::{event, trigger};
 use crate::compile::jason::plans::PlanId;
 use crate::term::jason::{NONE, Trigger, normalized};
 use crate::term::{Bindings, Term};
-
-/// The answers that a `for` loop has not had yet.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Loop {
-    bindings: Bindings,
-    open: Vec<Choice>,
-}
 
 /// The plan that asks, its variables, and the intentions, from `running(I, S)` or `choosing(Plan, Variables, Current, S)`.
 fn place(term: &Term) -> Option<(PlanId, &Term, Shown<'_>)> {
@@ -41,8 +33,12 @@ fn with_own(variables: &Term, term: &Term) -> Bindings {
     bindings
 }
 
+pub(super) fn reply(holds: bool, bindings: &Bindings, variables: std::ops::Range<u32>) -> Term {
+    if holds { Term::list(variables.map(|var| bindings.substitute(&Term::Var(var)))) } else { Term::atom("no") }
+}
+
 /// The reply; `None` if there is no such question.
-pub(super) fn answer(question: &Term, host: &mut Host, loops: &mut Vec<Loop>) -> Option<Term> {
+pub(super) fn answer(question: &Term, actor: &mut Actor, loops: &mut Vec<Loop>) -> Option<Term> {
     let position = match question.named() {
         ("solve", [_, _]) | ("value" | "call" | "act", [_, _, _]) => 1,
         ("update" | "next" | "failure", [_, _, _, _]) => 2,
@@ -52,8 +48,8 @@ pub(super) fn answer(question: &Term, host: &mut Host, loops: &mut Vec<Loop>) ->
     let own = place(&question.args()[position])?.1.items().count() as u32;
     let (variables, question) = (own..own + question.var_bound(), normalized(&question.shifted(own)));
     let (plan, values, agenda) = place(&question.args()[position])?;
-    let (plan, mut bindings) = (host.runtime.loader.plans.get(plan.0.into())?, with_own(values, &question));
-    let solver = &mut Solver { host, agenda: &agenda, bindings: &mut bindings, plan: Some(plan), names: &plan.names };
+    let (plan, mut bindings) = (actor.runtime.loader.plans.get(plan.0.into())?, with_own(values, &question));
+    let solver = &mut Solver { actor, agenda: &agenda, bindings: &mut bindings, plan: Some(plan), names: &plan.names };
     let failed = |solver: &mut Solver, failure: &Failure, code: &Term| {
         let failure = solver.blamed(failure, code);
         Term::compound("failed", [solver.bindings.import(&failure)])
@@ -87,7 +83,7 @@ pub(super) fn answer(question: &Term, host: &mut Host, loops: &mut Vec<Loop>) ->
         }
         ("call", [call, ..]) => {
             let done = solver.call(call);
-            Some(match (solver.host.scratch.effects.pop_if(|effect| matches!(effect, Effect::Wait(_))), done) {
+            Some(match (solver.actor.scratch.effects.pop_if(|effect| matches!(effect, Effect::Wait(_))), done) {
                 (Some(Effect::Wait(wait)), _) => wait.to_term(),
                 (_, Ok(())) => Term::compound("done", [Term::NIL]),
                 (_, Err(failure)) => failed(solver, &failure, call),
@@ -138,8 +134,8 @@ fn next(solver: &mut Solver, generator: &Term, values: &Term, earlier: &Term, lo
             (Loop { bindings: with_own(&both.args()[0], &both), open: Vec::new() }, Some(both.args()[1].clone()))
         }
     };
-    let found =
-        Solver { host: solver.host, bindings: &mut state.bindings, ..*solver }.resume(start.as_ref(), &mut state.open);
+    let found = Solver { actor: solver.actor, bindings: &mut state.bindings, ..*solver }
+        .resume(start.as_ref(), &mut state.open);
     let answer = solver.bindings.import(&state.bindings.substitute(&Term::list((0..own).map(Term::Var))));
     loops.push(state);
     (found && solver.bindings.unify(values, &answer))

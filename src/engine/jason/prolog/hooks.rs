@@ -1,86 +1,50 @@
 //! The host's side of the prelude's `knows/1` and `do/1`.
 
-use std::sync::Arc;
+use scoped_tls_hkt::scoped_thread_local;
 
+use super::super::actor::Actor;
 use super::super::agenda::{Effect, Wait, meta_event};
-use super::super::host::{Host, Mind, Scratch};
 use super::super::messages::Arrival;
-use super::super::runtime::Runtime;
-use super::super::society::Society;
-use super::formulas::{self, Loop};
-use super::intentions::{Top, number, task};
+use super::formulas::{self, reply};
+use super::intentions::{Loop, Top, number, task};
 use crate::base::error::{Error, Result};
 use crate::compile::jason::clauses::{event, fact, simple_step, steps, trigger};
 use crate::compile::jason::code::{Code, END, Op};
 use crate::compile::jason::plans::PlanId;
-use crate::engine::{Detail, Step};
 use crate::scryer::Hooks;
 use crate::term::jason::{Kind, NONE, Predicate, Trigger, annotate, is_literal, normalized, steps_of};
 use crate::term::{Bindings, Term, sym};
-use crate::theory::world::Situation;
 
-/// What a host borrows, held by a machine while it runs a cycle.
-pub(super) struct Lent {
-    runtime: Arc<Runtime>,
-    me: usize,
-    mind: Mind,
-    society: Society,
-    situation: Situation,
-    step: Step,
-    detail: Detail,
-    scratch: Scratch,
-    loops: Vec<Loop>,
-}
+// A machine outlives the actor that it asks, so it cannot hold it.
+scoped_thread_local!(static mut ANSWER: for<'a> &'a mut (dyn FnMut(&Term) -> Result<Term> + 'a));
 
-impl Lent {
-    pub fn new(runtime: Arc<Runtime>) -> Self {
-        let (society, step, detail, scratch, loops) = Default::default();
-        Self {
-            runtime,
-            me: 0,
-            mind: Mind::blank(),
-            society,
-            situation: super::super::nowhere(),
-            step,
-            detail,
-            scratch,
-            loops,
-        }
-    }
+/// Passes a machine's questions to the actor of [`answering`].
+pub(super) struct AskActor;
 
-    /// Takes what the host has, or gives it back.
-    pub fn exchange(&mut self, host: &mut Host, loops: &mut Vec<Loop>) {
-        (self.me, self.detail) = (host.me, host.detail);
-        std::mem::swap(&mut self.mind, host.mind);
-        std::mem::swap(&mut self.society, host.society);
-        std::mem::swap(&mut self.situation, host.situation);
-        std::mem::swap(&mut self.step, host.step);
-        std::mem::swap(&mut self.scratch, host.scratch);
-        std::mem::swap(&mut self.loops, loops);
-    }
-}
-
-impl Hooks for Lent {
+impl Hooks for AskActor {
     fn answer(&mut self, question: &Term) -> Result<Term> {
-        let Self { runtime, me, mind, society, situation, step, detail, scratch, loops } = self;
-        let host = &mut Host { runtime, me: *me, mind, society, situation, step, detail: *detail, scratch };
-        let reply = formulas::answer(question, host, loops).or_else(|| {
+        if !ANSWER.is_set() {
+            return Err(Error::fault("the prelude asks its host outside a cycle"));
+        }
+        ANSWER.with(|answer| answer(question))
+    }
+}
+
+/// Does work on a machine, whose questions the actor answers meanwhile.
+pub(super) fn answering<R>(actor: &mut Actor, loops: &mut Vec<Loop>, work: impl FnOnce() -> R) -> R {
+    let mut respond = |question: &Term| {
+        let reply = formulas::answer(question, actor, loops).or_else(|| {
             let mut bindings = Bindings::for_term(question);
-            let holds = answer(&normalized(question), host, &mut bindings)?;
+            let holds = answer(&normalized(question), actor, &mut bindings)?;
             Some(reply(holds, &bindings, 0..question.var_bound()))
         });
-        host.scratch.fatal.take().map_or(Ok(()), Err)?;
+        actor.scratch.fatal.take().map_or(Ok(()), Err)?;
         reply.ok_or_else(|| {
-            Error::fault(format!(
-                "the prelude asks `{}`, which Jason's host does not answer in this form",
-                question.key()
-            ))
+            let key = question.key();
+            Error::fault(format!("the prelude asks `{key}`, which Jason's host does not answer in this form"))
         })
-    }
-}
-
-pub(super) fn reply(holds: bool, bindings: &Bindings, variables: std::ops::Range<u32>) -> Term {
-    if holds { Term::list(variables.map(|var| bindings.substitute(&Term::Var(var)))) } else { Term::atom("no") }
+    };
+    ANSWER.set(&mut respond, work)
 }
 
 fn int(number: impl Into<i64>) -> Term {
@@ -108,51 +72,61 @@ fn effect(effect: Effect) -> Term {
 }
 
 /// Whether a question that solves no formula holds; `None` if there is no such question.
-fn answer(question: &Term, host: &mut Host, bindings: &mut Bindings) -> Option<bool> {
+fn answer(question: &Term, actor: &mut Actor, bindings: &mut Bindings) -> Option<bool> {
     let plan_id =
-        |term: &Term| number(term).filter(|id| host.runtime.loader.plans.get((*id).into()).is_some()).map(PlanId);
+        |term: &Term| number(term).filter(|id| actor.runtime.loader.plans.get((*id).into()).is_some()).map(PlanId);
     // The last argument takes the value, which has either the question's variables or its own.
     let value = match question.named() {
-        ("has_arrivals", []) => return Some(host.has_arrivals()),
-        ("has_scopes", []) => return Some(host.mind.library.has_scopes),
-        ("has_meta_plans", []) => return Some(host.mind.library.has_meta_plans),
-        ("weighs_all_plans", []) => return Some(host.weighs_all_plans()),
-        ("matters", [event]) => return Some(!host.ignores(&trigger(event)?)),
-        ("has_plan", [event, scope]) => return Some(host.has_plan_for(&trigger(event)?, scope)),
+        ("has_arrivals", []) => return Some(actor.port.has_arrivals()),
+        ("has_scopes", []) => return Some(actor.mind.library.has_scopes),
+        ("keeps_places", []) => return Some(actor.keeps_places()),
+        ("has_meta_plans", []) => return Some(actor.mind.library.has_meta_plans),
+        ("weighs_all_plans", []) => return Some(actor.weighs_all_plans()),
+        ("matters", [event]) => return Some(!actor.ignores(&trigger(event)?)),
+        ("has_plan", [event, scope]) => return Some(actor.has_plan_for(&trigger(event)?, scope)),
         ("matches", [left, right]) => return Some(bindings.matches(left, right)),
         ("same_predicate", [left, right]) => {
             return Some(Predicate::of(&trigger(left)?.literal) == Predicate::of(&trigger(right)?.literal));
         }
         ("plan", [id, ..]) => {
-            let fact = bindings.import(&plan_id(id).map(|id| fact(id, host.plan(id)))?);
+            let fact = bindings.import(&plan_id(id).map(|id| fact(id, actor.plan(id)))?);
             return Some(bindings.unify(question, &fact));
         }
         ("moves" | "steps", [id]) => {
-            host.scratch.steps |= u32::from(question.name() == Some("steps"));
-            host.moved(number(id)?);
+            actor.moved(number(id)?);
             return Some(true);
         }
         ("note", [rule, plan, step]) => {
-            if host.detail.notes {
-                host.note(rule.name()?, plan_id(plan)?, number(step).unwrap_or(END));
+            if actor.detail.notes {
+                actor.note(rule.name()?, plan_id(plan)?, number(step).unwrap_or(END));
             }
             return Some(true);
         }
         ("watch_deadline", [event]) => {
-            host.watch_deadline(&trigger(&event.canonical())?);
+            actor.watch_deadline(&trigger(&event.canonical())?);
             return Some(true);
         }
         ("give_up", [intention, failure]) => {
-            host.give_up(&task(intention)?, failure);
+            actor.give_up(&task(intention)?, failure);
             return Some(true);
         }
-        ("number", [_]) => Some(int(host.fresh_id())),
-        ("choose", [count, _]) => Some(int(host.choose(number(count)? as usize) as u32)),
-        ("end_wait", [id, _]) => Some(int(host.end_wait(number(id)?))),
-        ("alarm", [_]) => host.next_alarm().map(|alarm| bindings.import(&arrival(alarm))),
-        ("message", [_]) => host.next_message().map(|message| bindings.import(&arrival(message))),
-        ("effects", [_]) => Some(Term::list(host.scratch.effects.drain(..).map(|own| bindings.import(&effect(own))))),
-        ("reason", [wait, id, _]) => Some(bindings.import(&Wait::from_term(wait)?.reason(number(id)?))),
+        ("close_loop", []) => {
+            actor.mind.has_closed_loop = true;
+            return Some(true);
+        }
+        ("loop_reach", [_]) => Some(int(actor.loop_reach())),
+        ("listeners", [_]) => Some(Term::list(actor.mind.listeners.iter().map(|(id, _)| int(*id)))),
+        ("time_waited", [intention, Term::Int(limit), Term::Int(left), _]) => {
+            Some(actor.time_waited(*limit, *left, Top::of(intention).map(|top| (top.plan, top.step))))
+        }
+        ("number", [_]) => Some(int(actor.next_number())),
+        ("choose", [count, _]) => Some(int(actor.choose(number(count)? as usize) as u32)),
+        ("end_wait", [id, _]) => Some(int(actor.end_wait(number(id)?))),
+        ("alarm", [_]) => actor.next_alarm().map(|alarm| bindings.import(&arrival(alarm))),
+        ("message", [_]) => actor.next_message().map(|message| bindings.import(&arrival(message))),
+        ("effects", [_]) => Some(Term::list(actor.scratch.effects.drain(..).map(|own| bindings.import(&effect(own))))),
+        ("reason", [_, _, _]) if !actor.mind.library.has_meta_plans => Some(Term::NIL),
+        ("reason", [wait, id, _]) => Some(bindings.import(&actor.reason(&Wait::from_term(wait)?, number(id)?))),
         ("body", [body, place, _]) => steps_of(body).map(|_| steps(&Code::new(body), Some(place))),
         ("step", [step, _]) => {
             let (op, operand) = Op::of(step);
@@ -168,17 +142,17 @@ fn answer(question: &Term, host: &mut Host, bindings: &mut Bindings) -> Option<b
             fits.then(|| event(&Trigger::own(kind, literal.clone())))
         }
         ("candidates", [event, scope, place, _]) => {
-            let candidates = host.candidates(&trigger(event)?, scope, place.name()? == "library").into_iter();
+            let candidates = actor.candidates(&trigger(event)?, scope, place.name()? == "library").into_iter();
             Some(Term::list(candidates.map(|(id, scope)| Term::compound(sym::MINUS, [int(id.0), scope]))))
         }
         ("meta_event", [goal, state, reason, _]) => {
             let meta = meta_event(&trigger(goal)?, state.name()?, if *reason == Term::NIL { &NONE } else { reason });
-            host.has_plan_for(&meta, &Term::NIL).then(|| bindings.import(&event(&meta)))
+            actor.has_plan_for(&meta, &Term::NIL).then(|| bindings.import(&event(&meta)))
         }
         ("no_plan", [event, intention, _]) => {
             let top = Top::of(intention);
             let (scope, at) = top.map_or((&Term::NIL, None), |top| (top.scope, Some((top.plan, top.step))));
-            Some(bindings.import(&host.no_plan(&trigger(event)?, scope, at)))
+            Some(bindings.import(&actor.no_plan(&trigger(event)?, scope, at)))
         }
         ("failure_event", [goal, failure, _]) => {
             let (goal, failure) = (trigger(goal)?, bindings.import(&failure.canonical()));

@@ -1,16 +1,23 @@
 //! The prelude's list of intentions, read for those that must see it.
 
 use super::super::agenda::{Agenda, Awaited, Id, Level, State, Task, Wait};
-use super::super::system::Circumstance;
-use super::formulas::Loop;
+use super::super::choices::Choice;
+use super::super::cycle::Circumstance;
 use crate::compile::jason::clauses::{event, trigger};
 use crate::compile::jason::code::END;
 use crate::compile::jason::plans::PlanId;
 use crate::term::jason::normalized;
 use crate::term::{Bindings, Term};
 
+/// The answers that a `for` loop has not had yet.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(in crate::engine::jason) struct Intentions {
+pub(super) struct Loop {
+    pub bindings: Bindings,
+    pub open: Vec<Choice>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Intentions {
     pub(super) list: Term,
     /// What `'$loop'(N)` stands for in the list.
     pub(super) loops: Vec<Loop>,
@@ -129,6 +136,19 @@ impl Circumstance for Intentions {
             .items()
             .flat_map(|intention| intention.args().last().into_iter().flat_map(Term::items).chain([intention]));
         with_forks.filter_map(|holder| number(holder.args().first()?)).collect()
+    }
+
+    fn each_term(&self, visit: &mut dyn FnMut(&Term)) {
+        visit(&self.list);
+        for Loop { bindings, open } in &self.loops {
+            bindings.values().for_each(&mut *visit);
+            open.iter().for_each(|choice| choice.each_term(visit));
+        }
+    }
+
+    fn each_plan(&self, visit: &mut dyn FnMut(PlanId)) {
+        let frames = self.list.items().filter_map(|intention| intention.args().get(2)).flat_map(Term::items);
+        frames.filter_map(Top::of_frame).for_each(|frame| visit(frame.plan));
     }
 }
 

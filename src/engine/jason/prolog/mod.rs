@@ -4,18 +4,16 @@ mod formulas;
 mod hooks;
 mod intentions;
 
-use std::sync::Arc;
+use std::ops::RangeInclusive;
 
-use super::host::Host;
-use super::runtime::{Runtime, Settings};
-use super::system::{Reasoner, Stage, System};
+use super::actor::Actor;
+use super::cycle::{Reasoner, Stage};
 use crate::base::error::{Error, Result};
 use crate::compile::Logic;
-use crate::compile::jason::project::Project;
-use crate::engine::{Select, Setup, Stepper};
+use crate::engine::Select;
 use crate::scryer::{Machine, Machines, Program, Wanted};
 use crate::term::{Term, sym};
-use hooks::Lent;
+use hooks::{AskActor, answering};
 use intentions::Intentions;
 
 /// A hook answers with the values of its question's variables, or with `no`. The host unifies the program's terms,
@@ -29,12 +27,8 @@ knows(Question) :- ( Question = selection(Rule) -> '$selection'(Rule) ; do(Quest
     findall(Stage, (member(Stage, [deliberate, act]), \\+ \\+ has_work(Stage, S)), Work).
 ";
 
-pub(crate) fn engine(logic: &Logic, project: &Project, settings: &Settings, setup: Setup) -> Result<Box<dyn Stepper>> {
-    Ok(Box::new(system(logic, project, settings, setup)?))
-}
-
-pub(super) fn system(logic: &Logic, project: &Project, settings: &Settings, setup: Setup) -> Result<System<Reference>> {
-    let rule = match setup.select {
+pub(crate) fn reference(logic: &Logic, select: Select) -> Result<Reference> {
+    let rule = match select {
         Select::Any => "any",
         Select::First => "first",
         Select::Jason => "jason",
@@ -48,17 +42,17 @@ pub(super) fn system(logic: &Logic, project: &Project, settings: &Settings, setu
     let asked = Term::compound(sym::COMMA, [is_new, Term::compound(sym::KNOWS, [plan.clone()])]);
     program.add(&Term::compound(sym::NECK, [plan, asked]));
     let text = program.text(&format!("{HOOKS}'$selection'({rule}).\n"))?;
-    System::new(Reference { text, machines: Machines::default() }, project, settings, setup)
+    Ok(Reference { text, machines: Machines::default() })
 }
 
-pub(super) struct Reference {
+pub(crate) struct Reference {
     text: String,
     machines: Machines,
 }
 
 impl Reference {
-    fn machine(&self, runtime: &Arc<Runtime>) -> Result<Machine<Lent>> {
-        let mut machine = Machine::new(&self.text, Lent::new(runtime.clone()));
+    fn machine(&self) -> Result<Machine<AskActor>> {
+        let mut machine = Machine::new(&self.text, AskActor);
         match machine.take_printed().lines().find(|line| line.contains("error(")) {
             Some(line) if line.contains("max_arity") => {
                 Err(Error::fault("a term has more arguments than the Prolog engine allows; use a list"))
@@ -73,27 +67,18 @@ impl Reasoner for Reference {
     type Circumstance = Intentions;
     const IS_QUICK: bool = false;
 
-    fn cycle(&self, intentions: &mut Intentions, only: Option<Stage>, host: &mut Host, runtime: &Arc<Runtime>) {
+    fn cycle(&self, intentions: &mut Intentions, stages: RangeInclusive<Stage>, actor: &mut Actor) {
         let first = intentions.list.var_bound();
         let result = [Term::Var(first), Term::Var(first + 1)];
-        let stages = [(Stage::Sense, "sense"), (Stage::Deliberate, "deliberate"), (Stage::Act, "act")].into_iter();
-        let stages = Term::list(
-            stages.filter(|(stage, _)| only.is_none_or(|only| only == *stage)).map(|(_, name)| Term::atom(name)),
-        );
+        let names = [(Stage::Sense, "sense"), (Stage::Deliberate, "deliberate"), (Stage::Act, "act")].into_iter();
+        let stages = Term::list(names.filter(|(stage, _)| stages.contains(stage)).map(|(_, name)| Term::atom(name)));
         let goal = Term::compound("$cycle", [stages, intentions.list.clone()].into_iter().chain(result.clone()));
-        let solved = self.machines.with(
-            || self.machine(runtime),
-            |machine| {
-                machine.hooks().exchange(host, &mut intentions.loops);
-                let solutions = machine.solve(&Term::compound("r", result), &goal, Wanted::First);
-                machine.hooks().exchange(host, &mut intentions.loops);
-                solutions
-            },
-        );
+        let solve = |machine: &mut Machine<AskActor>| machine.solve(&Term::compound("r", result), &goal, Wanted::First);
+        let solved = answering(actor, &mut intentions.loops, || self.machines.with(|| self.machine(), solve));
         match solved.as_deref().map(|solutions| solutions.first().map(Term::args)) {
             Ok(Some([list, work])) => intentions.replace(list, work),
-            Ok(_) => host.abort(Error::fault("the prelude's `cycle/3` has failed")),
-            Err(_) => solved.err().into_iter().for_each(|error| host.abort(error)),
+            Ok(_) => actor.abort(Error::fault("the prelude's `cycle/3` has failed")),
+            Err(_) => solved.err().into_iter().for_each(|error| actor.abort(error)),
         }
     }
 }

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use super::super::answers::Answers;
 use super::super::solve::Solver;
+use super::call::{Action, Call, Reply, action, count, yes_if};
 use super::printing::print;
-use super::{Action, Answers, Call, Reply, action, count, yes_if};
 use crate::term::jason::{Ordered, Trigger, bare, is_literal};
 use crate::term::{Term, sym};
 
@@ -28,18 +29,20 @@ pub(super) const ACTIONS: &[Action] = &[
         let pattern = call.pattern(0)?;
         let events = call.solver.abolish(&pattern.canonical(), |_| false);
         call.raise(events)
-    }),
-    action(".asserta", 1..=1, |call| assert(call, false)),
-    action(".assertz", 1..=1, |call| assert(call, true)),
+    })
+    .with_unknowns(),
+    action(".asserta", 1..=1, |call| assert(call, false)).with_unknowns(),
+    action(".assertz", 1..=1, |call| assert(call, true)).with_unknowns(),
     action(".belief", 1..=1, |call| {
         let literal = bare(call.pattern(0)?);
-        let percepts = call.solver.host.percepts(literal);
+        let percepts = call.solver.actor.percepts(literal);
         let facts =
-            call.solver.host.mind.beliefs.candidates(literal).into_iter().filter(|belief| belief.body.is_none());
+            call.solver.actor.mind.beliefs.candidates(literal).into_iter().filter(|belief| belief.body.is_none());
         let rows: Vec<_> =
             percepts.items().cloned().chain(facts.map(|belief| belief.head())).map(|fact| vec![fact]).collect();
         call.offer_rows(0, rows)
-    }),
+    })
+    .with_unknowns(),
     action(".relevant_rules", 2..=2, |call| {
         let rules = rules(call, call.pattern(0)?);
         let rules: Vec<_> =
@@ -53,19 +56,23 @@ pub(super) const ACTIONS: &[Action] = &[
         }
         yes_if(true)
     }),
-    action(".perceive", 0..=0, |_| yes_if(true)),
+    action(".perceive", 0..=0, |call| {
+        let state = call.solver.actor.port.world().state.clone();
+        let events = call.solver.actor.perceive(&state);
+        call.raise(events)
+    }),
     action(".namespace", 1..=1, |call| {
-        let spaces = call.solver.host.mind.beliefs.namespaces().chain([sym::DEFAULT]);
+        let spaces = call.solver.actor.mind.beliefs.namespaces().chain([sym::DEFAULT]);
         call.offer(0, spaces.map(Term::Atom).collect::<BTreeSet<_>>())
     }),
     action(".namespace_set_prop", 3..=3, |call| {
-        let properties = &mut call.solver.host.mind.properties;
+        let properties = &mut call.solver.actor.mind.properties;
         properties.retain(|property| !property.items().take(2).eq(&call.args[..2]));
         properties.push(Term::list(call.args.iter().cloned()).canonical());
         yes_if(true)
     }),
     action(".namespace_get_prop", 2..=4, |call| {
-        let properties = call.solver.host.mind.properties.iter().map(|property| property.items().cloned().collect());
+        let properties = call.solver.actor.mind.properties.iter().map(|property| property.items().cloned().collect());
         let rows: Vec<Vec<_>> = properties.collect();
         match rows.iter().find(|row| row[..2] == call.args[..2]) {
             _ if call.is_var(1) || call.args.len() == 2 => call.offer_rows(0, rows),
@@ -81,7 +88,7 @@ pub(super) const ACTIONS: &[Action] = &[
 /// The first argument under each answer to the second. What stays unbound is a new variable in each.
 pub(super) fn instances(call: &mut Call) -> Vec<Term> {
     let mut found = Vec::new();
-    call.solver.each(&call.args[1], |solver| found.push(solver.evaluate(&call.args[0])));
+    call.solver.collecting(|solver| solver.each(&call.args[1], |solver| found.push(solver.evaluate(&call.args[0]))));
     found
         .iter()
         .map(|item| if item.is_ground() { item.clone() } else { call.solver.bindings.import(&item.canonical()) })
@@ -91,16 +98,14 @@ pub(super) fn instances(call: &mut Call) -> Vec<Term> {
 impl Solver<'_, '_> {
     /// False if the agent has rules for `select__option(Event, Intention, Plan, Unifier)`, and they turn this plan down.
     pub fn prefers(&mut self, event: &Trigger) -> bool {
-        let Some(plan) = self.plan.filter(|plan| self.host.mind.beliefs.selects_options && !plan.is_built_in) else {
+        let Some(plan) = self.plan.filter(|plan| self.actor.mind.beliefs.selects_options && !plan.is_built_in) else {
             return true;
         };
-        let owner = self.agenda.current(None).filter(|task| !task.levels.is_empty()).map_or(-1, |task| task.id.into());
+        let owner = self.agenda.current(None).filter(|task| !task.levels.is_empty());
+        let owner = owner.map_or(Term::Int(-1), |task| self.actor.public_id(task.id));
         let unifier =
             plan.names.iter().zip(0..).map(|(name, var)| Term::compound("map", [Term::Atom(*name), Term::Var(var)]));
-        self.holds(&Term::compound(
-            "select__option",
-            [event.quoted(), Term::Int(owner), plan.to_term(), Term::list(unifier)],
-        ))
+        self.holds(&Term::compound("select__option", [event.quoted(), owner, plan.to_term(), Term::list(unifier)]))
     }
 }
 
@@ -108,12 +113,12 @@ fn assert(call: &mut Call, last: bool) -> Reply {
     if !is_literal(&call.args[0]) {
         return Err(call.wrong(0, "a literal or a rule"));
     }
-    let event = call.solver.host.believe(&call.args[0], last);
+    let event = call.solver.actor.believe(&call.args[0], last);
     call.raise(event)
 }
 
 fn rules(call: &mut Call, pattern: &Term) -> Vec<Term> {
     let rules =
-        call.solver.host.mind.beliefs.candidates(bare(pattern)).into_iter().filter(|belief| belief.body.is_some());
+        call.solver.actor.mind.beliefs.candidates(bare(pattern)).into_iter().filter(|belief| belief.body.is_some());
     rules.filter(|rule| call.solver.bindings.could_match(pattern, &rule.head())).map(|rule| rule.to_term()).collect()
 }

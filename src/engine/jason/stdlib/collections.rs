@@ -3,20 +3,14 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
+use super::super::answers::length_of;
+use super::super::failure::{Failure, failure};
+use super::super::records::Object;
 use super::super::solve::Solver;
-use super::answers::length_of;
-use super::{Action, Call, Failure, Reply, action, count, yes_if};
+use super::call::{Action, Call, Reply, action, count, yes_if};
+use crate::term::jason::unknown::{fixed, is_text, occurs_in};
 use crate::term::jason::{Ordered, is_list, show};
 use crate::term::{Term, sym};
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(in crate::engine::jason) enum Object {
-    /// A map, or a set whose members map to nothing.
-    Map(BTreeMap<Ordered, Term>),
-    Queue(VecDeque<Term>),
-    /// A priority queue: how often each item is in it.
-    Bag(BTreeMap<Ordered, usize>),
-}
 
 pub(super) const ACTIONS: &[Action] = &[
     action(".set.create", 1..=1, |call| create(call, 0, "set", Object::Map(BTreeMap::new()))),
@@ -107,7 +101,7 @@ impl Object {
 impl Solver<'_, '_> {
     fn object(&self, handle: &Term) -> Option<&Object> {
         let (sym::OBJECT, [_, Term::Int(number)]) = handle.view() else { return None };
-        self.host.society.records.objects.get(*number as usize).map(|object| &**object)
+        self.actor.port.records().objects.get(*number as usize).map(|object| &**object)
     }
 
     pub(super) fn size(&self, term: &Term) -> Option<usize> {
@@ -115,6 +109,7 @@ impl Solver<'_, '_> {
             Some(Object::Map(map)) => Some(map.len()),
             Some(Object::Queue(queue)) => Some(queue.len()),
             Some(Object::Bag(bag)) => Some(bag.values().sum()),
+            None if is_text(term) => Some(length_of(&fixed(term))),
             None => (is_list(term) || matches!(term, Term::Str(_))).then(|| length_of(term)),
         }
     }
@@ -123,7 +118,7 @@ impl Solver<'_, '_> {
     pub(super) fn members(&mut self, collection: &Term, wanted: &Term) -> Option<Term> {
         let items: Vec<_> = match self.object(collection) {
             None => return Some(collection.clone()).filter(is_list),
-            Some(Object::Map(set)) if wanted.is_ground() => {
+            Some(Object::Map(set)) if wanted.is_ground() && !occurs_in(wanted) => {
                 set.get_key_value(&Ordered(wanted.clone())).map(|(key, _)| key.0.clone()).into_iter().collect()
             }
             Some(object) => object.items().cloned().collect(),
@@ -150,7 +145,7 @@ impl Solver<'_, '_> {
 }
 
 fn create(call: &mut Call, position: usize, kind: &str, object: Object) -> Reply {
-    let objects = &mut call.solver.host.society.records().objects;
+    let objects = &mut call.solver.actor.port.records_mut().objects;
     objects.push(Arc::new(object));
     let handle = Term::compound(sym::OBJECT, [Term::atom(kind), count(objects.len() - 1)]);
     call.give(position, handle)
@@ -172,28 +167,20 @@ fn number(call: &mut Call, kind: &str) -> Result<usize, Failure> {
 
 fn object<'a>(call: &'a mut Call, kind: &str) -> Result<&'a Arc<Object>, Failure> {
     let number = number(call, kind)?;
-    Ok(&call.solver.host.society.records.objects[number])
+    Ok(&call.solver.actor.port.records().objects[number])
 }
 
 fn object_mut<'a>(call: &'a mut Call, kind: &str) -> Result<&'a mut Object, Failure> {
     let number = number(call, kind)?;
-    Ok(Arc::make_mut(&mut call.solver.host.society.records().objects[number]))
+    Ok(Arc::make_mut(&mut call.solver.actor.port.records_mut().objects[number]))
 }
 
 fn map<'a>(call: &'a mut Call, kind: &str) -> Result<&'a mut BTreeMap<Ordered, Term>, Failure> {
-    if let Object::Map(map) = object_mut(call, kind)? {
-        Ok(map)
-    } else {
-        Err(super::failure("wrong_arguments", "not a map"))
-    }
+    if let Object::Map(map) = object_mut(call, kind)? { Ok(map) } else { Err(failure("wrong_arguments", "not a map")) }
 }
 
 fn entries<'a>(call: &'a mut Call) -> Result<&'a BTreeMap<Ordered, Term>, Failure> {
-    if let Object::Map(map) = &**object(call, "map")? {
-        Ok(map)
-    } else {
-        Err(super::failure("wrong_arguments", "not a map"))
-    }
+    if let Object::Map(map) = &**object(call, "map")? { Ok(map) } else { Err(failure("wrong_arguments", "not a map")) }
 }
 
 /// Those of the second argument.

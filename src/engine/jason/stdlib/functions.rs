@@ -1,27 +1,13 @@
 //! The functions that may stand in arithmetic.
 
+use super::super::failure::{Failure, failure};
+use super::super::port::Quantity;
 use super::super::solve::Solver;
-use super::{Failure, count, failure};
-use crate::term::jason::is_list;
+use super::call::count;
+use crate::term::jason::{calculate, is_list, unary_function, unknown};
 use crate::term::{Term, sym};
 
-type Unary = fn(f64) -> f64;
 type OfList = fn(&mut [f64]) -> Option<f64>;
-
-const UNARY: [(&str, Unary); 12] = [
-    ("math.abs", f64::abs),
-    ("math.acos", f64::acos),
-    ("math.asin", f64::asin),
-    ("math.atan", f64::atan),
-    ("math.ceil", f64::ceil),
-    ("math.cos", f64::cos),
-    ("math.floor", f64::floor),
-    ("math.log", f64::ln),
-    ("math.round", |value| (value + 0.5).floor()),
-    ("math.sin", f64::sin),
-    ("math.sqrt", f64::sqrt),
-    ("math.tan", f64::tan),
-];
 
 const OF_LIST: [(&str, OfList); 7] = [
     ("math.sum", |all| Some(all.iter().sum())),
@@ -48,7 +34,7 @@ pub(in crate::engine::jason) fn is_function(call: &Term) -> bool {
     match call.named() {
         (":-" | ".count" | ".length" | "math.random", [_]) | ("math.min" | "math.max", [_, _]) => true,
         ("math.pi" | "math.e" | "math.random" | "system.time", []) => true,
-        (name, [_]) => UNARY.iter().any(|(other, _)| *other == name) || OF_LIST.iter().any(|(other, _)| *other == name),
+        (name, [_]) => unary_function(name).is_some() || OF_LIST.iter().any(|(other, _)| *other == name),
         _ => false,
     }
 }
@@ -56,7 +42,7 @@ pub(in crate::engine::jason) fn is_function(call: &Term) -> bool {
 impl Solver<'_, '_> {
     pub(super) fn count(&mut self, formula: &Term) -> usize {
         let mut found = 0;
-        self.each(formula, |_| found += 1);
+        self.collecting(|solver| solver.each(formula, |_| found += 1));
         found
     }
 
@@ -78,23 +64,41 @@ impl Solver<'_, '_> {
 
     fn value_of(&mut self, call: &Term) -> Result<Term, Failure> {
         let (name, args) = call.named();
+        self.open_value_of(call).or_else(|| self.plain_value_of(name, args).map(Term::number)).ok_or_else(|| {
+            let call = if name == ":-" { &args[0] } else { call };
+            failure("wrong_arguments", format!("`{}` has no value", self.show(call)))
+        })
+    }
+
+    /// The value of a call that a search may leave open.
+    fn open_value_of(&mut self, call: &Term) -> Option<Term> {
+        match call.named() {
+            (":-", [rule]) => self.by_rule(rule),
+            ("system.time", []) if self.actor.leaves_open() => Some(self.unknown(Quantity::Time(1000))),
+            ("system.time", []) => Some(Term::Int(self.actor.calendar_time())),
+            ("math.random", []) => Some(self.draw_fraction()),
+            ("math.random", [range]) if range.as_f64().is_some() || unknown::is_number(range) => {
+                calculate(sym::TIMES, &[self.draw_fraction(), range.clone()])
+            }
+            (_, args) if args.iter().any(unknown::is_open) && is_function(call) => match call.named() {
+                (name, [_]) if unary_function(name).is_none() => None,
+                _ => unknown::applied(call.view().0, args),
+            },
+            _ => None,
+        }
+    }
+
+    fn plain_value_of(&mut self, name: &str, args: &[Term]) -> Option<f64> {
         let numbers: Option<Vec<_>> = args.iter().map(Term::as_f64).collect();
-        let value = match (name, args, numbers.as_deref()) {
-            (":-", [rule], _) => self.by_rule(rule),
+        match (name, args, numbers.as_deref()) {
             (".length", [sequence], _) => self.size(sequence).map(|size| size as f64),
             ("math.pi", [], _) => Some(std::f64::consts::PI),
             ("math.e", [], _) => Some(std::f64::consts::E),
-            ("system.time", [], _) => Some(self.host.calendar_time() as f64),
-            ("math.random", _, Some(range @ ([] | [_]))) => {
-                Some(self.host.mind.fraction() * range.first().unwrap_or(&1.0))
-            }
             ("math.min", _, Some([a, b])) => Some(a.min(*b)),
             ("math.max", _, Some([a, b])) => Some(a.max(*b)),
-            (_, _, Some([value])) => {
-                UNARY.iter().find(|(other, _)| *other == name).map(|(_, function)| function(*value))
-            }
+            (_, _, Some([value])) => unary_function(name).map(|function| function(*value)),
             (_, [list], _) if is_list(list) && list.is_ground() => {
-                let mut numbers: Vec<_> = list.items().filter_map(Term::as_f64).collect();
+                let mut numbers: Vec<_> = unknown::fixed(list).items().filter_map(Term::as_f64).collect();
                 let is_whole = name != "math.median" || numbers.len() == list.items().count();
                 OF_LIST
                     .iter()
@@ -102,20 +106,17 @@ impl Solver<'_, '_> {
                     .and_then(|(_, function)| function(&mut numbers))
             }
             _ => None,
-        };
-        value.map(Term::number).ok_or_else(|| {
-            let call = if name == ":-" { &args[0] } else { call };
-            failure("wrong_arguments", format!("`{}` has no value", self.show(call)))
-        })
+        }
     }
 
     /// A function that `register_function` has defined: the last argument of a rule.
-    fn by_rule(&mut self, call: &Term) -> Option<f64> {
+    fn by_rule(&mut self, call: &Term) -> Option<Term> {
         let mark = self.bindings.mark();
         let result = Term::Var(self.bindings.fresh(1));
         let goal = Term::compound(call.view().0, call.args().iter().cloned().chain([result.clone()]));
         let holds = call.view().0 != sym::NONE && crate::base::with_stack(|| self.solve(&goal));
-        let value = holds.then(|| self.evaluate(&result).as_f64()).flatten();
+        let value =
+            holds.then(|| self.evaluate(&result)).filter(|value| value.as_f64().is_some() || unknown::is_number(value));
         self.bindings.undo(mark);
         value
     }

@@ -1,96 +1,138 @@
 //! Desires and intentions, and waiting.
 
 use super::super::agenda::{Awaited, Effect, Id, Level, State, Task, Wait};
-use super::super::society::Alarm;
-use super::{ANY, Action, Call, Failure, Reply, action, failure, yes_if};
+use super::super::chance::origin;
+use super::super::failure::{Failure, failure};
+use super::super::port::{Alarm, Command};
+use super::call::{ANY, Action, Call, Reply, action, yes_if};
 use crate::compile::jason::plans::place_notes;
-use crate::term::jason::{Kind, Trigger, annotate, with_notes};
+use crate::engine::{Assumption, Select};
+use crate::term::jason::{Kind, Trigger, annotate, unknown, with_notes};
 use crate::term::{Term, sym};
 
 pub(super) const ACTIONS: &[Action] = &[
-    action(".intend", 1..=2, |call| pursued(call, false)),
-    action(".desire", 1..=2, |call| pursued(call, true)),
-    action(".intention", 2..=4, intention),
+    action(".intend", 1..=2, |call| pursued(call, false)).with_unknowns(),
+    action(".desire", 1..=2, |call| pursued(call, true)).with_unknowns(),
+    action(".intention", 2..=4, intention).with_unknowns(),
     action(".current_intention", 1..=1, |call| {
         let task = call.solver.agenda.current(Some(call.solver.bindings));
-        let rows: Vec<_> =
-            task.iter().map(|task| vec![Term::compound("intention", [number(task.id), stack(call, task)])]).collect();
+        let row = |task: &Task| vec![Term::compound("intention", [number(call, task.id), stack(call, task)])];
+        let rows: Vec<_> = task.iter().map(row).collect();
         call.offer_rows(0, rows)
     }),
     action(".drop_intention", 0..=1, |call| {
         on_goal(call, |task, depth| (!is_event(task, depth)).then_some(Effect::Drop(task.id)))
-    }),
-    action(".drop_desire", 1..=1, |call| on_goal(call, |task, _| Some(Effect::Drop(task.id)))),
+    }).with_unknowns(),
+    action(".drop_desire", 1..=1, |call| on_goal(call, |task, _| Some(Effect::Drop(task.id)))).with_unknowns(),
     action(".drop_event", 1..=1, |call| {
         let (goal, mut others) = (call.pattern(0)?, call.solver.agenda.others(false));
         others.retain(|task| posted(task).is_some_and(|event| is_goal(call, event, goal)));
         call.ask_for(others.iter().map(|task| Effect::Drop(task.id)))
-    }),
+    }).with_unknowns(),
     action(".drop_future_intention", 1..=1, |call| {
         let goal = call.pattern(0)?;
         let mut doomed = tasks(call, true);
         doomed.retain(|task| {
-            let mut steps = task.levels.last().into_iter().flat_map(|level| level.steps(call.solver.host.plan(level.plan)));
+            let mut steps = task.levels.last().into_iter().flat_map(|level| level.steps(call.solver.actor.plan(level.plan)));
             steps.any(|step| matches!(step.view(), (sym::ACHIEVE | sym::SPAWN, [next]) if call.solver.bindings.could_match(goal, next)))
         });
         call.ask_for(doomed.iter().map(|task| Effect::Drop(task.id)))
-    }),
+    }).with_unknowns(),
     action(".drop_all_events", 0..=0, |call| drop_others(call, |task| posted(task).is_some())),
     action(".drop_all_intentions", 0..=0, |call| drop_all(call, false)),
     action(".drop_all_desires", 0..=0, |call| drop_all(call, true)),
-    action(".succeed_goal", 1..=1, |call| on_goal(call, |task, depth| Some(Effect::Succeed(task.id, depth)))),
+    action(".succeed_goal", 1..=1, |call| on_goal(call, |task, depth| Some(Effect::Succeed(task.id, depth)))).with_unknowns(),
     action(".fail_goal", 1..=2, |call| {
         let notes = if call.args.len() == 2 { call.list(1)?.canonical() } else { Term::NIL };
         on_goal(call, |task, depth| Some(Effect::Fail(task.id, depth, notes.clone())))
-    }),
+    }).with_unknowns(),
     action(".done", 0..=1, |call| match call.solver.agenda.current(None).filter(|_| call.args.is_empty()) {
         Some(Task { id, owner: Some((owner, depth)), .. }) => {
             call.ask_for([Effect::Drop(id), Effect::Succeed(owner, depth)])
         }
         Some(task) => call.ask_for([Effect::Succeed(task.id, task.levels.len().saturating_sub(1) as u32)]),
         None => on_goal(call, |task, depth| Some(Effect::Succeed(task.id, depth))),
-    }),
+    }).with_unknowns(),
     action(".fail", 0..=ANY, |call| {
         let has_message = call.args.iter().any(|note| note.name() == Some("error_msg"));
         let usual = failure("internal_action", "fail");
         let notes = usual.items().take(if has_message { 1 } else { 2 }).chain(call.args);
         if call.args.is_empty() { yes_if(false) } else { Err(Term::list(notes.cloned())) }
-    }),
-    action(".suspend", 0..=1, |call| on_instance(call, |_| true, Effect::Suspend)),
-    action(".resume", 1..=1, |call| on_instance(call, |task| task.is_suspended, Effect::Resume)),
+    }).with_unknowns(),
+    action(".suspend", 0..=1, |call| on_instance(call, |_| true, Effect::Suspend)).with_unknowns(),
+    action(".resume", 1..=1, |call| on_instance(call, |task| task.is_suspended, Effect::Resume)).with_unknowns(),
     action(".suspended", 2..=2, |call| {
-        let held = holders(call)?.into_iter().filter(|(task, depth)| !is_event(task, *depth));
-        let reasons: Vec<_> = held.filter_map(|(task, _)| reason(&task)).take(1).map(|reason| vec![reason]).collect();
-        call.offer_rows(1, reasons)
-    }),
+        let mut held = holders(call)?;
+        held.retain(|(task, depth)| !is_event(task, *depth) && !is_runnable(task));
+        call.solver.in_any_order(&mut held);
+        let reason = held.first().and_then(|(task, _)| reason(call, task));
+        call.offer_rows(1, reason.map(|reason| vec![reason]))
+    }).with_unknowns(),
     action(".wait", 1..=3, wait).with_formula(0),
     action(".at", 2..=2, |call| {
-        let (delay, event) = (delay(call.string(0)?), call.trigger(1)?);
+        let (time, event) = (call.plain(0), call.trigger(1)?);
+        let delay = if let Term::Str(text) = time { delay_in(&text) } else { None };
         let delay = delay.ok_or_else(|| call.wrong(0, "a time such as \"now +3 s\""))?;
-        let host = &mut *call.solver.host;
-        host.set_timer(delay, host.me, Alarm::Appointment(Trigger::new(event.kind, &event.subject().canonical())));
+        let alarm = Alarm::Appointment(Trigger::new(event.kind, &event.subject().canonical()));
+        call.solver.actor.emit(Command::SetTimer(delay, alarm));
         yes_if(true)
-    }),
+    }).with_unknowns(),
     action(".signal", 1..=2, |call| {
         let event = call.trigger(0)?;
         let notes = Term::list(call.args.get(1).map(|_| Term::Atom(sym::SIGNAL)));
         call.raise([Trigger::own(event.kind, annotate(&event.subject(), &notes).canonical())])
-    }),
+    }).with_unknowns(),
 ];
 
-fn number(id: Id) -> Term {
-    Term::Int(id.into())
+fn number(call: &mut Call, id: Id) -> Term {
+    call.solver.actor.public_id(id)
 }
 
+/// The running intention, and then the others, which the caller may stop or ask how far they are.
 fn tasks(call: &Call, details: bool) -> Vec<Task> {
     let current = call.solver.agenda.current(details.then_some(call.solver.bindings));
-    current.into_iter().chain(others(call, details)).collect()
+    current.into_iter().chain(interruptible(call, details)).collect()
 }
 
-/// But for those that only do the built-in plans' business.
+/// A search does an action in one step, so nothing can come between its start and its end.
+fn interruptible(call: &Call, details: bool) -> Vec<Task> {
+    let (others, actor) = (others(call, details), &call.solver.actor);
+    if actor.is_searching() && others.iter().any(|task| task.may_be_acting(&actor.runtime.loader.plans)) {
+        actor.runtime.setup.coverage.rely_on(Assumption::InstantActions);
+    }
+    others
+}
+
+/// Puts intentions in any order in which Jason may find them. It keeps those that wait in a hash table, and under the
+/// rules but Jason's a search forgets the order of the others. The running one stays first.
+fn in_jasons_order<T>(call: &mut Call, found: &mut [(Task, T)]) {
+    let running = call.solver.agenda.current(None).filter(|_| found.len() > 1).map(|task| task.id);
+    let first = found.iter().take_while(|(task, _)| Some(task.id) == running).count();
+    let is_queued = |(task, _): &(Task, T)| !task.is_suspended && matches!(task.state, State::Ready | State::Posted(_));
+    if call.solver.actor.select() != Select::Jason || !found.iter().all(is_queued) {
+        call.solver.in_any_order(&mut found[first..]);
+    }
+}
+
+/// Says that the program looks at plans which Jason would have kept on a stack, and this search has not.
+fn miss_closed_loop(call: &Call) {
+    let actor = &call.solver.actor;
+    if actor.mind.has_closed_loop && actor.is_covering() {
+        let place = origin(call.solver.place());
+        let why =
+            format!("{place} looks into an intention that loops through several goals, and in Jason grows for ever");
+        actor.runtime.setup.coverage.leave_out(why);
+    }
+}
+
+/// But for those that only run the tests. Those that handle a message count, as in Jason.
 fn others(call: &Call, details: bool) -> Vec<Task> {
-    let mut others = call.solver.agenda.others(details);
-    others.retain(|task| !matches!(&task.levels[..], [only] if call.solver.host.plan(only.plan).is_built_in && posted(task).is_none()));
+    let (actor, mut others) = (&call.solver.actor, call.solver.agenda.others(details));
+    let is_hidden = |level: &Level| {
+        let takes_message = level.trigger.literal.name().is_some_and(|name| name.starts_with("kqml_"));
+        actor.plan(level.plan).is_built_in && (!takes_message || actor.runtime.setup.purpose.is_first_format())
+    };
+    others.retain(|task| !matches!(&task.levels[..], [only] if is_hidden(only) && posted(task).is_none()));
     others
 }
 
@@ -133,25 +175,27 @@ fn on_goal(call: &mut Call, effect: impl Fn(&Task, u32) -> Option<Effect>) -> Re
 /// As in Jason, the first intention that is found binds the goal's variables, so the others must agree with it.
 fn on_instance(call: &mut Call, is_wanted: fn(&Task) -> bool, effect: fn(Id) -> Effect) -> Reply {
     let mut holders = holders(call)?;
+    holders.retain(|(task, _)| is_wanted(task));
+    if !call.args.iter().all(Term::is_ground) {
+        in_jasons_order(call, &mut holders);
+    }
     holders.retain(|(task, depth)| {
-        is_wanted(task)
-            && call.args.first().is_none_or(|goal| {
-                let trigger = task.levels.get(*depth as usize).map(|level| &level.trigger).or(posted(task));
-                let instance = trigger.map_or(Term::NIL, |trigger| call.solver.bindings.import(&trigger.subject()));
-                call.solver.bindings.tries(goal, &instance)
-            })
+        call.args.first().is_none_or(|goal| {
+            let trigger = task.levels.get(*depth as usize).map(|level| &level.trigger).or(posted(task));
+            let instance = trigger.map_or(Term::NIL, |trigger| call.solver.bindings.import(&trigger.subject()));
+            call.solver.bindings.tries(goal, &instance)
+        })
     });
     call.ask_for(holders.iter().map(|(task, _)| effect(task.id)))
 }
 
 fn drop_others(call: &mut Call, is_doomed: impl Fn(&Task) -> bool) -> Reply {
-    let others = others(call, false);
+    let others = interruptible(call, false);
     call.ask_for(others.iter().filter(|task| is_doomed(task)).map(|task| Effect::Drop(task.id)))
 }
 
 fn drop_all(call: &mut Call, desires_too: bool) -> Reply {
-    let host = &mut *call.solver.host;
-    host.society.timers.retain(|timer| timer.agent != host.me || !matches!(timer.alarm, Alarm::Appointment(_)));
+    call.solver.actor.emit(Command::CancelAppointments);
     drop_others(call, |task| {
         !task.levels.is_empty() || desires_too && posted(task).is_some_and(|event| event.kind.goal != sym::NONE)
     })
@@ -159,36 +203,60 @@ fn drop_all(call: &mut Call, desires_too: bool) -> Reply {
 
 /// `.intend`, or with `pending` `.desire`, which also counts events and suspended intentions.
 fn pursued(call: &mut Call, pending: bool) -> Reply {
-    let (goal, tasks) = (call.pattern(0)?, tasks(call, false));
-    let events = tasks.iter().filter(|_| pending).filter_map(|task| Some((posted(task)?, task.id)));
-    let active = tasks.iter().filter(|task| pending || !task.is_suspended);
-    let plans = active.flat_map(|task| task.levels.iter().rev().map(|level| (&level.trigger, task.id)));
-    let found = events.chain(plans).filter(|(trigger, _)| is_goal(call, trigger, goal));
-    let rows: Vec<_> = found.map(|(trigger, id)| vec![trigger.subject(), number(id)]).collect();
+    let (goal, current) = (call.pattern(0)?, call.solver.agenda.current(None));
+    let tasks: Vec<_> = current.into_iter().chain(others(call, false)).collect();
+    let (mut events, mut intentions) = (Vec::new(), Vec::new());
+    for task in tasks {
+        if let Some(event) = posted(&task).filter(|event| pending && is_goal(call, event, goal)) {
+            events.push((task.clone(), vec![event.subject()]));
+        }
+        let triggers = task.levels.iter().rev().map(|level| &level.trigger).filter(|_| pending || !task.is_suspended);
+        let goals: Vec<_> = triggers.filter(|trigger| is_goal(call, trigger, goal)).map(Trigger::subject).collect();
+        intentions.extend((!goals.is_empty()).then_some((task, goals)));
+    }
+    if call.solver.actor.scratch.is_collecting && !intentions.is_empty() {
+        miss_closed_loop(call);
+    }
+    let mut rows = Vec::new();
+    for mut found in [events, intentions] {
+        if call.args.len() == 2 || !goal.is_ground() && found.windows(2).any(|pair| pair[0].1 != pair[1].1) {
+            in_jasons_order(call, &mut found);
+        }
+        for (task, goals) in found {
+            let id = (call.args.len() == 2).then(|| number(call, task.id));
+            rows.extend(goals.into_iter().map(|goal| std::iter::once(goal).chain(id.clone()).collect()));
+        }
+    }
     call.offer_rows(0, rows)
 }
 
 fn intention(call: &mut Call) -> Reply {
-    let mut tasks = tasks(call, call.args.len() > 2);
+    let mut tasks: Vec<_> = tasks(call, call.args.len() > 2).into_iter().map(|task| (task, ())).collect();
     if call.args.get(3).is_some_and(|which| which.name() == Some("current")) {
         tasks.truncate(1);
     }
-    let row = |task: &Task| {
-        let state = match reason(task) {
+    tasks.retain(|(task, ())| !task.levels.is_empty());
+    if call.is_var(0) {
+        in_jasons_order(call, &mut tasks);
+    }
+    let row = |(task, ()): &(Task, ())| {
+        let state = match reason(call, task) {
             _ if task.is_suspended => Term::atom("suspended"),
             Some(reason) => with_notes(Term::atom("waiting"), Term::list([Term::compound("reason", [reason])])),
             None => Term::atom("running"),
         };
-        vec![number(task.id), state, stack(call, task), Term::atom("current")]
+        let stack = if call.args.len() > 2 { stack(call, task) } else { Term::NIL };
+        vec![number(call, task.id), state, stack, Term::atom("current")]
     };
-    let rows: Vec<_> = tasks.iter().filter(|task| !task.levels.is_empty()).map(row).collect();
+    let rows: Vec<_> = tasks.iter().map(row).collect();
     call.offer_rows(0, rows)
 }
 
 /// The list of `im(Label, Trigger, Body, Unifier)`, innermost first.
 fn stack(call: &Call, task: &Task) -> Term {
+    miss_closed_loop(call);
     let means = |level: &Level| {
-        let plan = call.solver.host.plan(level.plan);
+        let plan = call.solver.actor.plan(level.plan);
         let place = plan.span.iter().flat_map(place_notes);
         let bound = plan.names.iter().zip(&level.values).filter(|(_, value)| !matches!(value, Term::Var(_)));
         let unifier = Term::list(bound.map(|(name, value)| Term::compound("map", [Term::Atom(*name), value.clone()])));
@@ -199,34 +267,34 @@ fn stack(call: &Call, task: &Task) -> Term {
     super::super::messages::gathered(&task.levels.iter().rev().map(means).collect::<Vec<_>>())
 }
 
+fn is_runnable(task: &Task) -> bool {
+    !task.is_suspended && !matches!(task.state, State::Acted | State::Waiting(_))
+}
+
 /// Why an intention cannot move.
-fn reason(task: &Task) -> Option<Term> {
+fn reason(call: &mut Call, task: &Task) -> Option<Term> {
     match &task.state {
         State::Acted => Some(Term::atom("act")),
-        State::Waiting(wait) => Some(wait.reason(task.id)),
+        State::Waiting(wait) => Some(call.solver.actor.reason(wait, task.id)),
         _ => task.is_suspended.then(|| Term::atom("suspend_ia")),
     }
 }
 
-impl Wait {
-    pub fn reason(&self, id: Id) -> Term {
-        let note = match &self.on {
-            Awaited::Answer(_) => return Term::atom("waiting_ask"),
-            Awaited::Goal => return Term::atom("wait_goal_condition"),
-            Awaited::Time => Term::compound("time", [Term::Int(self.limit)]),
-            Awaited::Event(trigger) => trigger.subject(),
-            Awaited::Formula(formula) => formula.clone(),
-        };
-        with_notes(Term::compound("wait", [number(id)]), Term::list([note])).canonical()
-    }
+/// The milliseconds at `position`, if the call has so many arguments.
+pub(super) fn delay(call: &mut Call, position: usize) -> Result<Option<i64>, Failure> {
+    let Some(number) = call.args.get(position) else { return Ok(None) };
+    call.solver.actor.delay(number).map(Some).ok_or_else(|| call.wrong(position, "a number"))
 }
 
 fn wait(call: &mut Call) -> Reply {
     let subject = &call.args[0];
-    let is_sum = subject.view().0.is_arithmetic();
-    let value = if is_sum { call.solver.evaluate(subject) } else { subject.clone() };
-    let wait = match value.as_f64() {
-        Some(time) => Wait { on: Awaited::Time, limit: (time as i64).max(0), elapsed: None },
+    let is_sum = subject.view().0.is_arithmetic() && !unknown::is_text(subject);
+    let value = if is_sum { call.solver.evaluate(subject) } else { call.plain(0) };
+    let wait = match call.solver.actor.delay(&value) {
+        Some(limit) => {
+            let ends_always = call.solver.actor.runtime.setup.purpose.is_first_format();
+            Wait { on: Awaited::Time, limit: if ends_always { limit.max(0) } else { limit }, elapsed: None }
+        }
         None if is_sum || call.is_var(0) => return Err(call.wrong(0, "a time, a trigger or a formula")),
         None => {
             let is_trigger = matches!(value, Term::Str(_)) || Trigger::from_term(&value).is_some();
@@ -234,7 +302,7 @@ fn wait(call: &mut Call) -> Reply {
             if matches!(&on, Awaited::Formula(formula) if call.solver.solve(formula)) {
                 return if call.args.len() == 3 { call.give(2, Term::Int(0)) } else { yes_if(true) };
             }
-            Wait { on, limit: call.optional(1)?.unwrap_or(-1), elapsed: call.args.get(2).cloned() }
+            Wait { on, limit: delay(call, 1)?.unwrap_or(-1), elapsed: call.args.get(2).cloned() }
         }
     };
     block(call, wait)
@@ -243,10 +311,7 @@ fn wait(call: &mut Call) -> Reply {
 /// Makes the running intention wait.
 pub(super) fn block(call: &mut Call, wait: Wait) -> Reply {
     let id = running(call)?;
-    if wait.limit >= 0 {
-        let host = &mut *call.solver.host;
-        host.set_timer(wait.limit, host.me, Alarm::Wake(id));
-    }
+    call.solver.actor.begin_wait(id, &wait);
     call.ask_for([Effect::Wait(wait)])
 }
 
@@ -260,7 +325,7 @@ pub(super) fn running(call: &Call) -> Result<Id, Failure> {
 }
 
 /// The milliseconds in `now +3 s`.
-fn delay(text: &str) -> Option<i64> {
+fn delay_in(text: &str) -> Option<i64> {
     let rest = text.strip_prefix("now")?.trim().strip_prefix('+')?.trim();
     let (amount, unit) = rest.split_once(' ').unwrap_or((rest, ""));
     let units = [("s", "second", 1000), ("m", "minute", 60_000), ("h", "hour", 3_600_000), ("d", "day", 86_400_000)];

@@ -3,52 +3,58 @@
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
-use super::answers::length_of;
-use super::{ANY, Action, Answers, Call, Failure, Reply, action, count, yes_if};
+use super::super::answers::Answers;
+use super::super::answers::length_of;
+use super::super::failure::Failure;
+use super::call::{ANY, Action, Call, Reply, action, count, yes_if};
 use crate::term::Term;
-use crate::term::jason::{Ordered, compare, is_list};
+use crate::term::jason::{Ordered, compare, is_list, unknown};
 
 pub(super) const ACTIONS: &[Action] = &[
     action(".member", 2..=2, |call| {
         let items =
             call.solver.members(&call.args[1], &call.args[0]).ok_or_else(|| call.wrong(1, "a list or a set"))?;
         Ok(Answers::Each(call.args[0].clone(), items))
-    }),
+    })
+    .with_unknowns(),
     action(".length", 2..=2, |call| match call.solver.size(&call.args[0]) {
         Some(size) => call.give(1, count(size)),
         None => yes_if(false),
-    }),
+    })
+    .with_unknowns(),
     action(".empty", 1..=1, |call| match &call.args[0] {
         list if is_list(list) => yes_if(*list == Term::NIL),
         other => yes_if(call.solver.size(other) == Some(0)),
-    }),
-    action(".concat", 2..=ANY, concat),
+    })
+    .with_unknowns(),
+    action(".concat", 2..=ANY, concat).with_unknowns(),
     action(".delete", 3..=4, delete),
-    action(".nth", 3..=3, nth),
+    action(".nth", 3..=3, nth).with_unknowns(),
     action(".reverse", 2..=2, |call| match sequence(call, 0)? {
         Term::Str(text) => call.give(1, Term::string(text.chars().rev().collect::<String>())),
         list => call.give(1, list.items().fold(Term::NIL, |tail, item| Term::list_onto([item.clone()], tail))),
-    }),
+    })
+    .with_unknowns(),
     action(".sort", 2..=2, |call| {
         let mut items = call.items(0)?;
         items.sort_by(compare);
         call.give(1, Term::list(items))
-    }),
+    })
+    .with_unknowns(),
     action(".shuffle", 2..=2, |call| {
         let mut items = call.items(0)?;
-        (1..items.len()).rev().for_each(|last| items.swap(last, call.solver.host.mind.below(last + 1)));
+        call.solver.shuffle(&mut items);
         call.give(1, Term::list(items))
-    }),
+    })
+    .with_unknowns(),
     action(".min", 2..=3, |call| extreme(call, Ordering::Less)).with_formula(1),
     action(".max", 2..=3, |call| extreme(call, Ordering::Greater)).with_formula(1),
     action(".prefix", 2..=2, |call| prefixes(call, false)),
     action(".sublist", 2..=2, |call| prefixes(call, true)),
-    action(".suffix", 2..=2, |call| {
-        Ok(Answers::Suffixes { pattern: call.args[0].clone(), whole: sequence(call, 1)?.clone() })
-    }),
-    action(".union", 3..=3, |call| as_sets(call, |a, b| a | b)),
-    action(".intersection", 3..=3, |call| as_sets(call, |a, b| a & b)),
-    action(".difference", 3..=3, |call| as_sets(call, |a, b| a - b)),
+    action(".suffix", 2..=2, |call| Ok(Answers::Suffixes { pattern: call.args[0].clone(), whole: sequence(call, 1)? })),
+    action(".union", 3..=3, |call| as_sets(call, |a, b| a | b)).with_unknowns(),
+    action(".intersection", 3..=3, |call| as_sets(call, |a, b| a & b)).with_unknowns(),
+    action(".difference", 3..=3, |call| as_sets(call, |a, b| a - b)).with_unknowns(),
     action(".range", 3..=4, |call| {
         let (next, last, step) = (call.whole(1)?, call.whole(2)?, call.optional(3)?.unwrap_or(1));
         match call.args[0] {
@@ -59,9 +65,9 @@ pub(super) const ACTIONS: &[Action] = &[
     }),
 ];
 
-fn sequence<'c>(call: &Call<'c, '_, '_>, position: usize) -> Result<&'c Term, Failure> {
-    let fits = |arg: &&Term| is_list(arg) || matches!(arg, Term::Str(_));
-    Some(&call.args[position]).filter(fits).ok_or_else(|| call.wrong(position, "a list or a string"))
+fn sequence(call: &Call, position: usize) -> Result<Term, Failure> {
+    let fits = |arg: &Term| is_list(arg) || matches!(arg, Term::Str(_));
+    Some(call.plain(position)).filter(fits).ok_or_else(|| call.wrong(position, "a list or a string"))
 }
 
 fn concat(call: &mut Call) -> Reply {
@@ -74,10 +80,24 @@ fn concat(call: &mut Call) -> Reply {
         }
         return call.give(last, joined);
     }
-    let part =
-        |position| if let Term::Atom(name) = call.args[position] { name.to_string() } else { call.text(position) };
-    let text: String = (0..last).map(part).collect();
-    if call.is_var(last) { call.give(last, Term::string(text)) } else { yes_if(call.text(last) == text) }
+    let part = |position: usize| match &call.args[position] {
+        Term::Atom(name) => Term::string(name.name()),
+        open if unknown::is_open(open) => open.clone(),
+        other if unknown::occurs_in(other) => Term::string(call.solver.show(&unknown::fixed(other))),
+        _ => Term::string(call.text(position)),
+    };
+    // A search leaves the string open, since it may only be printed.
+    let text = unknown::text((0..last).map(part));
+    let text =
+        if call.solver.actor.is_searching() && unknown::occurs_in(&text) { text } else { unknown::example(&text) };
+    if call.is_var(last) {
+        return call.give(last, text);
+    }
+    let wanted = match unknown::fixed(&call.args[last]) {
+        text @ Term::Str(_) => text,
+        other => Term::string(call.solver.show(&other)),
+    };
+    yes_if(unknown::same(&wanted, &text))
 }
 
 fn delete(call: &mut Call) -> Reply {
@@ -109,7 +129,7 @@ fn delete(call: &mut Call) -> Reply {
 fn nth(call: &mut Call) -> Reply {
     let list = match sequence(call, 1)? {
         Term::Str(text) => Term::list(text.chars().map(Term::string)),
-        list => list.clone(),
+        list => list,
     };
     if call.is_var(0) {
         let pair = |index: Term, item: &Term| Term::list([index, item.clone()]);
@@ -136,7 +156,7 @@ fn extreme(call: &mut Call, better: Ordering) -> Reply {
 }
 
 fn prefixes(call: &mut Call, sliding: bool) -> Reply {
-    let (pattern, whole) = (call.args[0].clone(), sequence(call, 1)?.clone());
+    let (pattern, whole) = (call.args[0].clone(), sequence(call, 1)?);
     let mut items = pattern.items();
     let given =
         if is_list(&pattern) { Some(items.by_ref().count()).filter(|_| *items.rest == Term::NIL) } else { None };

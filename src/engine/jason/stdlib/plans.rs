@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::super::failure::{Failure, failure};
+use super::call::{Action, Call, Reply, action, message_of, yes_if};
 use super::printing::print;
-use super::{Action, Call, Failure, Reply, action, message_of, yes_if};
 use crate::compile::jason::plans::{Plan, PlanId, numbered};
 use crate::term::jason::{annotate, filter_notes, is_list, is_source, show, source, split};
 use crate::term::{Term, sym};
@@ -53,8 +54,8 @@ fn one_or_each(term: &Term) -> Vec<&Term> {
 
 /// The user's plans.
 pub(super) fn own<'h>(call: &Call<'_, '_, 'h>) -> Vec<&'h Plan> {
-    let host = &call.solver.host;
-    host.mind.library.iter().map(|id| host.plan(id)).filter(|plan| !plan.is_built_in).collect()
+    let actor = &call.solver.actor;
+    actor.mind.library.iter().map(|id| actor.plan(id)).filter(|plan| !plan.is_built_in).collect()
 }
 
 /// As a sentence.
@@ -101,11 +102,11 @@ fn add(call: &mut Call, given: &Term, first: bool) -> Result<(), Failure> {
         (sym::TRIGGER, _) => vec![crate::term::jason::NONE, term.clone(), Term::TRUE, crate::term::jason::steps([])],
         _ => return Err(call.wrong(0, "a plan, such as `{+!goal <- step}`")),
     };
-    let (giver, host) = (Term::list([giver(call)]), &mut *call.solver.host);
-    let (plans, library) = (&host.runtime.loader.plans, Arc::make_mut(&mut host.mind.library));
+    let (giver, actor) = (Term::list([giver(call)]), &mut *call.solver.actor);
+    let (plans, library) = (&actor.runtime.loader.plans, Arc::make_mut(&mut actor.mind.library));
     let content = Term::list(parts[1..].iter().cloned()).canonical();
     let trigger = crate::term::jason::Trigger::from_term(&parts[1])
-        .ok_or_else(|| super::failure("wrong_arguments", "the plan has no trigger"))?;
+        .ok_or_else(|| failure("wrong_arguments", "the plan has no trigger"))?;
     if let Some(&same) = library.candidates(&trigger).iter().find(|id| *plans[**id].content() == content) {
         library.replace(same, Some(plans.relabelled(same, annotate(&plans[same].label, &giver))), plans);
         return Ok(());
@@ -123,7 +124,9 @@ fn add(call: &mut Call, given: &Term, first: bool) -> Result<(), Failure> {
     };
     let plan =
         Term::compound(sym::PROCEDURE, std::iter::once(annotate(&label, &giver)).chain(parts.into_iter().skip(1)));
-    library.add(plans.of_term(&plan), first, plans);
+    let id = plans.of_term(&plan);
+    library.add(id, first, plans);
+    actor.runtime.learn(id);
     Ok(())
 }
 
@@ -137,19 +140,20 @@ fn label_of(call: &mut Call, term: &Term) -> Result<Term, Failure> {
 
 /// Takes a source from a plan, and the plan itself with its last source.
 fn remove(call: &mut Call, given: &Term) -> Result<(), Failure> {
-    let (label, giver, host) = (label_of(call, given)?, giver(call), &mut *call.solver.host);
-    let plans = &host.runtime.loader.plans;
+    let (label, giver, actor) = (label_of(call, given)?, giver(call), &mut *call.solver.actor);
+    let plans = &actor.runtime.loader.plans;
     let by_content = || {
         let content = Term::list(given.args().iter().skip(1).cloned()).canonical();
-        host.mind
+        actor
+            .mind
             .library
             .iter()
             .find(|id: &PlanId| given.view().0 == sym::PROCEDURE && *plans[*id].content() == content)
     };
-    if let Some(id) = host.mind.library.labelled(&label).or_else(by_content) {
+    if let Some(id) = actor.mind.library.labelled(&label).or_else(by_content) {
         let label = filter_notes(&plans[id].label, |note| *note != giver);
         let rest = split(&label).1.items().any(is_source).then(|| plans.relabelled(id, label.clone()));
-        Arc::make_mut(&mut host.mind.library).replace(id, rest, plans);
+        Arc::make_mut(&mut actor.mind.library).replace(id, rest, plans);
     }
     Ok(())
 }
@@ -158,13 +162,13 @@ fn include(call: &mut Call) -> Reply {
     let space = match call.args.get(1) {
         None => sym::DEFAULT,
         Some(Term::Atom(space)) => *space,
-        Some(Term::Var(_)) => format!("ns{}", call.solver.host.mind.library.len()).as_str().into(),
+        Some(Term::Var(_)) => format!("ns{}", call.solver.actor.mind.library.len()).as_str().into(),
         Some(_) => return Err(call.wrong(1, "a namespace")),
     };
-    let (loader, from) = (&call.solver.host.runtime.loader, call.solver.plan.and_then(|plan| plan.span.as_ref()));
+    let (loader, from) = (&call.solver.actor.runtime.loader, call.solver.plan.and_then(|plan| plan.span.as_ref()));
     let unit = loader.find(call.string(0)?, from.map(|span| &span.source)).and_then(|file| loader.unit(&file, space));
     let events =
-        unit.and_then(|unit| call.solver.host.take_in(&unit)).map_err(|error| call.error(message_of(&error)))?;
+        unit.and_then(|unit| call.solver.actor.take_in(&unit)).map_err(|error| call.error(message_of(&error)))?;
     call.raise(events)?;
     call.give_all(1, [Term::Atom(space)])
 }

@@ -2,22 +2,32 @@
 
 use std::fmt::Write;
 
-use super::{ANY, Action, Call, Failure, Reply, action, yes_if};
+use super::super::failure::Failure;
+use super::call::{ANY, Action, Call, Reply, action, yes_if};
 use crate::term::Term;
 use crate::term::jason::show_number;
+use crate::term::jason::unknown::{example, fixed};
 
 pub(super) const ACTIONS: &[Action] = &[
-    action(".print", 0..=ANY, |call| print(call, &joined(call, 0))),
-    action(".println", 0..=ANY, |call| print(call, &joined(call, 0))),
+    action(".print", 0..=ANY, |call| print(call, &joined(call, 0))).with_unknowns(),
+    action(".println", 0..=ANY, |call| print(call, &joined(call, 0))).with_unknowns(),
     action(".log", 1..=ANY, |call| match call.args[0].name() {
         Some("fine" | "finer" | "finest") => yes_if(true),
         Some(_) => print(call, &joined(call, 1)),
         None => Err(call.wrong(0, "a level, such as `info`")),
-    }),
-    action(".printf", 1..=ANY, |call| print(call, &formatted(call)?)),
+    })
+    .with_unknowns(),
+    action(".printf", 1..=ANY, |call| {
+        let args: Vec<_> = std::iter::once(call.plain(0)).chain(call.args[1..].iter().map(example)).collect();
+        let text = formatted(&Call { args: &args, solver: call.solver, ..*call })?;
+        print(call, &text)
+    })
+    .with_unknowns(),
     action(".puts", 1..=2, |call| {
-        let text = interpolated(call)?;
-        if call.args.len() == 2 && call.is_var(1) { call.give(1, Term::string(text)) } else { print(call, &text) }
+        if call.args.len() == 2 && call.is_var(1) {
+            return call.give(1, Term::string(interpolated(call, fixed)?));
+        }
+        print(call, &interpolated(call, example)?)
     }),
     action(".print_unifier", 0..=0, |call| {
         for (name, value) in variables(call).into_iter().filter(|(_, value)| !matches!(value, Term::Var(_))) {
@@ -29,7 +39,7 @@ pub(super) const ACTIONS: &[Action] = &[
 ];
 
 pub(super) fn print(call: &mut Call, text: &str) -> Reply {
-    call.solver.host.print(text);
+    call.solver.actor.print(text);
     yes_if(true)
 }
 
@@ -42,22 +52,22 @@ pub(super) fn joined(call: &Call, first: usize) -> String {
 fn variables(call: &Call) -> Vec<(&'static str, Term)> {
     let level = call.solver.agenda.current(Some(call.solver.bindings)).and_then(|mut task| task.levels.pop());
     let Some(level) = level else { return Vec::new() };
-    let names = call.solver.host.plan(level.plan).names.iter().map(|name| name.name());
+    let names = call.solver.actor.plan(level.plan).names.iter().map(|name| name.name());
     names.zip(level.values).filter(|(name, _)| *name != "_").collect()
 }
 
 /// The string with each `#{Name}` replaced by that variable's value.
-fn interpolated(call: &Call) -> Result<String, Failure> {
+fn interpolated(call: &Call, spell: fn(&Term) -> Term) -> Result<String, Failure> {
     let variables = variables(call);
     let (mut text, mut rest) = (String::new(), call.string(0)?);
     while let Some((before, after)) = rest.split_once("#{")
         && let Some((name, after)) = after.split_once('}')
     {
         text += before;
-        match variables.iter().find(|(other, _)| *other == name) {
-            Some((_, Term::Str(value))) => text += value,
-            Some((_, Term::Var(_))) | None => text += name,
-            Some((_, value)) => text += &call.solver.show(value),
+        match variables.iter().find(|(other, _)| *other == name).map(|(_, value)| spell(value)) {
+            Some(Term::Str(value)) => text += &value,
+            Some(Term::Var(_)) | None => text += name,
+            Some(value) => text += &call.solver.show(&value),
         }
         rest = after;
     }

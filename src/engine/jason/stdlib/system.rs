@@ -1,17 +1,14 @@
 //! Chance, time and files.
 
-use std::hash::BuildHasher;
 use std::path::{Path, PathBuf};
 
-use super::super::host::{Host, Mind};
-use super::{Action, Answers, Call, Reply, action, yes_if};
+use super::super::actor::Actor;
+use super::super::answers::Answers;
+use super::super::port::Quantity;
+use super::super::random::Generator;
+use super::call::{Action, Call, Reply, action, yes_if};
 use crate::term::jason::{filter_notes, is_list, show, source};
-use crate::term::{Symbol, Term, sym};
-
-/// The constants of `java.util.Random`, so that `.set_random_seed` gives Jason's numbers.
-const MULTIPLIER: u64 = 0x5_DEEC_E66D;
-const INCREMENT: u64 = 11;
-const STATE: u64 = (1 << 48) - 1;
+use crate::term::{Term, sym};
 
 const DAY: i64 = 86_400_000;
 
@@ -24,23 +21,36 @@ pub(super) const ACTIONS: &[Action] = &[
             left: call.optional(position + 1)?.unwrap_or(1),
             from,
         })
-    }),
+    })
+    .with_unknowns(),
     action(".set_random_seed", 1..=1, |call| {
-        call.solver.host.mind.random = (call.whole(0)? as u64 ^ MULTIPLIER) & STATE;
+        call.solver.actor.mind.seeded = Some(Generator::with_seed(call.whole(0)?));
         yes_if(true)
     }),
     action(".nano_time", 1..=1, |call| {
-        let now = call.solver.host.read_clock();
+        if call.solver.actor.leaves_open() {
+            return any_reading(call, &[Quantity::Time(1_000_000_000)]);
+        }
+        let now = call.solver.actor.port.clock();
         call.give(0, Term::Int(now.saturating_mul(1000)))
-    }),
+    })
+    .with_unknowns(),
     action(".time", 3..=4, |call| {
-        let time = call.solver.host.local_time().rem_euclid(DAY);
+        if call.solver.actor.leaves_open() {
+            return any_reading(call, &[23, 59, 59, 999].map(|most| Quantity::Whole(0, most)));
+        }
+        let time = call.solver.actor.local_time().rem_euclid(DAY);
         call.give_all(0, [time / 3_600_000, time / 60_000 % 60, time / 1000 % 60, time % 1000].map(Term::Int))
-    }),
+    })
+    .with_unknowns(),
     action(".date", 3..=3, |call| {
-        let day = call.solver.host.local_time().div_euclid(DAY);
+        if call.solver.actor.leaves_open() {
+            return any_reading(call, &[9999, 12, 31].map(|most| Quantity::Whole(1, most)));
+        }
+        let day = call.solver.actor.local_time().div_euclid(DAY);
         call.give_all(0, civil_date(day).map(Term::Int))
-    }),
+    })
+    .with_unknowns(),
     action(".version", 1..=1, |call| call.give(0, Term::string("3.3"))),
     action(".list_files", 2..=3, |call| {
         let pattern = if call.args.len() == 3 { call.string(1)? } else { ".*" };
@@ -52,29 +62,14 @@ pub(super) const ACTIONS: &[Action] = &[
     action(".save_agent", 1..=2, save),
 ];
 
-/// An agent's first state of chance.
-pub(in crate::engine::jason) fn seeded(seed: u64, name: Symbol) -> u64 {
-    fastrand::Rng::with_seed(rustc_hash::FxBuildHasher.hash_one((seed, name.name()))).u64(..) & STATE
+/// Gives each argument an unknown value.
+fn any_reading(call: &mut Call, quantities: &[Quantity]) -> Reply {
+    let values: Vec<_> =
+        quantities.iter().take(call.args.len()).map(|&quantity| call.solver.unknown(quantity)).collect();
+    call.give_all(0, values)
 }
 
-impl Mind {
-    fn bits(&mut self, count: u32) -> u64 {
-        self.random = self.random.wrapping_mul(MULTIPLIER).wrapping_add(INCREMENT) & STATE;
-        self.random >> (48 - count)
-    }
-
-    /// From 0 up to 1.
-    pub(super) fn fraction(&mut self) -> f64 {
-        (self.bits(26) << 27 | self.bits(27)) as f64 / (1_u64 << 53) as f64
-    }
-
-    pub(super) fn below(&mut self, bound: usize) -> usize {
-        let (bits, bound) = (self.bits(31), bound.max(1) as u64);
-        (if bound.is_power_of_two() { (bound * bits) >> 31 } else { bits % bound }) as usize
-    }
-}
-
-impl Host<'_> {
+impl Actor<'_> {
     fn has_real_clock(&self) -> bool {
         !self.is_searching() && !self.runtime.settings.is_testing()
     }
@@ -82,7 +77,7 @@ impl Host<'_> {
     /// The milliseconds since 1970, where a clock that is not real starts.
     pub(super) fn calendar_time(&mut self) -> i64 {
         let real = std::time::UNIX_EPOCH.elapsed().ok().filter(|_| self.has_real_clock());
-        let since_start = self.read_clock();
+        let since_start = self.port.clock();
         real.map_or(since_start / 1000, |time| time.as_millis() as i64)
     }
 
@@ -132,7 +127,7 @@ pub(crate) fn files_under(folder: &Path) -> Vec<PathBuf> {
 /// Writes the beliefs, the given goals and the plans as a program. A search writes nothing.
 fn save(call: &mut Call) -> Reply {
     let own = source(Term::Atom(sym::SELF));
-    let beliefs = call.solver.host.mind.beliefs.all().map(|belief| {
+    let beliefs = call.solver.actor.mind.beliefs.all().map(|belief| {
         let head = show(&filter_notes(&belief.head(), |note| *note != own), &[]);
         let rule = belief.body.as_ref().map(|_| show(&super::terms::unsigned(&belief.to_term()), &[]));
         format!("{}.\n", rule.as_ref().map_or(&*head, |rule| &rule["{ ".len()..rule.len() - " }".len()]))
@@ -141,7 +136,7 @@ fn save(call: &mut Call) -> Reply {
     let goals = goals.iter().map(|goal| format!("!{}.\n", show(goal, &[])));
     let plans = super::plans::own(call).into_iter().map(|plan| super::plans::listing(plan) + "\n");
     let text: String = beliefs.chain(goals).chain(plans).collect();
-    if !call.solver.host.is_searching() {
+    if !call.solver.actor.is_searching() {
         std::fs::write(call.text(0), text)
             .map_err(|error| call.error(format!("cannot write {}: {error}", call.text(0))))?;
     }

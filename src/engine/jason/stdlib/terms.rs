@@ -1,34 +1,35 @@
 //! The kinds of terms, and their annotations.
 
-use super::{Action, Call, Reply, action, yes_if};
+use super::call::{Action, Call, Reply, action, yes_if};
 use crate::compile::jason::plans::place_notes;
 use crate::term::jason::{
-    annotate, filter_notes, is_internal, is_list, is_literal, is_source, split_namespace, steps_of, told_by,
+    annotate, filter_notes, is_internal, is_list, is_literal, is_source, split_namespace, steps_of, told_by, unknown,
 };
 use crate::term::{Term, sym};
 
 pub(super) const ACTIONS: &[Action] = &[
-    action(".atom", 1..=1, |call| is(call, "atom")),
-    action(".literal", 1..=1, |call| is(call, "literal")),
-    action(".list", 1..=1, |call| yes_if(is_list(&call.args[0]))),
-    action(".number", 1..=1, |call| is(call, "number")),
-    action(".string", 1..=1, |call| is(call, "string")),
-    action(".structure", 1..=1, |call| is(call, "structure")),
-    action(".ground", 1..=1, |call| yes_if(call.args[0].is_ground())),
+    action(".atom", 1..=1, |call| is(call, "atom")).with_unknowns(),
+    action(".literal", 1..=1, |call| is(call, "literal")).with_unknowns(),
+    action(".list", 1..=1, |call| yes_if(is_list(&call.args[0]))).with_unknowns(),
+    action(".number", 1..=1, |call| is(call, "number")).with_unknowns(),
+    action(".string", 1..=1, |call| is(call, "string")).with_unknowns(),
+    action(".structure", 1..=1, |call| is(call, "structure")).with_unknowns(),
+    action(".ground", 1..=1, |call| yes_if(call.args[0].is_ground())).with_unknowns(),
     action(".internal_action", 1..=1, |call| yes_if(is_internal(&call.args[0]))),
-    action(".type", 2..=2, |call| call.offer(1, types(&call.args[0]).map(Term::atom))),
+    action(".type", 2..=2, |call| call.offer(1, types(&call.args[0]).map(Term::atom))).with_unknowns(),
     action(".add_annot", 3..=3, |call| {
         let notes = Term::list([call.args[1].clone()]);
         call.give(2, each(&call.args[0], &|item| if is_literal(item) { annotate(item, &notes) } else { item.clone() }))
-    }),
-    action(".add_nested_source", 3..=3, |call| call.give(2, told_by(&call.args[0], &call.args[1]))),
-    action(".remove_source_annot", 2..=2, |call| call.give(1, each(&call.args[0], &unsigned))),
+    })
+    .with_unknowns(),
+    action(".add_nested_source", 3..=3, |call| call.give(2, told_by(&call.args[0], &call.args[1]))).with_unknowns(),
+    action(".remove_source_annot", 2..=2, |call| call.give(1, each(&call.args[0], &unsigned))).with_unknowns(),
     action(".get_src_info", 2..=2, |call| {
         let notes = Term::list(call.solver.place().iter().flat_map(place_notes));
         if is_literal(&call.args[0]) { call.give(1, annotate(&call.args[0], &notes)) } else { yes_if(false) }
     }),
-    action(".copy_term", 2..=2, copy),
-    action(".rename_apart", 2..=2, copy),
+    action(".copy_term", 2..=2, copy).with_unknowns(),
+    action(".rename_apart", 2..=2, copy).with_unknowns(),
     action(".eval", 2..=2, |call| {
         let holds = call.solver.holds(&call.args[1]);
         call.give(0, if holds { Term::TRUE } else { Term::FALSE })
@@ -38,6 +39,8 @@ pub(super) const ACTIONS: &[Action] = &[
 
 /// In the order that `.type` gives them.
 fn types(term: &Term) -> impl Iterator<Item = &'static str> {
+    // Any value that it may have is of the same kind.
+    let term = &if unknown::is_open(term) { unknown::example(term) } else { term.clone() };
     let object = if let (sym::OBJECT, [kind, _]) = term.view() { kind.name() } else { None };
     let tests = [
         ("number", term.as_f64().is_some()),

@@ -1,22 +1,12 @@
 //! What the built-in assertion goals and the plans that run tests are made of.
 
+use super::super::actor::Actor;
 use super::super::failure::describe;
-use super::super::host::Host;
-use super::{ANY, Action, Call, Reply, action, yes_if};
+use super::super::port::Command;
+use super::super::records::TestCase;
+use super::call::{ANY, Action, Call, Reply, action, yes_if};
 use crate::base::diagnostic::Diagnostic;
-use crate::term::Symbol;
 use crate::term::jason::show;
-
-/// One test of one agent, so far.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct TestCase {
-    pub agent: Symbol,
-    pub name: String,
-    pub assertions: usize,
-    pub failures: Vec<String>,
-    /// On the simulated clock.
-    pub ended_at: Option<i64>,
-}
 
 pub(super) const ACTIONS: &[Action] = &[
     action(".test.goal", 1..=1, |call| {
@@ -24,48 +14,48 @@ pub(super) const ACTIONS: &[Action] = &[
         call.offer_rows(0, plans.map(|plan| vec![plan.trigger.literal.clone()]))
     }),
     action(".test.begin", 1..=1, |call| {
-        call.solver.host.begin_test(show(&call.args[0], &[]));
+        call.solver.actor.begin_test(show(&call.args[0], &[]));
         yes_if(true)
     }),
     action(".test.end", 0..=1, |call| {
         if let Some(notes) = call.args.first() {
             report(call, describe(notes));
         }
-        call.solver.host.end_test();
+        call.solver.actor.end_test();
         yes_if(true)
     }),
     action(".test.idle", 0..=0, |call| {
         let mut own =
-            call.solver.host.society.records.tests.iter().filter(|test| test.agent == call.solver.host.mind.name);
+            call.solver.actor.port.records().tests.iter().filter(|test| test.agent == call.solver.actor.mind.name);
         yes_if(own.next_back().is_none_or(|test| test.ended_at.is_some()))
     }),
     action(".test.overdue", 0..=0, |call| {
-        call.solver.host.fail_test("it did not end".into(), true);
+        call.solver.actor.fail_test("it did not end".into(), true);
         yes_if(true)
     }),
     action(".test.check", 2..=ANY, check).with_formula(0),
 ];
 
-impl Host<'_> {
+impl Actor<'_> {
     fn begin_test(&mut self, name: String) {
         let test = TestCase { agent: self.mind.name, name, assertions: 0, failures: Vec::new(), ended_at: None };
-        self.society.records().tests.push(test);
+        self.port.records_mut().tests.push(test);
     }
 
     /// The agent's latest test, which takes the assertions of all its intentions.
     fn test(&mut self) -> Option<&mut TestCase> {
-        let position = self.society.records.tests.iter().rposition(|test| test.agent == self.mind.name)?;
-        self.society.records().tests.get_mut(position)
+        let position = self.port.records().tests.iter().rposition(|test| test.agent == self.mind.name)?;
+        self.port.records_mut().tests.get_mut(position)
     }
 
     fn end_test(&mut self) {
-        let now = self.society.now;
+        let now = if self.runtime.settings.is_testing() { self.port.clock() } else { 0 };
         self.test().into_iter().for_each(|test| test.ended_at = Some(now));
     }
 
     /// True if the failure will show in a report of tests.
     pub fn fail_test(&mut self, message: String, ends_it: bool) -> bool {
-        self.society.has_failed = true;
+        self.emit(Command::Fail);
         if ends_it {
             self.end_test();
         }
@@ -74,12 +64,12 @@ impl Host<'_> {
 }
 
 fn check(call: &mut Call) -> Reply {
-    let (holds, host) = (call.solver.holds(&call.args[0]), &mut *call.solver.host);
-    if host.runtime.settings.is_testing() && host.test().is_none() {
-        host.begin_test("outside any test".into());
-        host.end_test();
+    let (holds, actor) = (call.solver.holds(&call.args[0]), &mut *call.solver.actor);
+    if actor.runtime.settings.is_testing() && actor.test().is_none() {
+        actor.begin_test("outside any test".into());
+        actor.end_test();
     }
-    host.test().into_iter().for_each(|test| test.assertions += 1);
+    actor.test().into_iter().for_each(|test| test.assertions += 1);
     if !holds {
         // Each `#` in the text stands for the next argument.
         let mut values = call.args.iter().skip(2).map(|value| call.solver.show(value));
@@ -92,13 +82,13 @@ fn check(call: &mut Call) -> Reply {
 
 /// Records a failure at the user's innermost step.
 fn report(call: &mut Call, message: String) {
-    let host = &mut *call.solver.host;
+    let actor = &mut *call.solver.actor;
     let levels = call.solver.agenda.current(None).map(|task| task.levels).unwrap_or_default();
-    let own = levels.iter().rev().filter(|level| !host.plan(level.plan).is_built_in);
-    let places: Vec<_> = own.filter_map(|level| host.plan(level.plan).locate(level.step)).take(1).collect();
+    let own = levels.iter().rev().filter(|level| !actor.plan(level.plan).is_built_in);
+    let places: Vec<_> = own.filter_map(|level| actor.plan(level.plan).locate(level.step)).take(1).collect();
     let at = places.first().map(|place| format!("{place}: ")).unwrap_or_default();
-    if !host.fail_test(format!("{at}{message}"), false) {
-        let warning = Diagnostic::warning("failed-test", format!("[{}] {message}", host.mind.name));
-        host.warn(places.into_iter().fold(warning, Diagnostic::at));
+    if !actor.fail_test(format!("{at}{message}"), false) {
+        let warning = Diagnostic::warning("failed-test", format!("[{}] {message}", actor.mind.name));
+        actor.warn(places.into_iter().fold(warning, Diagnostic::at));
     }
 }

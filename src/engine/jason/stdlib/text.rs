@@ -2,7 +2,8 @@
 
 use regex_lite::Regex;
 
-use super::{Action, Call, Failure, Reply, action, count, yes_if};
+use super::super::failure::Failure;
+use super::call::{Action, Call, Reply, action, count, yes_if};
 use crate::term::Term;
 
 pub(super) const ACTIONS: &[Action] = &[

@@ -146,7 +146,7 @@ impl Compact<'_> {
                         Some([(truth, _)]) => *truth,
                         Some(_) => return Err(self.give_up()),
                     },
-                    Atom::Act(_) | Atom::Done | Atom::Failed | Atom::Stuck => false,
+                    Atom::Act(_) | Atom::Done | Atom::Failed | Atom::Stuck | Atom::Standstill => false,
                 };
                 Ok(is_true.then(|| taskless(config.situation, None)).into_iter().collect())
             }

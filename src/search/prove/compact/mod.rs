@@ -144,6 +144,7 @@ impl<'a> Compact<'a> {
             Atom::Done => Ok(state.flags & ENDED != 0),
             Atom::Failed => Ok(state.flags & FAILED != 0),
             Atom::Stuck => Ok(ends && !state.tasks.is_empty()),
+            Atom::Standstill => Ok(false),
         };
         let mut propositions = self.observer.propositions.iter().enumerate();
         propositions

@@ -2,12 +2,12 @@
 
 use parking_lot::Mutex;
 
-use super::prolog::Reference;
-use super::runtime::Settings;
-use super::system::System;
+use super::agents::System;
 use crate::base::error::Result;
 use crate::compile::Logic;
 use crate::compile::jason::project::Project;
+use crate::engine::jason::prolog::{Reference, reference};
+use crate::engine::jason::runtime::Settings;
 use crate::engine::{Config, Detail, Outcome, Setup, Stepper};
 use crate::syntax::asl::Program;
 use crate::term::{Term, sym};
@@ -29,8 +29,8 @@ pub(crate) fn for_query(
     settings: &Settings,
     mut setup: Setup,
 ) -> Result<(Logic, Setup)> {
-    let runs =
-        Runs { system: super::prolog::system(&logic, project, settings, setup.clone())?, latest: Mutex::default() };
+    let system = System::new(reference(&logic, setup.select)?, project, settings, setup.clone())?;
+    let runs = Runs { system, latest: Mutex::default() };
     let budget = setup.world.budget;
     setup.world = World::new(&Program::default(), Some(erase(runs)), false)?;
     setup.world.budget = budget;

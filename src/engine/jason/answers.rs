@@ -1,10 +1,9 @@
 //! The answers of an internal action, made one at a time.
 
-use super::super::host::Host;
 use crate::term::Term;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(in crate::engine::jason) enum Answers {
+pub(super) enum Answers {
     No,
     /// One, which is in the bindings already.
     Yes,
@@ -48,8 +47,19 @@ fn without_first(sequence: &Term) -> Option<Term> {
 }
 
 impl Answers {
-    /// The first answer, as a pattern and its value, and the others.
-    pub fn split_first(self, host: &mut Host) -> Option<(Term, Term, Self)> {
+    pub fn each_term(&self, visit: &mut dyn FnMut(&Term)) {
+        match self {
+            Self::No | Self::Yes => {}
+            Self::Range { pattern, .. } => visit(pattern),
+            Self::Draws { pattern, from, .. } => from.iter().chain([pattern]).for_each(visit),
+            Self::Each(pattern, whole) | Self::Prefixes { pattern, whole, .. } | Self::Suffixes { pattern, whole } => {
+                [pattern, whole].into_iter().for_each(visit);
+            }
+        }
+    }
+
+    /// The first answer, as a pattern and its value, and the others. `draw` gives an item of a list, or else a fraction.
+    pub fn split_first(self, draw: impl FnOnce(Option<&Term>) -> Option<Term>) -> Option<(Term, Term, Self)> {
         match self {
             Self::No | Self::Yes => None,
             Self::Each(pattern, items) => {
@@ -72,10 +82,7 @@ impl Answers {
                 (if step > 0 { next <= last } else { next >= last }).then_some((pattern, Term::Int(next), others))
             }
             Self::Draws { pattern, left, from } => {
-                let value = match &from {
-                    Some(list) => list.items().nth(host.mind.below(length_of(list)))?.clone(),
-                    None => Term::number(host.mind.fraction()),
-                };
+                let value = draw(from.as_ref())?;
                 let others = if left == 1 {
                     Self::No
                 } else {

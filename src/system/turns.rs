@@ -1,11 +1,11 @@
-//! The whole graph: the agent's moves, and between them the world's turn.
+//! The one list of moves, for every language: the agents' moves, and between them the world's turn.
 //!
 //! The world's turn is a step of its own, so a sensing result that leaves the agent stuck is a state,
 //! and a property sees the situation both before and after sensing. A turn in which nothing can
 //! happen is folded into the move before it.
 
-use super::{Attitude, Chooser, Config, Detail, Edges, Outcome, Step, Stepper, Turn};
 use crate::base::error::Result;
+use crate::engine::{Attitude, Chooser, Config, Detail, Edges, Outcome, Step, Stepper, Turn, posts};
 use crate::term::{Term, sym};
 use crate::theory::Before;
 use crate::theory::world::{Situation, Transition, World};
@@ -122,7 +122,8 @@ impl dyn Stepper + '_ {
     fn happen(&self, config: &mut Config, transition: &Transition) -> Result<Step> {
         self.world().apply(&mut config.situation, transition)?;
         config.turn = Turn::World;
-        Ok(Step { action: Some(transition.action.clone()), ..sensing_step() })
+        self.notice_world(config);
+        Ok(Step { action: Some(transition.action.clone()), takes_time: true, ..sensing_step() })
     }
 
     pub fn sensed(&self, situation: &Situation) -> Result<Vec<Situation>> {
@@ -156,9 +157,4 @@ impl dyn Stepper + '_ {
 
 fn sensing_step() -> Step {
     Step { by_world: true, ..Step::default() }
-}
-
-/// True if `event` is `+!G` for some instance of `goal`.
-pub(crate) fn posts(event: &Term, goal: &Term) -> bool {
-    matches!(event.view(), (sym::PLUS, [posted]) if matches!(posted.view(), (sym::ACHIEVE, [posted]) if posted.unifies_with(goal)))
 }

@@ -1,0 +1,124 @@
+//! A system of Jason agents, and its state.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::phase::{Phase, Work};
+use super::society::{Rest, Society};
+use crate::base::error::Result;
+use crate::compile::jason::project::Project;
+use crate::engine::jason::cycle::{Circumstance, Reasoner};
+use crate::engine::jason::mind::Mind;
+use crate::engine::jason::port::Address;
+use crate::engine::jason::runtime::{Runtime, Settings};
+use crate::engine::{Config, Setup};
+use crate::term::Term;
+use crate::theory::world::Situation;
+
+pub(crate) struct System<R> {
+    pub(super) runtime: Runtime,
+    pub(super) reasoner: R,
+    /// When the clock of a run read 0.
+    pub(super) started: Instant,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Agent<C> {
+    /// First, since it changes at each step, and so ends a comparison soonest.
+    pub circumstance: C,
+    pub mind: Mind,
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Population<C> {
+    pub society: Society,
+    /// By address; a dead agent's is blank.
+    pub agents: Vec<Arc<Agent<C>>>,
+}
+
+impl<R: Reasoner> System<R> {
+    pub fn new(reasoner: R, project: &Project, settings: &Settings, setup: Setup) -> Result<Self> {
+        Ok(Self { runtime: Runtime::new(project, settings, setup)?, reasoner, started: Instant::now() })
+    }
+
+    pub(super) fn population<'c>(&self, config: &'c Config) -> &'c Population<R::Circumstance> {
+        config.mind.get()
+    }
+}
+
+impl<C: Circumstance> Agent<C> {
+    pub fn new(mind: Mind) -> Arc<Self> {
+        Arc::new(Self { circumstance: C::default(), mind })
+    }
+}
+
+impl<C: Circumstance> Population<C> {
+    /// True if a cycle would do something besides perceiving.
+    #[inline]
+    pub fn is_busy(&self, agent: Address) -> bool {
+        let member = &self.society.members[agent];
+        self.agents[agent].circumstance.can_move()
+            || !member.mail.is_empty()
+            || !member.alarms.is_empty()
+            || self.society.has_timeouts(agent)
+    }
+
+    /// True if the world is not as the agent last perceived it.
+    #[inline]
+    pub fn is_behind(&self, agent: Address, situation: &Situation) -> bool {
+        situation.state.is_some()
+            && self.agents[agent].mind.seen != situation.state
+            && self.society.members[agent].name.is_some()
+    }
+
+    #[inline]
+    pub fn is_waking(&self, agent: Address) -> bool {
+        self.society.members[agent].rest == Rest::Asleep && self.is_busy(agent)
+    }
+
+    pub fn work(&self, agent: Address, situation: &Situation) -> Work {
+        let (member, circumstance) = (&self.society.members[agent], &self.agents[agent].circumstance);
+        Work([
+            self.is_behind(agent, situation) || self.is_waking(agent),
+            !member.mail.is_empty() || !member.alarms.is_empty() || member.rest == Rest::Drowsy,
+            self.society.has_timeouts(agent),
+            circumstance.can_deliberate(),
+            circumstance.can_act(),
+        ])
+    }
+
+    pub fn can_widen_phases(&self, situation: &Situation) -> bool {
+        let mut members = self.society.members.iter().enumerate();
+        self.society.rota.is_none() && members.any(|(me, member)| self.widened_phase(me, situation) != member.phase)
+    }
+
+    /// Lets each agent pass the parts of its cycle that have no work.
+    pub fn widen_phases(&mut self, situation: &Situation) {
+        for me in 0..self.agents.len() {
+            self.society.members[me].phase = self.widened_phase(me, situation);
+        }
+    }
+
+    fn widened_phase(&self, agent: Address, situation: &Situation) -> Phase {
+        match self.society.members[agent].phase {
+            Phase::Anywhere => Phase::Anywhere,
+            phase => phase.widened(self.work(agent, situation)),
+        }
+    }
+
+    /// True if, were actions slow, one of the agent's could be under way.
+    pub fn may_be_acting(&self, agent: Address, runtime: &Runtime) -> bool {
+        self.agents[agent].circumstance.others(false).iter().any(|task| task.may_be_acting(&runtime.loader.plans))
+    }
+
+    /// Calls `visit` on each term in which a value may be open.
+    pub fn each_term(&self, runtime: &Runtime, visit: &mut dyn FnMut(&Term)) {
+        self.society.each_term(visit);
+        for Agent { circumstance, mind } in self.agents.iter().map(Arc::as_ref) {
+            mind.each_term(visit);
+            circumstance.each_term(visit);
+            circumstance.each_plan(&mut |plan| runtime.each_term_of(plan, visit));
+            mind.library.iter().for_each(|plan| runtime.each_term_of(plan, visit));
+        }
+    }
+}

@@ -1,0 +1,23 @@
+//! The moves of a whole system: the agents' and the world's. A search tries them all, and a run is a policy over them.
+//!
+//! `turns.rs` lists the moves of every language. The rest is the agents' side of that list in Jason's dialect, where
+//! `moves.rs` has the stages of their cycles, the deliveries and the timers.
+
+mod agents;
+mod inquiry;
+mod intervals;
+mod link;
+mod moves;
+mod phase;
+mod policy;
+mod questions;
+mod runs;
+mod search;
+mod society;
+mod stepper;
+mod turns;
+mod unknowns;
+
+pub(crate) use agents::System;
+pub(crate) use runs::for_query;
+pub(crate) use search::RING;

@@ -1,0 +1,285 @@
+//! Which moves a search tries, and the states that they lead to.
+
+use std::sync::Arc;
+
+use super::agents::{Population, System};
+use super::inquiry::{Inquiry, each_way};
+use super::link::Chance;
+use super::moves::{Move, Scene};
+use super::phase::{Part, Phase};
+use super::society::{Bell, Order, Timer};
+use crate::base::error::Result;
+use crate::base::opaque::Opaque;
+use crate::engine::jason::agenda::{Agenda, State};
+use crate::engine::jason::cycle::{Circumstance, Reasoner};
+use crate::engine::jason::port::Address;
+use crate::engine::{Assumption, Config, Detail, Edges, Select, Turn};
+use crate::term::Symbol;
+use crate::theory::world::Situation;
+
+/// The name of the rule by which a timer rings.
+pub(crate) const RING: &str = "Ring";
+
+/// What fairness lets move, besides intentions.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Mover {
+    /// Under Jason's rule, an agent's whole cycle. Under the others, one of its parts that no intention takes.
+    Cycle(Symbol, Option<Part>),
+    Post(Address),
+    Order(Order),
+    Timer(Address, Bell),
+}
+
+impl<R: Reasoner> System<R> {
+    fn is_in_turn(&self) -> bool {
+        self.runtime.setup.select == Select::Jason
+    }
+
+    /// True if an action may take effect some cycles after its intention has asked for it.
+    fn has_slow_actions(&self) -> bool {
+        !self.runtime.setup.assumes(Assumption::InstantActions)
+    }
+
+    /// The one list of moves.
+    fn moves_of(&self, population: &Population<R::Circumstance>, situation: &Situation) -> Vec<Move> {
+        let (society, setup, mut moves) = (&population.society, &self.runtime.setup, Vec::new());
+        for (me, _) in society.living().filter(|(me, _)| !society.is_sending(*me)) {
+            let (work, phase) = (population.work(me, situation), society.members[me].phase);
+            let is_open = |&part: &Part| work.has(part) && (phase.allows(part) || self.may_land(population, me, part));
+            moves.extend(Part::ALL.into_iter().filter(is_open).map(|part| Move::Cycle(me, part)));
+        }
+        let is_senders_first = |&at: &usize| at == 0 || society.posts[at - 1].sender != society.posts[at].sender;
+        moves.extend((0..society.posts.len()).filter(is_senders_first).map(Move::Deliver));
+        moves.extend((0..society.orders.len()).map(Move::Obey));
+        let mut ringing = society.timers.len();
+        if setup.purpose.is_first_format() {
+            ringing = ringing.min(1);
+        } else if ringing > 0 && setup.assumes(Assumption::PatientTimers) {
+            let soonest = society.timers.partition_point(|timer| timer.due == society.timers[0].due);
+            ringing = if moves.is_empty() { soonest } else { 0 };
+            if ringing < society.timers.len() {
+                setup.coverage.rely_on(Assumption::PatientTimers);
+            }
+        }
+        moves.extend((0..ringing).map(Move::Ring));
+        moves
+    }
+
+    /// True if the slow action of one intention may take effect, though another has ended the cycle.
+    fn may_land(&self, population: &Population<R::Circumstance>, me: Address, part: Part) -> bool {
+        part == Part::Act
+            && population.society.members[me].phase == Phase::Unperceived
+            && population.agents[me].circumstance.ids().len() > 1
+            && population.may_be_acting(me, &self.runtime)
+            && !self.runtime.setup.relies_on(Assumption::InstantActions)
+    }
+
+    pub(super) fn every_move(&self, config: &Config, detail: Detail) -> Result<Edges> {
+        let (population, mut edges) = (self.population(config), Edges::new());
+        if population.society.rota.is_some() {
+            let mut config = config.clone();
+            self.start_cycles(&mut config);
+            return self.every_move(&config, detail);
+        }
+        if population.society.is_stopped {
+            return Ok(edges);
+        }
+        for chosen in self.moves_of(population, &config.situation) {
+            self.each_outcome(config, detail, &mut edges, |scene| self.try_move(scene, chosen))?;
+        }
+        if let Some((step, _)) = edges.first_mut().filter(|_| detail.movers && !self.is_in_turn()) {
+            step.held_up = self.held_up(population);
+        }
+        Ok(edges)
+    }
+
+    /// Adds an edge for each way in which `work` can go, unless it gives false.
+    pub(super) fn each_outcome(
+        &self,
+        config: &Config,
+        detail: Detail,
+        edges: &mut Edges,
+        mut work: impl FnMut(&mut Scene<R>) -> Result<bool>,
+    ) -> Result<()> {
+        self.inquire(config, |inquiry| {
+            let (mut next, mut situation) = (self.population(config).clone(), config.situation.clone());
+            let mut scene = Scene::new(self, (&mut next, &mut situation), Chance::Search(inquiry), detail);
+            if work(&mut scene)? {
+                let step = scene.step;
+                self.tidy(&mut next, &situation, inquiry);
+                edges.push((step, Config { mind: Opaque::new(next), situation, turn: Turn::World }));
+            }
+            Ok(())
+        })
+    }
+
+    /// Calls `work` once for each way in which chance can answer it.
+    pub(super) fn inquire(&self, config: &Config, work: impl FnMut(&Inquiry) -> Result<()>) -> Result<()> {
+        let population = self.population(config);
+        let each_term = |visit: &mut dyn FnMut(&_)| population.each_term(&self.runtime, visit);
+        each_way(&self.runtime.setup, (&population.society.unknowns, &each_term), work)
+    }
+
+    /// Leaves out of a state what would only tell it from an equal one.
+    fn tidy(&self, population: &mut Population<R::Circumstance>, situation: &Situation, inquiry: &Inquiry) {
+        for agent in population.agents.iter_mut().filter(|agent| !agent.mind.public_ids.is_empty()) {
+            let ids = agent.circumstance.ids();
+            if agent.mind.public_ids.iter().any(|(id, _)| !ids.contains(id)) {
+                Arc::make_mut(agent).mind.public_ids.retain(|(id, _)| ids.contains(id));
+            }
+        }
+        let mut unknowns = inquiry.unknowns.take();
+        unknowns.keep_used(|visit| population.each_term(&self.runtime, visit));
+        population.society.unknowns = unknowns;
+        if !self.runtime.setup.purpose.is_first_format() {
+            population.society.timers.make_contiguous().sort_by_key(|timer| (timer.due, timer.agent, timer.waiter()));
+        }
+        population.widen_phases(situation);
+    }
+
+    /// False if the move turns out to be none that the agent could make now.
+    pub(super) fn try_move(&self, scene: &mut Scene<R>, chosen: Move) -> Result<bool> {
+        if scene.detail.movers {
+            scene.step.movers.extend(self.mover(scene.population, chosen).map(Opaque::new));
+        }
+        if scene.detail.notes {
+            self.describe(scene, chosen);
+        }
+        match chosen {
+            Move::Cycle(me, part) => {
+                scene.step.actor = scene.population.society.members[me].name;
+                scene.make(chosen)?;
+                if !self.move_on(scene, me, part) {
+                    return Ok(false);
+                }
+            }
+            Move::Ring(timer) => self.ring(scene, timer)?,
+            Move::Deliver(_) | Move::Obey(_) => scene.make(chosen)?,
+        }
+        if self.runtime.setup.purpose.is_first_format() {
+            scene.catch_up()?;
+        }
+        Ok(true)
+    }
+
+    /// Lets the time pass until a timer rings. The other timers come nearer only if something can tell.
+    fn ring(&self, scene: &mut Scene<R>, position: usize) -> Result<()> {
+        let (society, setup) = (&mut scene.population.society, &self.runtime.setup);
+        let (now, lapse) = (society.now, (society.timers[position].due - society.now).max(0));
+        scene.step.takes_time = lapse > 0;
+        if setup.assumes(Assumption::PatientTimers) || setup.assumes(Assumption::Seed) {
+            society.timers.iter_mut().for_each(|timer| timer.due = now.max(timer.due - lapse));
+            society.passed.iter_mut().for_each(|passed| *passed = passed.saturating_add(lapse));
+        }
+        scene.make(Move::Ring(position))?;
+        // The first release rang all the timers of one instant in one step.
+        while setup.purpose.is_first_format()
+            && scene.population.society.timers.front().is_some_and(|next| next.due <= now)
+        {
+            scene.make(Move::Ring(0))?;
+        }
+        Ok(())
+    }
+
+    /// Gives an agent its phase after a part of its cycle; false if the phase before did not allow what it did.
+    fn move_on(&self, scene: &mut Scene<R>, me: Address, part: Part) -> bool {
+        let (population, setup) = (&mut *scene.population, &self.runtime.setup);
+        if scene.step.action.is_some() && self.needs_instant_action(population, me) {
+            setup.coverage.rely_on(Assumption::InstantActions);
+        }
+        let (before, agent) = (population.society.members[me].phase, &population.agents[me]);
+        let work = || population.work(me, scene.situation);
+        let is_slow = || self.has_slow_actions() && population.may_be_acting(me, &self.runtime);
+        let has_acted = || agent.circumstance.others(false).iter().any(|task| matches!(task.state, State::Acted));
+        let after = match part {
+            _ if self.is_in_turn() => Phase::after(part, work()),
+            // With nothing to perceive, no part has a place.
+            _ if scene.situation.state.is_none() && !agent.mind.library.has_sleep_plans => Phase::Anywhere,
+            _ if setup.purpose.is_first_format() => Phase::Anywhere,
+            Part::Mail | Part::Resume if before == Phase::Unperceived => before,
+            Part::Perceive | Part::Mail | Part::Resume if work().has(Part::Deliberate) => Phase::Reasoning,
+            Part::Act if !before.allows(part) && !has_acted() => return false,
+            Part::Act if !before.allows(part) || !self.has_slow_actions() || !has_acted() => Phase::Unperceived,
+            Part::Act if before == Phase::Acting && agent.circumstance.ids().len() == 1 => Phase::Unperceived,
+            _ if is_slow() => Phase::Acting,
+            Part::Deliberate if !work().has(Part::Act) => Phase::Unperceived,
+            _ => Phase::Reasoning,
+        };
+        population.society.members[me].phase = after;
+        true
+    }
+
+    /// True if something that the search leaves out could come between the start of an action and its end.
+    fn needs_instant_action(&self, population: &Population<R::Circumstance>, me: Address) -> bool {
+        let (agent, society) = (&population.agents[me], &population.society);
+        let library = &agent.mind.library;
+        let has_company = || {
+            self.runtime.setup.world.theory.is_some()
+                || society.members.len() > 1
+                || agent.circumstance.ids().len() > 1
+                || !(society.timers.is_empty() && society.timeouts.is_empty() && society.orders.is_empty())
+                || !society.members[me].mail.is_empty()
+        };
+        library.has_sleep_plans || (library.has_races || !self.has_slow_actions()) && has_company()
+    }
+
+    fn mover(&self, population: &Population<R::Circumstance>, chosen: Move) -> Option<Mover> {
+        let society = &population.society;
+        Some(match chosen {
+            Move::Cycle(me, _) if self.is_in_turn() => Mover::Cycle(population.agents[me].mind.name, None),
+            Move::Cycle(_, Part::Deliberate | Part::Act) => return None,
+            Move::Cycle(me, part) => Mover::Cycle(population.agents[me].mind.name, Some(part)),
+            Move::Deliver(post) => Mover::Post(society.posts[post].sender),
+            Move::Obey(order) => Mover::Order(society.orders[order].clone()),
+            Move::Ring(timer) => Mover::Timer(society.timers[timer].agent, society.timers[timer].bell.clone()),
+        })
+    }
+
+    /// What cannot move only because its agent is sending, or must perceive first. Fairness still owes it a move.
+    fn held_up(&self, population: &Population<R::Circumstance>) -> Vec<Opaque> {
+        let (society, mut held) = (&population.society, Vec::new());
+        for (me, name) in society.living() {
+            if society.is_sending(me) || society.members[me].phase == Phase::Unperceived {
+                held.extend(population.agents[me].circumstance.ids().into_iter().map(|id| Opaque::new((name, id))));
+            }
+            held.extend(society.is_sending(me).then(|| Opaque::new(Mover::Cycle(name, Some(Part::Mail)))));
+        }
+        held
+    }
+
+    /// Names a move that is no intention's, for a person.
+    fn describe(&self, scene: &mut Scene<R>, chosen: Move) {
+        let society = &scene.population.society;
+        let (rule, agent) = match chosen {
+            Move::Cycle(_, Part::Deliberate | Part::Act) => return,
+            Move::Cycle(me, Part::Perceive) => ("Perceive".into(), Some(me)),
+            Move::Cycle(me, Part::Mail) => ("ProcMsg".into(), Some(me)),
+            Move::Cycle(me, Part::Resume) => ("Resume".into(), Some(me)),
+            Move::Deliver(_) => ("Deliver".into(), None),
+            Move::Obey(order) => match society.orders[order] {
+                Order::Kill { victim, .. } => ("Kill".into(), Some(victim)),
+                Order::Stop { .. } => ("Stop".into(), None),
+            },
+            Move::Ring(timer) if self.runtime.setup.purpose.is_first_format() => {
+                (format!("{} ms pass", (society.timers[timer].due - society.now).max(0) / 1000), None)
+            }
+            Move::Ring(timer) => match &society.timers[timer] {
+                Timer { bell: Bell::Stop { .. }, .. } => (RING.into(), None),
+                Timer { agent, .. } => (RING.into(), Some(*agent)),
+            },
+        };
+        let notes = scene.step.notes.get_or_insert_default();
+        notes.rules.push(rule);
+        notes.intention = agent.and_then(|agent| society.members[agent].name).map(|name| name.to_string());
+    }
+
+    /// Puts every agent at the start of a cycle, as it is between the turns of a run. A search can go on from there.
+    pub(super) fn start_cycles(&self, config: &mut Config) {
+        let population: &mut Population<R::Circumstance> = config.mind.get_mut();
+        population.society.rota = None;
+        for member in &mut population.society.members {
+            (member.has_turn, member.phase) = (false, Phase::at_start(self.is_in_turn()));
+        }
+        population.widen_phases(&config.situation);
+    }
+}

@@ -1,0 +1,187 @@
+//! A system of Jason agents as one graph of configurations.
+
+use super::agents::{Agent, Population, System};
+use super::moves::Move;
+use super::phase::Part;
+use super::society::Society;
+use crate::base::error::{Error, Result};
+use crate::base::opaque::Opaque;
+use crate::engine::jason::cycle::{Circumstance, Reasoner};
+use crate::engine::jason::mind::Mind;
+use crate::engine::jason::port::Alarm;
+use crate::engine::{Attitude, Chooser, Config, Detail, Edges, Level, Purpose, Question, Setup, Step, Stepper, Turn};
+use crate::term::jason::Trigger;
+use crate::term::{Term, sym};
+use crate::theory::world::Situation;
+
+impl<R: Reasoner> System<R> {
+    /// Hands out the events that come from outside. A goal goes to the agents that have plans for it, or else to the first.
+    fn hand_out_events(&self, config: &mut Config) {
+        let Population::<R::Circumstance> { society, agents } = config.mind.get_mut();
+        let living: Vec<_> = society.living().map(|(address, _)| address).collect();
+        for event in config.situation.events.drain(..).filter_map(|event| Trigger::from_term(&event)) {
+            let event = Trigger::perceived(event.kind, event.literal);
+            let has_plans = |address: &&usize| {
+                event.kind.goal == sym::NONE || !agents[**address].mind.library.candidates(&event).is_empty()
+            };
+            let takers: Vec<_> = living.iter().filter(has_plans).collect();
+            for address in if takers.is_empty() { living.iter().take(1).collect() } else { takers } {
+                society.alert(*address, Alarm::Event(event.clone()));
+            }
+        }
+    }
+
+    /// The states after the agents have perceived, where that is no move of its own.
+    fn perceived_at_once(&self, config: &Config, detail: Detail) -> Result<Edges> {
+        let (population, setup, mut edges) = (self.population(config), &self.runtime.setup, Edges::new());
+        let behind = || (0..population.agents.len()).filter(|&me| population.is_behind(me, &config.situation));
+        match &population.agents[..] {
+            _ if config.situation.state.is_none() || behind().next().is_none() => {}
+            // In the first release every agent perceived each state.
+            _ if setup.purpose.is_first_format() => self.each_outcome(config, detail, &mut edges, |scene| {
+                behind().try_for_each(|me| scene.look(me)).map(|()| true)
+            })?,
+            // Nothing can come before the first percepts of an agent that is alone in a still world.
+            [only]
+                if setup.purpose == Purpose::Search
+                    && only.mind.seen.is_none()
+                    && setup.world.exogenous(&config.situation)?.is_empty() =>
+            {
+                let perceive = Move::Cycle(0, Part::Perceive);
+                self.each_outcome(config, Detail::default(), &mut edges, |scene| self.try_move(scene, perceive))?;
+            }
+            _ => {}
+        }
+        edges.iter_mut().for_each(|(_, config)| config.turn = Turn::Agent);
+        Ok(edges)
+    }
+}
+
+impl<R: Reasoner> Stepper for System<R> {
+    fn setup(&self) -> &Setup {
+        &self.runtime.setup
+    }
+
+    fn start(&self) -> Result<Opaque> {
+        let has_clock = self.setup().purpose == Purpose::FirstFormat { has_clock: true };
+        let mut society = Society::default();
+        society.passed = has_clock.then_some(0);
+        // The first agent takes the place of the blank one that makes them all.
+        let mind = Opaque::new(Population::<R::Circumstance> { society, agents: vec![Agent::new(Mind::blank())] });
+        let situation = Situation { facts: Default::default(), state: None, events: Vec::new() };
+        let mut starts = Edges::new();
+        self.each_outcome(&Config { mind, situation, turn: Turn::World }, Detail::default(), &mut starts, |scene| {
+            scene.with_actor(0, false, |_, actor| {
+                let mut agents =
+                    self.runtime.roles.iter().flat_map(|role| role.names.iter().map(move |name| (*name, &role.unit)));
+                agents.try_for_each(|(name, unit)| {
+                    actor.runtime.setup.world.budget.check()?;
+                    actor.give_birth(name, unit)
+                })
+            })??;
+            scene.population.agents.truncate(scene.population.society.members.len());
+            Ok(true)
+        })?;
+        if starts.len() > 1 {
+            self.setup().sample("every way in which chance makes the initial beliefs and goals");
+        }
+        let first = starts.into_iter().next().map(|(_, config)| config.mind);
+        first.ok_or_else(|| Error::Internal("the agents have no state to start in".into()))
+    }
+
+    fn begin(&self, situation: Situation) -> Result<Config> {
+        let mut config = Config { mind: self.start()?, situation, turn: Turn::World };
+        self.start_cycles(&mut config);
+        Ok(config)
+    }
+
+    fn settle(&self, config: &mut Config, step: &mut Step, detail: Detail) -> Result<Edges> {
+        config.turn = Turn::Agent;
+        if !config.situation.events.is_empty() {
+            self.hand_out_events(config);
+        }
+        self.notice_world(config);
+        let mut edges = self.perceived_at_once(config, detail)?;
+        edges.iter_mut().for_each(|(own, _)| *own = step.clone().followed_by(std::mem::take(own)));
+        if !edges.is_empty() {
+            (*step, *config) = edges.remove(0);
+        }
+        Ok(edges)
+    }
+
+    fn notice_world(&self, config: &mut Config) {
+        if config.situation.state.is_some() && self.population(config).can_widen_phases(&config.situation) {
+            config.mind.get_mut::<Population<R::Circumstance>>().widen_phases(&config.situation);
+        }
+    }
+
+    fn moves(&self, config: &Config, detail: Detail) -> Result<Edges> {
+        self.every_move(config, detail)
+    }
+
+    fn make_move(&self, config: &mut Config, chooser: &mut Chooser, detail: Detail) -> Result<Option<Step>> {
+        self.next_move(config, chooser, detail)
+    }
+
+    fn is_finished(&self, config: &Config) -> Result<bool> {
+        let population = self.population(config);
+        let Population { society, agents } = population;
+        let is_done =
+            |me: usize| population.work(me, &config.situation).is_none() && agents[me].circumstance.ids().is_empty();
+        let is_still = society.timers.is_empty() && society.posts.is_empty() && society.orders.is_empty();
+        Ok(society.is_stopped || is_still && (0..agents.len()).all(is_done))
+    }
+
+    fn has_failed(&self, config: &Config) -> Result<bool> {
+        Ok(self.population(config).society.has_failed)
+    }
+
+    fn has_timers(&self, config: &Config) -> bool {
+        let society = &self.population(config).society;
+        !society.timers.is_empty() && !society.is_stopped
+    }
+
+    fn pursues(&self, config: &Config, attitude: Attitude, goal: &Term) -> Result<bool> {
+        self.sure_answer(config, |_| self.has_goal(config, attitude, goal))
+    }
+
+    fn knows(&self, config: &Config, formula: &Term) -> Result<bool> {
+        self.sure_answer(config, |inquiry| self.believes(config, formula, inquiry))
+    }
+
+    fn instances(&self, config: &Config, formula: &Term) -> Result<Vec<Term>> {
+        self.sure_answer(config, |inquiry| self.believed_instances(config, formula, inquiry))
+    }
+
+    fn holds(&self, config: &Config, formula: &Term) -> Result<Option<Vec<(bool, Situation)>>> {
+        self.holds_in_world(config, formula)
+    }
+
+    fn cases(&self, config: &Config, questions: &mut dyn Iterator<Item = Question>) -> Result<Vec<Config>> {
+        self.cases_for(config, questions)
+    }
+
+    fn informed(&self, mut config: Config) -> Config {
+        for agent in &mut config.mind.get_mut::<Population<R::Circumstance>>().agents {
+            std::sync::Arc::make_mut(agent).mind.seen.clone_from(&config.situation.state);
+        }
+        config
+    }
+
+    fn receive(&self, config: &mut Config, event: &Term) -> Result<()> {
+        self.hand_in(config, event)
+    }
+
+    fn known(&self, config: &Config) -> Result<Vec<Term>> {
+        self.sure_answer(config, |_| self.all_known(config))
+    }
+
+    fn agenda(&self, config: &Config) -> Result<Vec<Vec<Level>>> {
+        let mut agenda = Vec::new();
+        self.inquire(config, |_| {
+            agenda = self.all_intentions(config);
+            Ok(())
+        })?;
+        Ok(agenda)
+    }
+}
