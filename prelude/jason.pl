@@ -8,6 +8,7 @@
 %   Intention  i(Id, Status, Frames, Mode, Owner, Forks); an event is an intention that waits for a plan
 %   Status     posted(Goal), ready, acted(Action, Outcome) or waiting(On, Limit, Elapsed)
 %   Mode       free, suspended, or lingering for one step after an atomic plan
+%   Owner      Id-Depth of the goal within which it reacts; or else, in a search, the fork that it has left; or none
 %   Frame      f(Plan, Goal, Results, Variables, Steps, Scope, Atomic), innermost first; Goal is a copy
 %              from when the plan was chosen
 %   Goal       goal(Event, Results, Floor); Results stand for the variables that the caller left open;
@@ -45,6 +46,8 @@ has_work(act, S)        :- ( member(I, S), queue(I, acted) ; eligible(ready, S, 
 % ---- The queues ----
 
 queue(i(_, Status, _, Mode, _, _), Queue) :- ( Mode == suspended -> Queue = parked ; queue_for(Status, Queue) ).
+
+is_in(Queue, I) :- queue(I, Queue).
 
 queue_for(posted(_), events).
 queue_for(acted(_, _), acted).
@@ -100,6 +103,9 @@ with_frames(Frames, i(Id, Status, _, Mode, Owner, Forks), i(Id, Status, Frames, 
 with_mode(Mode, i(Id, Status, Frames, _, Owner, Forks), i(Id, Status, Frames, Mode, Owner, Forks)).
 with_forks(Forks, i(Id, Status, Frames, Mode, Owner, _), i(Id, Status, Frames, Mode, Owner, Forks)).
 
+with_joined(Joined, i(Id, Status, Frames, Mode, Owner0, Forks), i(Id, Status, Frames, Mode, Owner, Forks)) :-
+    (   Owner0 = _-_ -> Owner = Owner0 ; Owner = Joined ).
+
 with_steps(Steps, I0, I) :-
     arg(3, I0, [f(Plan, Goal, Results, Vs, _, Scope, Atomic)|Below]),
     with_frames([f(Plan, Goal, Results, Vs, Steps, Scope, Atomic)|Below], I0, I).
@@ -142,21 +148,27 @@ has_trait(Plan, Trait) :- plan(Plan, _, _, _, _, Traits), memberchk(Trait, Trait
 % ProcMsg: a cycle takes in every alarm, and one message.
 take_arrivals(S0, S) :-
     (   do(alarm(Alarm)) -> arrive(Alarm, S0, S1), take_arrivals(S1, S)
-    ;   do(message(Message)) -> arrive(Message, S0, S1), look(S1, S)
-    ;   look(S0, S)
+    ;   do(message(Message)) -> arrive(Message, S0, S1), notice(S1, S2), look(S2, S)
+    ;   notice(S0, S1), look(S1, S)
     ).
 
 arrive(event(Change, Kind, Literal), S0, S) :- raise(event(Change, Kind, Literal), S0, S).
 arrive(timeout(Id), S0, S) :-
     (   take(Id, I, S0, S1)
-    ->  (   arg(2, I, waiting(On, _, [])), On \== time -> disappoint(wait_timeout, I, S1, S) ; wake(I, 0, S1, S) )
+    ->  (   arg(2, I, waiting(On, _, [])), On \== time
+        ->  vet_suspended(I), disappoint(wait_timeout, I, S1, S)
+        ;   wake(I, 0, S1, S)
+        )
     ;   S = S0
     ).
 arrive(answer(Id, Answer), S0, S) :-
     (   take(Id, I, S0, S1), arg(2, I, waiting(answer(Pattern), _, _))
-    ->  (   knows(matches(Pattern, Answer)) -> wake(I, 0, S1, S) ; disappoint(ask_failed, I, S1, S) )
+    ->  vet_suspended(I),
+        (   knows(matches(Pattern, Answer)) -> wake(I, 0, S1, S) ; disappoint(ask_failed, I, S1, S) )
     ;   S = S0
     ).
+
+vet_suspended(I) :- ( arg(4, I, suspended) -> do(depart(ended_while_suspended, I)) ; true ).
 
 %% raise(Event, S0, S): True iff S is S0 with Event waiting for a new intention.
 
@@ -202,15 +214,18 @@ deliberate(S0, S) :-
     (   select_next(events, S0, I, S1)
     ->  I = i(Id, posted(goal(event(Change, Kind, _), _, _)), Frames, _, _, _),
         do(moves(Id)),
+        (   is_atomic(I) -> do(vet_meta_events(I)) ; true ),
         (   Frames == [], Kind == belief, knows(has_scopes) -> react_within_goals(I, S1, S2) ; S2 = S1 ),
         scope(I, Scope),
-        (   select_plan(I, Scope, library, S2, Option) -> adopt(Option, I, J, S2, S3), place(J, S3, S4), apply_effects(S4, S)
+        (   select_plan(I, Scope, library, S2, Option) -> adopt(Option, I, J, S2, S3), place(J, S3, S4), settle(S4, S)
         ;   Kind \== belief, Change \== state -> lack_plan(I, S2, S3), apply_effects(S3, S)
-        ;   Frames == [] -> apply_effects(S2, S3), deliberate(S3, S)
-        ;   advance(I, J), place(J, S2, S3), apply_effects(S3, S)
+        ;   Frames == [] -> settle(S2, S3), deliberate(S3, S)
+        ;   advance(I, J), place(J, S2, S3), settle(S3, S)
         )
     ;   S = S0
     ).
+
+settle(S0, S) :- apply_effects(S0, S1), notice(S1, S).
 
 % SelAppl
 select_plan(I, Scope, Where, S, Option) :-
@@ -301,7 +316,8 @@ react_within_goals(I, S0, S) :-
     keysort(Found, Owners),
     foldl(react(I), Owners, S0, S).
 
-innermost_scope(i(Id, _, Frames, _, none, _), Id, Depth, Scope) :-
+innermost_scope(i(Id, _, Frames, _, Owner, _), Id, Depth, Scope) :-
+    Owner \= _-_,
     (   append(_, [f(Plan, _, _, _, _, Scope, _)|Below], Frames), has_trait(Plan, shares(_)) -> length(Below, Depth) ).
 
 react(Event, Owner-owner(Depth, Scope), S0, S) :-
@@ -315,7 +331,8 @@ check_goal_conditions(S0, S) :-
     ids(nonvar, S0, Ids),
     findall(succeed(Id, Depth), (member(Id, Ids), take(Id, I, S0, _), goal_condition_holds(I, S0, Depth)), Achieved),
     apply_effects(S0, S1),
-    foldl(effect, Achieved, S1, S).
+    foldl(effect, Achieved, S1, S2),
+    (   Achieved == [] -> S = S2 ; notice(S2, S) ).
 
 goal_condition_holds(i(_, _, Frames, _, _, _), S, Depth) :-
     reverse(Frames, Outermost),
@@ -337,11 +354,18 @@ process_action(S0, S) :-
         take(Id, _, S0, S1),
         do(moves(Id)),
         with_status(ready, I, I1),
-        (   Outcome = failed(Failure) -> fail_goal(I1, Failure, S1, S)
+        (   Outcome = failed(Failure)
+        ->  (   ids(is_atomic, S1, [_|_]) -> do(depart(lost_atomic, I1)) ; true ),
+            fail_goal(I1, Failure, S1, S)
+        ;   knows(is_faithful)
+        ->  advance(I1, I2), finish(I2, S1, S2),
+            (   take(Id, J, S2, _) -> goals(J, Goals), foldl(tell_of_action(Action), Goals, S2, S) ; S = S2 )
         ;   tell_of(I1, executing, action_executed(Action), S1, S2), advance(I1, I2), clear(I2, S2, S)
         )
     ;   S = S0
     ).
+
+tell_of_action(Action, goal(Event, _, _)-_, S0, S) :- meta(Event, executing, action_executed(Action), S0, S).
 
 % ExecInt
 execute(I0, S0, S) :-
@@ -353,6 +377,7 @@ execute(I0, S0, S) :-
 go_on(I, S0, S) :-
     (   I = i(_, _, [f(Plan, _, _, _, [at(Place, Step)|Rest], _, _)|_], _, _, _)
     ->  do(note('ExecInt', Plan, Place)), control(Step, Place, Rest, I, S0, S)
+    ;   arg(3, I, []) -> S = S0
     ;   conclude(done([]), I, S0, S)
     ).
 
@@ -375,8 +400,15 @@ control(Step, Place, Rest, I, S0, S) :-
     ->  arg(3, I, [_|Below]), with_frames([Frame|Below], I, J), arg(5, Frame, [at(_, Loop)|After]),
         control(Loop, Place, After, J, S0, S)
     ;   Step = fork(Join, Branches)
-    ->  I = i(Id, _, _, _, _, Forks), depth(I, Depth), with_forks([fork(Id, Join, Depth)|Forks], I, J),
-        foldl(branch(J, Rest), Branches, S0, S)
+    ->  I = i(Id, _, _, _, _, Forks), depth(I, Depth), with_forks([fork(Id, Join, Depth)|Forks], I, J0),
+        (   is_atomic(I) -> do(depart(atomic_fork, I)) ; true ),
+        do(vet_meta_events(I)),
+        with_joined(none, J0, J), foldl(branch(J, Rest), Branches, S0, S1), notice(S1, S)
+    ;   Step = update('-+', Belief), ids(is_listening, S0, [_|_])
+        % Those that wait see the beliefs between the removal and the addition.
+    ->  do(value(Belief, running(I, S0), Value)), do(withdraw(Value, running(I, S0), Removal)), foldl(raise, Removal, S0, S1),
+        (   Removal == [] -> S4 = S1 ; place(I, S1, S2), notice(S2, S3), arg(1, I, Id), take(Id, _, S3, S4) ),
+        control(update(+, Value), Place, Rest, I, S4, S)
     ;   Step == join -> join(I, S0, S)
     ;   Step = variable(Body), knows(body(Body, Place, Own))
     ->  append(Own, Rest, Steps), with_steps(Steps, I, J), go_on(J, S0, S)
@@ -402,17 +434,22 @@ branch(I, Rest, Branch, S0, S) :-
 % The last of all the branches goes on, or the first of any.
 join(I0, S0, S) :-
     (   arg(6, I0, [Fork|Forks])
-    ->  with_forks(Forks, I0, I),
-        (   arg(2, Fork, any) -> drop_branches(Fork, S0, S1) ; S1 = S0 ),
+    ->  Fork = fork(_, Join, Depth),
+        with_forks(Forks, I0, I1),
+        (   knows(is_covering), \+ arg(5, I1, fork(_, any, _)) -> with_joined(fork(0, Join, Depth), I1, I) ; I = I1 ),
+        (   Join == any -> drop_branches(Fork, S0, S1) ; S1 = S0 ),
         (   ids(is_branch(Fork), S1, []) -> conclude(done([]), I, S1, S) ; S = S1 )
     ;   conclude(done([]), I0, S0, S)
     ).
 
 is_branch(Fork, i(_, _, _, _, _, Forks)) :- memberchk(Fork, Forks).
 
-drop_branches(Fork, S0, S) :- ids(is_branch(Fork), S0, Ids), foldl(discard, Ids, S0, S).
+drop_branches(Fork, S0, S) :- ids(is_branch(Fork), S0, Ids), foldl(discard(Fork), Ids, S0, S).
 
-discard(Id, S0, S) :- interrupt(Id, _, S0, S).
+discard(Fork, Id, S0, S) :-
+    interrupt(Id, I, S0, S),
+    do(vet_meta_events(I)),
+    (   arg(6, I, [Fork|_]), \+ arg(5, I, fork(_, _, _)) -> true ; do(depart(nested_fork, I)) ).
 
 %% step(Step, Where, Outcome): True iff a step that holds no other ends so. Its lists are events for new intentions.
 
@@ -445,7 +482,7 @@ step(variable(Value), Where, Outcome) :- failed(no_step, Value, Where, Outcome).
 failed(Why, Code, Where, failed(Failure)) :- knows(failure(Why, Code, Where, Failure)).
 
 % What a step does to others comes first. An internal action may bear on this very intention, or on a branch
-% whose fate it shares; then its finished plans stay until that has been done.
+% whose fate it shares, and others may watch it; then its finished plans stay until that has been done.
 conclude(Outcome, I0, S0, S) :-
     do(effects(Effects)),
     findall(Effect, (member(Effect, Effects), \+ bears_on(I0, Effect)), Early),
@@ -453,9 +490,9 @@ conclude(Outcome, I0, S0, S) :-
     foldl(effect, Early, S0, S1),
     (   Outcome = failed(Failure) -> fail_goal(I0, Failure, S1, S2), foldl(effect, Others, S2, S)
     ;   proceed(Outcome, I0, I, S1, S2),
-        (   Others == [] -> clear(I, S2, S)
-        ;   place(I, S2, S3), foldl(effect, Others, S3, S4), arg(1, I, Id),
-            (   take(Id, J, S4, S5), queue(J, ready), steps(J, []) -> clear(J, S5, S) ; S = S4 )
+        (   Others == [], ids(is_listening, S2, []) -> clear(I, S2, S)
+        ;   place(I, S2, S3), foldl(effect, Others, S3, S4), notice(S4, S5), arg(1, I, Id),
+            (   take(Id, J, S5, S6), queue(J, ready), steps(J, []) -> finish(J, S6, S) ; S = S5 )
         )
     ).
 
@@ -482,7 +519,8 @@ post(Event0, Open, I0, I, S0, S) :-
 % ClrInt: takes off the plans that have ended, hands their results down, and places the intention.
 clear(I0, S0, S) :-
     (   I0 = i(_, ready, Frames0, _, _, _), Frames0 = [f(Plan, goal(Event, _, _), Results, _, [], _, Atomic)|_]
-    ->  (   has_trait(Plan, until(_)) -> wait(waiting(goal, -1, []), I0, I, S0, S1), place(I, S1, S)
+    ->  (   has_trait(Plan, until(_))
+        ->  do(vet_meta_events(I0)), wait(waiting(goal, -1, []), I0, I, S0, S1), place(I, S1, S)
         ;   finished(Event, achieved, S0, S1),
             below(Frames0, Frames),
             (   Frames = [f(_, _, _, _, [at(_, await(Results))|_], _, _)|_] -> true ; true ),
@@ -494,6 +532,8 @@ clear(I0, S0, S) :-
     ;   place(I0, S0, S)
     ).
 
+finish(I, S0, S) :- clear(I, S0, S1), arg(1, I, Id), ( take(Id, _, S1, _) -> S = S1 ; notice(S1, S) ).
+
 % ---- Waiting ----
 
 wait(Wait, I0, I, S0, S) :-
@@ -504,15 +544,31 @@ wait(Wait, I0, I, S0, S) :-
 
 is_watching(i(_, waiting(formula(_), _, _), _, _, _, _)).
 
-% They wake in the order in which they began to wait.
+is_listening(I) :- ( is_watching(I) -> true ; arg(2, I, waiting(event(_, _, _), _, _)) ).
+
+% Those whose formula holds take its values, and then wait for true. Jason tries the formulas whenever an event or an
+% intention joins a queue, and when an intention ends.
+notice(S0, S) :-
+    (   ids(is_watching, S0, [_|_]), knows(is_faithful)
+    ->  knows(listeners(Ids)), foldl(notice_for, Ids, S0, S), ids(is_due, S, Due), do(wake_first(Due))
+    ;   S = S0
+    ).
+
+notice_for(Id, S0, S) :-
+    (   take(Id, I, S0, S1), arg(2, I, waiting(formula(Formula), Limit, Elapsed)), do(solve(Formula, running(I, S1)))
+    ->  with_status(waiting(formula(true), Limit, Elapsed), I, J), place(J, S1, S)
+    ;   S = S0
+    ).
+
+is_due(i(_, waiting(formula(Formula), _, _), _, _, _, _)) :- Formula == true.
+
+% They wake in the order in which their formulas came to hold, and else in which they began to wait.
 look(S0, S) :-
     (   ids(is_watching, S0, []) -> S = S0 ; knows(listeners(Ids)), foldl(look_for, Ids, S0, S1), apply_effects(S1, S) ).
 
 look_for(Id, S0, S) :-
-    (   take(Id, I, S0, S1), arg(2, I, waiting(formula(Formula), _, _)), do(solve(Formula, running(I, S1)))
-    ->  do(end_wait(Id, Left)), wake(I, Left, S1, S)
-    ;   S = S0
-    ).
+    (   knows(is_faithful) -> S1 = S0 ; notice_for(Id, S0, S1) ),
+    (   take(Id, I, S1, S2), is_due(I) -> do(end_wait(Id, Left)), wake(I, Left, S2, S) ; S = S1 ).
 
 % Left is what was left of the timeout.
 wake(I0, Left, S0, S) :-
@@ -545,13 +601,20 @@ carry_out(succeed(Id, Depth), S0, S) :-
     finished(Event, achieved, S1, S2),
     advance(I, J),
     clear(J, S2, S3),
-    keep_place(Id, S0, S3, S).
+    (   \+ take(Id, _, S3, _), depth(J, Left), Left > 0, take(Id, I0, S0, _), \+ queue(I0, ready)
+    ->  idle_turn(Id, S3, S)
+    ;   keep_place(Id, S0, S3, S)
+    ).
 carry_out(fail(Id, Depth, Failure), S0, S) :-
     cut_back(Id, Depth, I, S0, S1),
-    (   knows(keeps_places), take(Id, I0, S0, _), depth(I0, Depth)
+    (   knows(is_faithful), take(Id, I0, S0, _), depth(I0, Depth)
     ->  revoke(I, S1, S2), keep_place(Id, S0, S2, S)
     ;   fail_goal(I, Failure, S1, S)
     ).
+
+% Jason queues an intention that it wakes, even one that has nothing left to do.
+idle_turn(Id, S0, S) :-
+    (   knows(selection(jason)), knows(is_faithful) -> append(S0, [i(Id, ready, [], free, none, [])], S) ; S = S0 ).
 
 % The event +!g becomes -!g. As in Jason, no goal below is asked to handle that.
 revoke(I0, S0, S) :-
@@ -564,7 +627,7 @@ revoke(I0, S0, S) :-
 %% keep_place(Id, Before, S0, S): True iff S is S0 with the intention where it stood Before, if it is in the same queue.
 
 keep_place(Id, Before, S0, S) :-
-    (   knows(selection(jason)), knows(keeps_places),
+    (   knows(selection(jason)), knows(is_faithful),
         append(_, [I0|Behind], Before), arg(1, I0, Id),
         take(Id, I, S0, S1), queue(I0, Queue), queue(I, Queue), Queue \== parked,
         append(Front, [J|Back], S1), queue(J, Queue), arg(1, J, Next), take(Next, J0, Behind, _), queue(J0, Queue)
@@ -608,6 +671,7 @@ lack_plan(I, S0, S) :-
 fail_goal(I0, Failure, S0, S) :-
     goals(I0, Goals),
     scope(I0, Scope),
+    (   knows(is_covering) -> ids(is_in(ready), S0, Ready), do(vet_failure(I0, Scope, Ready)) ; true ),
     (   handled(Goals, Scope, Handled, Floor)
     ->  arg(6, I0, Forks0),
         leave_forks(Forks0, Floor, all, Forks, S0, S1),
@@ -620,7 +684,8 @@ fail_goal(I0, Failure, S0, S) :-
             knows(failure_event(Failed, Failure, Event)),
             announce(Event, S3, S4),
             with_status(posted(goal(Event, Results, Floor)), I1, I),
-            place(I, S4, S)
+            place(I, S4, S5),
+            notice(S5, S)
         )
     ;   abandon(I0, Failure, S0, S)
     ).
@@ -646,4 +711,8 @@ abandon([Fork|Forks], I, Failure, S0, S) :-
     (   arg(2, Fork, any), ids(is_branch(Fork), S0, [_|_]) -> S = S0
     ;   drop_branches(Fork, S0, S1), abandon(Forks, I, Failure, S1, S)
     ).
-abandon([], I, Failure, S0, S) :- goals(I, Goals), foldl(goal_ends(failed), Goals, S0, S), do(give_up(I, Failure)).
+abandon([], I, Failure, S0, S) :-
+    % Jason tells nothing more of a failure whose plans do not apply.
+    (   arg(2, I, posted(goal(event(remove, _, _), _, _))), knows(is_faithful) -> Goals = [] ; goals(I, Goals) ),
+    foldl(goal_ends(failed), Goals, S0, S),
+    do(give_up(I, Failure)).

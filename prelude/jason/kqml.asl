@@ -8,7 +8,7 @@
 
 @kqml_untell[atomic]
 +!kqml_received(Sender, untell, Content, _) : .kqml.told(Content, Sender, Belief) & not .list(Content) <- --Belief.
-+!kqml_received(Sender, untell, Content, _) <- for (.kqml.told(Content, Sender, Belief)) { --Belief }.
++!kqml_received(Sender, untell, Content, _) <- for (.kqml.odd_untell & .kqml.told(Content, Sender, Belief)) { --Belief }.
 
 +!kqml_received(Sender, achieve, Content, _) : .kqml.told(Content, Sender, Goal) & not .list(Content) <- !!Goal.
 +!kqml_received(Sender, achieve, Items, _) : .list(Items) <- !kqml_each(Items, Sender, achieve).

@@ -81,6 +81,22 @@ const CYCLES: &[(&str, &str)] = &[
         "undo on",
     ),
     ("!g. !h. +!g <- .suspend; .print(g). +!h <- .print(h1); .suspended(g, _); .resume(g); .print(h2).", "h1 g h2"),
+    // A formula is awaited even if it holds only in passing, and intentions wake as their formulas came to hold.
+    ("!g. !h. +!g <- .wait(b); .print(seen). +!h <- +b; -b; .print(h).", "seen h"),
+    ("n(1). !g. !h. +!g <- .wait(not n(_)); .print(gap). +!h <- -+n(2); .print(h).", "gap h"),
+    ("!g. !h. !i. +!g <- .wait(c); .print(g). +!h <- .wait(b); .print(h). +!i <- +b; +c; .print(i).", "h g i"),
+    // An intention that is woken takes a turn, even with nothing left to do.
+    (
+        "!a. !b. !c. +!a <- !w. +!w <- .wait(never). +!b <- 1 < 2; 1 < 2; .succeed_goal(w); .print(b1); .print(b2).
+        +!c <- 1 < 2; 1 < 2; .print(c1); .print(c2); .print(c3).",
+        "b1 c1 b2 c2 c3",
+    ),
+    ("!g(1). !h. +!g(_) <- .wait(never). +!h <- .drop_intention(g(X)); .print(X).", "1"),
+    ("!g(1). !h. +!g(_) <- .wait(never). +!h <- .succeed_goal(g(X)); X = 2; .print(X).", "2"),
+    ("!g. +!g <- !h. +!h <- .fail. -!h : never. ^!h[state(S)] <- .print(S).", "pending executing failed executing"),
+    // A function is called when its code is made, but in a rule each time.
+    ("b(1). !g. +!g <- B = { .print(.count(b(_))) }; +b(2); B.", "1"),
+    ("b(1). many(N) :- N = .count(b(_)). !g. +!g <- +b(2); ?many(N); .print(N).", "2"),
     // The first intention that `.resume` finds binds the variable, so the others stay suspended.
     ("!g(1). !g(2). !h. +!g(_) <- .suspend; .print(g). +!h <- .print(h); .resume(g(_)).", "h g"),
     ("!g. +!g <- !h. +!h <- .print(body). ^!h[state(S)] <- .print(S).", "pending body executing achieved finished"),

@@ -146,6 +146,45 @@ fn what_cannot_be_covered_is_never_proved() {
 }
 
 #[test]
+fn a_fault_of_jasons_that_is_not_copied_leaves_no_proof() {
+    let cases = [
+        ("+!g <- .fail. -!g <- .fail.", "a failure plan fails"),
+        ("+!g <- ?t; on. +?t : never. -?t <- none.", "only a failure plan"),
+        ("+!g <- ((.wait(b); a) |&| .wait(b)) ||| (1 < 2; 1 < 2; 1 < 2); +b.", "forked again"),
+        ("+!g <- ((a ||| b); c; d; e; f) ||| (1 < 2; 1 < 2; 1 < 2; 1 < 2).", "forked again"),
+        ("+!g <- (a; b ||| c) |&| d; .fail. -!g <- e.", "fails in or after a fork"),
+        ("+!g <- .drop_intention(g). ^!g[state(S)] <- .print(S).", "other meta-events"),
+        ("+!g <- a ||| b. ^!g[state(S)] <- .print(S).", "other meta-events"),
+        ("+!g <- .suspend(g) ||| a.", "suspended or resumed in a fork"),
+        ("+!g <- .done ||| a.", "is ended in"),
+        ("!h. +!g <- .send(self, askOne, t, _); a. +!h <- .suspend(g).", "half suspended"),
+        ("@[atomic] +!g <- a |&| b.", "an atomic plan forks"),
+        ("+!g <- !!h; a; b; c. @[atomic] +!h <- !none. -!h <- d.", "an atomic plan fails"),
+        ("@[atomic] +!g <- !h. +!h. ^!h[state(S)] <- .print(S).", "other meta-events"),
+        ("+!g <- (a ||| b); !none. -!g <- c.", "fails in or after a fork"),
+        (
+            "!h. +!g <- !w; a. +!w <- .wait(b) |&| .wait(b). +!h <- 1 < 2; 1 < 2; 1 < 2; .succeed_goal(w).",
+            "is ended in",
+        ),
+        ("!h. +!g <- .wait(never). -!g <- a. +!h <- .fail_goal(g).", "outermost goal"),
+        ("+!g <- !h; a. +!h <- .fail_goal(h); b. -!h <- c.", "its own intention"),
+        ("!h. +!g <- !w; a. +!w <- .suspend. +!h <- 1 < 2; 1 < 2; .succeed_goal(w).", "half suspended"),
+        ("+!g <- !!h; .print(.count(.desire(h))). +!h <- .wait(never).", "count a goal twice"),
+        ("+!g <- .add_plan(\"+!h <- X = .count(b(_)); .print(X).\"); !h.", "read from a string"),
+        ("+!g <- .send(self, untell, [b(1)]).", "`untell` has a list"),
+    ];
+    for (plans, fault) in cases {
+        let why = reason(&agent(&format!("!g. {plans}")), "always true", &in_turn());
+        assert!(why.contains(fault), "{plans}: {why}");
+    }
+    let refused = load(&[("a.asl", "!g. !h. +!g <- go. @[atomic] +!h <- +b."), ("a.sit", "poss go if 1 > 2.")]);
+    assert!(reason(&refused, "always true", &in_turn()).contains("another intention is atomic"));
+    let usual =
+        agent("!g. !h. +!g <- !w; a |&| b. +!w <- .wait(never). -!w <- c. +!h <- .wait(.intend(w)); .fail_goal(w).");
+    assert_eq!(verdict(&usual, "eventually did(b)", &in_turn()), Proved);
+}
+
+#[test]
 fn messages_arrive_one_at_a_time() {
     let echo = "+m[source(s)] <- .broadcast(achieve, echo). +!echo : not m <- +overtaken. +!echo : m.";
     let with = |send: &str| system(&[("s", &format!("!g. +!g <- {send}. +!echo.")), ("p", echo), ("q", echo)], "");

@@ -96,8 +96,10 @@ impl<'a> Actor<'a> {
         self.is_searching() && self.runtime.setup.purpose == Purpose::Search
     }
 
-    /// True if an intention whose goal is ended from outside keeps its place in its queue. In the first release none did.
-    pub(super) fn keeps_places(&self) -> bool {
+    /// False in a replay of the first release's proofs. That release strayed from Jason in the order of intentions, in
+    /// when it tried awaited formulas and called functions, in some meta-events, and in the variables of ended goals.
+    #[inline]
+    pub(super) fn is_faithful(&self) -> bool {
         !self.runtime.setup.purpose.is_first_format()
     }
 

@@ -61,13 +61,47 @@ pub(crate) struct Task {
     pub id: Id,
     pub state: State,
     pub is_suspended: bool,
-    /// For a subplan that reacts to a belief: the intention that holds its goal, and the goal's depth.
-    pub owner: Option<(Id, u32)>,
+    /// `None` if it stands alone.
+    pub owner: Option<Owner>,
     /// The plans under way, outermost first.
     pub levels: Vec<Level>,
 }
 
+/// What an intention is a part of.
+#[derive(Clone)]
+pub(crate) struct Owner {
+    /// For a subplan that reacts to a belief: the intention that holds its goal, and the goal's depth.
+    pub goal: Option<(Id, u32)>,
+    /// Those that it is a branch of, outermost first.
+    pub forks: Vec<Fork>,
+    /// In a search, the latest fork that it has come out of. Jason goes on treating it as a branch.
+    pub joined: Option<Fork>,
+}
+
+impl Owner {
+    pub fn if_any(self) -> Option<Self> {
+        (self.goal.is_some() || !self.forks.is_empty() || self.joined.is_some()).then_some(self)
+    }
+}
+
+/// A fork that an intention is a branch of.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Fork {
+    pub id: Id,
+    pub all: bool,
+    /// How many plans the intention had at the fork.
+    pub depth: u32,
+}
+
 impl Task {
+    pub fn forks(&self) -> &[Fork] {
+        self.owner.as_ref().map_or(&[], |owner| &owner.forks)
+    }
+
+    pub fn joined(&self) -> Option<&Fork> {
+        self.owner.as_ref()?.joined.as_ref()
+    }
+
     /// True if, were actions slow, it could be in the middle of one.
     pub fn may_be_acting(&self, plans: &Plans) -> bool {
         let step = self.levels.last().and_then(|top| plans[top.plan].code.instructions.get(top.step as usize));

@@ -53,7 +53,7 @@ impl Actor<'_> {
     }
 
     fn worked_out(&mut self, term: &Term) -> Term {
-        if !term.has_arithmetic() {
+        if !term.has_arithmetic() || term.view().0 == sym::NECK {
             return term.clone();
         }
         Solver { actor: self, agenda: &(), bindings: &mut Bindings::for_term(term), plan: None, names: &[] }

@@ -56,8 +56,10 @@ impl Solver<'_, '_> {
         match (functor, args) {
             (sym::FUNCTION, [call]) => self.function(call).unwrap_or_else(|| self.bindings.substitute(term)),
             (sym::UNKNOWN | sym::ID, _) => term.clone(),
-            // Code is worked out when it runs.
-            (sym::BODY | sym::STEPS | sym::PROCEDURE | sym::NECK, _) => self.bindings.substitute(term),
+            (sym::BODY | sym::STEPS | sym::PROCEDURE | sym::NECK, _) => {
+                let code = self.bindings.substitute(term);
+                if self.actor.is_faithful() { self.with_functions_called(&code) } else { code }
+            }
             (_, [left, right]) if functor.is_arithmetic() => {
                 let operands = [self.evaluate_at(left, depth + 1), self.evaluate_at(right, depth + 1)];
                 calculate(functor, &operands).unwrap_or_else(|| Term::compound(functor, operands))
@@ -73,6 +75,15 @@ impl Solver<'_, '_> {
                 let sum = if functor.is_arithmetic() { calculate(functor, &values) } else { None };
                 sum.unwrap_or_else(|| normal(functor, values))
             }
+        }
+    }
+
+    /// The sums in code are worked out when it runs. Its functions are called as soon as they have a value, as in Jason.
+    fn with_functions_called(&mut self, code: &Term) -> Term {
+        match code.view() {
+            _ if !code.has_arithmetic() => code.clone(),
+            (sym::FUNCTION | sym::UNKNOWN | sym::ID, _) => self.evaluate(code),
+            _ => code.map_args(|part| self.with_functions_called(part)),
         }
     }
 

@@ -13,6 +13,7 @@ mod chance;
 pub(crate) mod checks;
 mod choices;
 pub(crate) mod cycle;
+mod departures;
 mod evaluate;
 mod failure;
 mod library;

@@ -79,17 +79,22 @@ impl Solver<'_, '_> {
         if removes {
             return Ok([None, self.disbelieve(belief)]);
         }
-        let mut replaced = None;
-        if sign == sym::REPLACE {
-            let mark = self.bindings.mark();
-            let first = self.bindings.fresh(core(belief).args().len() as u32);
-            let any = map_core(belief, |core| {
-                Term::compound(core.view().0, (first..).map(Term::Var).take(core.args().len()))
-            });
-            replaced = self.disbelieve(&any);
-            self.bindings.undo(mark);
-        }
+        let replaced = if sign == sym::REPLACE { self.withdraw(belief) } else { None };
         Ok([replaced, self.actor.believe(belief, sign == sym::ADD_LAST)])
+    }
+
+    /// The first half of `-+b`: removes a belief of the same predicate. Gives the event.
+    pub fn withdraw(&mut self, belief: &Term) -> Option<Trigger> {
+        if !is_literal(belief) || Predicate::of(crate::term::jason::bare(belief)).is_open() {
+            return None;
+        }
+        let mark = self.bindings.mark();
+        let first = self.bindings.fresh(core(belief).args().len() as u32);
+        let any =
+            map_core(belief, |core| Term::compound(core.view().0, (first..).map(Term::Var).take(core.args().len())));
+        let removal = self.disbelieve(&any);
+        self.bindings.undo(mark);
+        removal
     }
 
     /// Does an action, whose arguments are worked out, and binds its variables. Gives the events of its effects.

@@ -47,6 +47,13 @@ impl Actor<'_> {
         listeners.insert(listeners.partition_point(|(other, _)| is_in_turn || *other < id), (id, belief));
     }
 
+    /// Lets these intentions wake before any whose formula comes to hold later.
+    pub(super) fn wake_first(&mut self, due: &[Id]) {
+        if !due.is_empty() && self.select() == Select::Jason {
+            self.mind.listeners.sort_by_key(|(id, _)| !due.contains(id));
+        }
+    }
+
     /// Ends the wait of an intention, and gives the milliseconds of its timeout that were left.
     pub(super) fn end_wait(&mut self, id: Id) -> i64 {
         self.mind.questions.retain(|question| question.asker != id);

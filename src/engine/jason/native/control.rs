@@ -2,12 +2,23 @@
 
 use super::super::actor::Actor;
 use super::super::agenda::{Awaited, Effect, Id, Wait};
+use super::super::departures::Departure;
 use super::super::failure::{disappointment, failure};
 use super::super::solve::Solver;
 use super::intention::{Intention, Status};
 use super::queues::Queues;
 use crate::term::jason::{NONE, Trigger};
 use crate::term::{Bindings, Term};
+
+pub(super) fn vet_meta_events(intention: &Intention, actor: &Actor) {
+    if actor.mind.library.has_meta_plans && actor.is_covering() {
+        actor.vet_meta_events(&intention.view().task(None));
+    }
+}
+
+fn listeners(actor: &Actor) -> smallvec::SmallVec<[Id; 4]> {
+    actor.mind.listeners.iter().map(|(id, _)| *id).collect()
+}
 
 impl Queues {
     /// What the step in hand does to others comes before what becomes of its own intention.
@@ -50,19 +61,24 @@ impl Queues {
                 self.place(intention, actor);
             }
             Effect::Succeed(id, depth) => {
-                let behind = self.behind(id, actor);
+                let (behind, was_ready) = (self.behind(id, actor), self.is_ready(id));
                 let mut intention = self.cut_back(id, depth, actor)?;
                 self.finished(intention.latest()?, "achieved", actor);
+                let is_woken = !was_ready && intention.depth > 0;
                 intention.advance(actor);
                 self.clear(&mut intention, actor);
-                self.place(intention, actor);
+                if is_woken && intention.top.is_none() {
+                    self.give_idle_turn(intention, actor);
+                } else {
+                    self.place(intention, actor);
+                }
                 self.put_before(id, &behind);
             }
             Effect::Fail(id, depth, failure) => {
                 let is_pending = self.iter().any(|intention| intention.id == id && intention.depth == depth);
                 let behind = self.behind(id, actor);
                 let intention = self.cut_back(id, depth, actor)?;
-                if is_pending && actor.keeps_places() {
+                if is_pending && actor.is_faithful() {
                     self.revoke(intention, actor);
                     self.put_before(id, &behind);
                 } else {
@@ -109,10 +125,9 @@ impl Queues {
                 && intention.top.as_ref().is_some_and(|top| top.instruction(actor).is_none())
         };
         if self.iter().any(|intention| intention.id == id && has_ended(intention))
-            && let Some(mut intention) = self.take(id)
+            && let Some(intention) = self.take(id)
         {
-            self.clear(&mut intention, actor);
-            self.place(intention, actor);
+            self.clear_and_place(intention, actor);
         }
     }
 
@@ -164,6 +179,9 @@ impl Queues {
         let Some(intention) = self.take(id) else { return };
         match &intention.status {
             Status::Waiting(wait) if wait.on != Awaited::Time && wait.elapsed.is_none() => {
+                if intention.is_suspended {
+                    actor.depart(Departure::EndedWhileSuspended, &intention.view().task(None));
+                }
                 self.disappoint(intention, "wait_timeout", actor);
             }
             _ => self.wake(intention, 0, actor),
@@ -174,6 +192,9 @@ impl Queues {
         let Some(mut intention) = self.take(id) else { return };
         let Status::Waiting(wait) = &intention.status else { return self.place(intention, actor) };
         let Awaited::Answer(pattern) = &wait.on else { return self.place(intention, actor) };
+        if intention.is_suspended {
+            actor.depart(Departure::EndedWhileSuspended, &intention.view().task(None));
+        }
         let imported = intention.bindings.import(answer);
         if intention.bindings.tries(pattern, &imported) {
             self.wake(intention, 0, actor);
@@ -197,25 +218,46 @@ impl Queues {
         }
     }
 
-    /// Wakes those whose formula holds.
+    /// Those whose formula holds take its values, and then wait for `true`. Jason tries the formulas whenever an event or
+    /// an intention joins a queue, and when an intention ends.
+    #[inline]
+    pub(super) fn notice(&mut self, actor: &mut Actor) {
+        if !self.watchers.is_empty() && actor.is_faithful() {
+            let mut due = listeners(actor);
+            due.retain(|id| self.is_due(*id, actor));
+            actor.wake_first(&due);
+        }
+    }
+
+    /// Wakes those whose formula has held.
     #[inline]
     pub(super) fn look(&mut self, actor: &mut Actor) {
         if !self.watchers.is_empty() {
-            let listeners: Vec<_> = actor.mind.listeners.iter().map(|(id, _)| *id).collect();
-            listeners.into_iter().for_each(|id| self.look_for(id, actor));
+            for id in listeners(actor) {
+                if (self.formula(id) == Some(&Term::TRUE) || !actor.is_faithful() && self.is_due(id, actor))
+                    && let Some(intention) = self.take(id)
+                {
+                    self.wake(intention, actor.end_wait(id), actor);
+                }
+            }
             self.apply_effects(actor);
         }
     }
 
-    fn look_for(&mut self, id: Id, actor: &mut Actor) {
-        let Some(Intention { status: Status::Waiting(wait), .. }) = self.parked(id) else { return };
-        let Awaited::Formula(formula) = wait.on.clone() else { return };
-        let Some(mut intention) = self.take(id) else { return };
-        if self.solving(&mut intention, actor, |solver| solver.solve(&formula)) {
-            self.wake(intention, actor.end_wait(id), actor);
-        } else {
-            self.place(intention, actor);
-        }
+    fn formula(&mut self, id: Id) -> Option<&Term> {
+        let Status::Waiting(wait) = &self.parked(id)?.status else { return None };
+        if let Awaited::Formula(formula) = &wait.on { Some(formula) } else { None }
+    }
+
+    fn is_due(&mut self, id: Id, actor: &mut Actor) -> bool {
+        let Some(formula) = self.formula(id).cloned() else { return false };
+        self.with_parked(id, |queues, intention| {
+            let holds = queues.solving(intention, actor, |solver| solver.solve(&formula));
+            if holds && let Status::Waiting(wait) = &mut intention.status {
+                wait.on = Awaited::Formula(Term::TRUE);
+            }
+            holds
+        })
     }
 
     /// Each intention's outermost goal whose condition holds has been achieved.
@@ -247,7 +289,10 @@ impl Queues {
                 achieved.push((id, depth));
             }
         }
-        actor.scratch.effects.extend(achieved.into_iter().map(|(id, depth)| Effect::Succeed(id, depth)));
+        actor.scratch.effects.extend(achieved.iter().map(|&(id, depth)| Effect::Succeed(id, depth)));
         self.apply_effects(actor);
+        if !achieved.is_empty() {
+            self.notice(actor);
+        }
     }
 }

@@ -6,6 +6,7 @@ use super::super::actor::Actor;
 use super::super::agenda::meta_event;
 use super::super::solve::Solver;
 use super::super::table::plainly_differ;
+use super::control::vet_meta_events;
 use super::intention::{Frame, Goal, Intention, Status};
 use super::queues::{InHand, Queues};
 use crate::compile::jason::plans::{Plan, PlanId};
@@ -59,6 +60,9 @@ impl Queues {
             actor.moved(intention.id);
             let Status::Posted(goal) = &intention.status else { return };
             let kind = goal.trigger.kind;
+            if actor.mind.library.has_meta_plans && intention.is_atomic() {
+                vet_meta_events(&intention, actor);
+            }
             if actor.mind.library.has_scopes && intention.depth == 0 && kind.goal == sym::NONE {
                 self.react_within_goals(&intention, goal, actor);
             }
@@ -76,10 +80,11 @@ impl Queues {
                 }
                 None => {
                     self.lack_plan(intention, actor);
-                    false
+                    return self.apply_effects(actor);
                 }
             };
             self.apply_effects(actor);
+            self.notice(actor);
             if !is_passed_over {
                 return;
             }

@@ -1,10 +1,12 @@
 //! One step of an intention: ExecInt and ClrInt.
 
 use super::super::actor::Actor;
-use super::super::agenda::{Awaited, Effect, Wait};
+use super::super::agenda::{Awaited, Effect, Fork, Wait};
+use super::super::departures::Departure;
 use super::super::failure::Failure;
 use super::super::solve::Solver;
-use super::intention::{Control, Fork, Goal, Intention, Status};
+use super::control::vet_meta_events;
+use super::intention::{Control, Goal, Intention, Status};
 use super::queues::{InHand, Queues};
 use crate::compile::jason::code::{END, Instruction, Op};
 use crate::term::jason::{Kind, Trigger, is_literal, steps_of};
@@ -69,6 +71,24 @@ impl Queues {
                     let (op, operand) = Op::of(&step);
                     self.solving(&mut intention, actor, |solver| simple_step(&op, operand, solver, &Term::NIL))
                 }
+                Op::Update(sym::REPLACE) if !self.watchers.is_empty() => {
+                    // Those that wait see the beliefs between the removal and the addition.
+                    let (belief, removal) = self.solving(&mut intention, actor, |solver| {
+                        let belief = solver.evaluate(operand);
+                        let removal = solver.withdraw(&belief);
+                        (belief, removal)
+                    });
+                    if let Some(event) = removal {
+                        self.raise(event, actor);
+                        let id = intention.id;
+                        self.place(intention, actor);
+                        self.notice(actor);
+                        let Some(same) = self.take(id) else { return };
+                        intention = same;
+                    }
+                    let add = Op::Update(sym::PLUS);
+                    self.solving(&mut intention, actor, |solver| simple_step(&add, &belief, solver, &Term::NIL))
+                }
                 Op::Test => {
                     let scope = top.scope.clone();
                     self.solving(&mut intention, actor, |solver| simple_step(op, operand, solver, &scope))
@@ -95,15 +115,26 @@ impl Queues {
                 return self.apply_effects(actor);
             }
         }
-        // An internal action may bear on this very intention, so its finished plans stay until then.
-        if !actor.scratch.effects.is_empty() {
+        // An internal action may bear on this very intention, and others may watch it, so its finished plans stay until then.
+        if !actor.scratch.effects.is_empty() || !self.watchers.is_empty() {
             let id = intention.id;
             self.place(intention, actor);
             self.apply_effects(actor);
+            self.notice(actor);
             return self.clear_in_place(id, actor);
         }
+        self.clear_and_place(intention, actor);
+    }
+
+    #[inline]
+    pub(super) fn clear_and_place(&mut self, mut intention: Box<Intention>, actor: &mut Actor) {
         self.clear(&mut intention, actor);
-        self.place(intention, actor);
+        self.place_or_end(intention, actor);
+    }
+
+    #[inline]
+    fn place_or_end(&mut self, intention: Box<Intention>, actor: &mut Actor) {
+        if intention.top.is_some() { self.place(intention, actor) } else { self.notice(actor) }
     }
 
     /// Starts the next round of a loop from the bindings that the loop began with, or leaves it.
@@ -134,6 +165,11 @@ impl Queues {
 
     /// Each branch is an intention of its own, with a copy of the stack.
     fn fork(&mut self, mut intention: Box<Intention>, all: bool, branches: &[u32], actor: &mut Actor) {
+        if intention.is_atomic() {
+            actor.depart(Departure::AtomicFork, &intention.view().task(None));
+        }
+        vet_meta_events(&intention, actor);
+        intention.joined = None;
         intention.forks.push(Fork { id: intention.id, all, depth: intention.depth });
         for &start in branches {
             let mut branch = intention.clone();
@@ -141,6 +177,7 @@ impl Queues {
             branch.top.iter_mut().for_each(|top| top.jump(start));
             self.place(branch, actor);
         }
+        self.notice(actor);
     }
 
     /// True if this branch is the one that goes on: the last of all, or the first of any.
@@ -149,22 +186,32 @@ impl Queues {
         if !fork.all {
             self.drop_branches(fork, actor);
         }
+        if actor.is_covering() && intention.joined.is_none_or(|inner| inner.all) {
+            intention.joined = Some(Fork { id: 0, ..fork });
+        }
         self.branches(fork).is_empty()
     }
 
     /// ProcAct
     pub(super) fn hear_of_action(&mut self, mut intention: Box<Intention>, actor: &mut Actor) {
         actor.moved(intention.id);
-        match std::mem::replace(&mut intention.status, Status::Ready) {
-            Status::Acted(_, Some(failure)) => return self.fail(intention, &failure, actor),
-            Status::Acted(action, None) => {
-                self.tell_of(&intention, "executing", |_| Term::compound("action_executed", [action]), actor);
+        let Status::Acted(action, failure) = std::mem::replace(&mut intention.status, Status::Ready) else { return };
+        if let Some(failure) = failure {
+            if self.has_atomic() {
+                actor.depart(Departure::LostAtomic, &intention.view().task(None));
             }
-            _ => {}
+            return self.fail(intention, &failure, actor);
+        }
+        let reason = || Term::compound("action_executed", [action.clone()]);
+        if !actor.is_faithful() {
+            self.tell_of(&intention, "executing", |_| reason(), actor);
         }
         intention.advance(actor);
         self.clear(&mut intention, actor);
-        self.place(intention, actor);
+        if actor.mind.library.has_meta_plans && actor.is_faithful() {
+            intention.frames().for_each(|frame| self.meta(&frame.goal.trigger, "executing", &reason(), actor));
+        }
+        self.place_or_end(intention, actor);
     }
 
     /// ClrInt: takes off the plans that have ended, and hands their results down.
@@ -174,6 +221,7 @@ impl Queues {
             intention.top.as_ref().filter(|top| top.at == END && matches!(intention.status, Status::Ready))
         {
             if actor.mind.library.has_scopes && actor.plan(top.plan).until.is_some() {
+                vet_meta_events(intention, actor);
                 return self.wait(intention, Wait::on(Awaited::Goal), actor);
             }
             if actor.mind.library.has_meta_plans {

@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use super::super::actor::Actor;
-use super::super::agenda::{Id, Level, State, Task, Wait};
+use super::super::agenda::{Fork, Id, Level, Owner, State, Task, Wait};
 use super::super::choices::Choice;
 use super::super::failure::Failure;
 use crate::compile::jason::code::{END, Instruction};
@@ -151,14 +151,6 @@ pub(super) enum Status {
     Waiting(Box<Wait>),
 }
 
-/// A fork that an intention is a branch of.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Fork {
-    pub id: Id,
-    pub all: bool,
-    pub depth: u32,
-}
-
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Intention {
     pub id: Id,
@@ -175,6 +167,7 @@ pub(super) struct Intention {
     pub lingers: bool,
     pub owner: Option<(Id, u32)>,
     pub forks: Vec<Fork>,
+    pub joined: Option<Fork>,
 }
 
 impl Intention {
@@ -193,6 +186,7 @@ impl Intention {
             lingers: false,
             owner: None,
             forks: Vec::new(),
+            joined: None,
         })
     }
 
@@ -315,6 +309,8 @@ impl Intention {
             below: &self.below,
             is_suspended: self.is_suspended,
             owner: self.owner,
+            forks: &self.forks,
+            joined: self.joined,
         }
     }
 
@@ -328,6 +324,8 @@ impl Intention {
             below: &self.below,
             is_suspended: self.is_suspended,
             owner: self.owner,
+            forks: &self.forks,
+            joined: self.joined,
         };
         (view, &mut self.bindings)
     }
@@ -342,6 +340,8 @@ pub(super) struct View<'a> {
     below: &'a Stack,
     is_suspended: bool,
     owner: Option<(Id, u32)>,
+    forks: &'a [Fork],
+    joined: Option<Fork>,
 }
 
 impl View<'_> {
@@ -366,6 +366,8 @@ impl View<'_> {
             Status::Acted(..) => State::Acted,
             Status::Waiting(wait) => State::Waiting(Wait::clone(wait)),
         };
-        Task { id: self.id, state, is_suspended: self.is_suspended, owner: self.owner, levels }
+        let Self { id, is_suspended, owner, forks, joined, .. } = self;
+        let owner = Owner { goal: owner, forks: forks.to_vec(), joined }.if_any();
+        Task { id, state, is_suspended, owner, levels }
     }
 }

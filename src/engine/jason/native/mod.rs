@@ -31,6 +31,7 @@ impl Reasoner for Native {
             if let Some(arrival) = actor.next_message() {
                 queues.take_in(arrival, actor);
             }
+            queues.notice(actor);
             queues.look(actor);
         }
         if takes(Stage::Deliberate) {

@@ -47,6 +47,14 @@ impl Queues {
         }
     }
 
+    /// Jason queues an intention that it wakes, even one that has nothing left to do.
+    pub(super) fn give_idle_turn(&mut self, mut intention: Box<Intention>, actor: &Actor) {
+        if actor.select() == Select::Jason && actor.is_faithful() {
+            intention.lingers = false;
+            self.ready.push_back(intention);
+        }
+    }
+
     fn park(&mut self, intention: Box<Intention>) {
         if matches!(&intention.status, Status::Waiting(wait) if matches!(wait.on, Awaited::Event(_) | Awaited::Formula(_)))
         {
@@ -67,7 +75,7 @@ impl Queues {
     /// The intentions after this one in its queue, where it keeps its place.
     pub(super) fn behind(&self, id: Id, actor: &Actor) -> Vec<Id> {
         let queues =
-            [&self.events, &self.ready].into_iter().filter(|_| actor.select() == Select::Jason && actor.keeps_places());
+            [&self.events, &self.ready].into_iter().filter(|_| actor.select() == Select::Jason && actor.is_faithful());
         queues.flat_map(|queue| queue.iter().map(|other| other.id).skip_while(|other| *other != id).skip(1)).collect()
     }
 
@@ -160,6 +168,26 @@ impl Queues {
             && self.acted.is_empty()
             && self.watchers.is_empty()
             && self.atomics == 0
+    }
+
+    /// Lends an intention that waits, apart from the others.
+    pub(super) fn with_parked(&mut self, id: Id, test: impl FnOnce(&Self, &mut Intention) -> bool) -> bool {
+        let Some(mut intention) = self.parked.remove(&id) else { return false };
+        let holds = test(self, &mut intention);
+        self.parked.insert(id, intention);
+        holds
+    }
+
+    pub(super) fn has_atomic(&self) -> bool {
+        self.atomics > 0
+    }
+
+    pub(super) fn has_ready(&self) -> bool {
+        !self.ready.is_empty()
+    }
+
+    pub(super) fn is_ready(&self, id: Id) -> bool {
+        self.ready.iter().any(|intention| intention.id == id)
     }
 
     pub(super) fn parked(&mut self, id: Id) -> Option<&mut Intention> {

@@ -1,9 +1,11 @@
 //! Failure: the search down the stack for a plan `-!g`.
 
 use super::super::actor::Actor;
-use super::super::agenda::Id;
+use super::super::agenda::{Fork, Id};
+use super::super::departures::Departure;
 use super::super::failure::Failure;
-use super::intention::{Fork, Goal, Intention, Status};
+use super::control::vet_meta_events;
+use super::intention::{Goal, Intention, Status};
 use super::queues::Queues;
 use crate::compile::jason::code::END;
 use crate::term::jason::{NONE, Trigger, annotate};
@@ -24,6 +26,9 @@ impl Queues {
 
     /// The event that it waits on has failed, or else its top plan.
     pub(super) fn fail(&mut self, mut intention: Box<Intention>, failure: &Failure, actor: &mut Actor) {
+        if actor.is_covering() {
+            actor.vet_failure(&intention.view().task(None), intention.scope(), self.has_ready());
+        }
         let Some((goal, floor)) = handled_goal(&intention, actor) else {
             return self.abandon(intention, failure, actor);
         };
@@ -45,6 +50,7 @@ impl Queues {
         self.announce(&goal.trigger, actor);
         intention.status = Status::Posted(goal);
         self.place(intention, actor);
+        self.notice(actor);
     }
 
     /// The event `+!g` that it waits on becomes `-!g`. As in Jason, no goal below is asked to handle that.
@@ -65,10 +71,12 @@ impl Queues {
             self.drop_branches(fork, actor);
         }
         let posted = if let Status::Posted(goal) = &intention.status { Some(goal) } else { None };
+        // Jason tells nothing more of a failure whose plans do not apply.
+        let is_told = !actor.is_faithful() || posted.is_none_or(|goal| goal.trigger.kind.change != sym::MINUS);
         for goal in posted
             .into_iter()
             .chain(intention.frames().map(|frame| &frame.goal))
-            .filter(|goal| goal.trigger.kind.is_goal())
+            .filter(|goal| is_told && goal.trigger.kind.is_goal())
         {
             self.finished(&goal.trigger, "failed", actor);
         }
@@ -80,7 +88,13 @@ impl Queues {
     }
 
     pub(super) fn drop_branches(&mut self, fork: Fork, actor: &mut Actor) {
-        self.branches(fork).into_iter().for_each(|id| drop(self.interrupt(id, actor)));
+        for id in self.branches(fork) {
+            let Some(branch) = self.interrupt(id, actor) else { continue };
+            vet_meta_events(&branch, actor);
+            if branch.forks.last() != Some(&fork) || branch.joined.is_some() {
+                actor.depart(Departure::NestedFork, &branch.view().task(None));
+            }
+        }
     }
 }
 

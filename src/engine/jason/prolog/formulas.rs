@@ -40,7 +40,7 @@ pub(super) fn reply(holds: bool, bindings: &Bindings, variables: std::ops::Range
 /// The reply; `None` if there is no such question.
 pub(super) fn answer(question: &Term, actor: &mut Actor, loops: &mut Vec<Loop>) -> Option<Term> {
     let position = match question.named() {
-        ("solve", [_, _]) | ("value" | "call" | "act", [_, _, _]) => 1,
+        ("solve", [_, _]) | ("value" | "withdraw" | "call" | "act", [_, _, _]) => 1,
         ("update" | "next" | "failure", [_, _, _, _]) => 2,
         ("options", [_, _, _, _, _]) => 3,
         _ => return None,
@@ -80,6 +80,10 @@ pub(super) fn answer(question: &Term, actor: &mut Actor, loops: &mut Vec<Loop>) 
                 Ok(changes) => Term::compound("changed", changes.map(|change| events(solver, change))),
                 Err(failure) => failed(solver, &failure, belief),
             })
+        }
+        ("withdraw", [belief, ..]) => {
+            let removal = solver.withdraw(belief);
+            Some(events(solver, removal))
         }
         ("call", [call, ..]) => {
             let done = solver.call(call);

@@ -4,6 +4,7 @@ use scoped_tls_hkt::scoped_thread_local;
 
 use super::super::actor::Actor;
 use super::super::agenda::{Effect, Wait, meta_event};
+use super::super::departures::Departure;
 use super::super::messages::Arrival;
 use super::formulas::{self, reply};
 use super::intentions::{Loop, Top, number, task};
@@ -79,7 +80,6 @@ fn answer(question: &Term, actor: &mut Actor, bindings: &mut Bindings) -> Option
     let value = match question.named() {
         ("has_arrivals", []) => return Some(actor.port.has_arrivals()),
         ("has_scopes", []) => return Some(actor.mind.library.has_scopes),
-        ("keeps_places", []) => return Some(actor.keeps_places()),
         ("has_meta_plans", []) => return Some(actor.mind.library.has_meta_plans),
         ("weighs_all_plans", []) => return Some(actor.weighs_all_plans()),
         ("matters", [event]) => return Some(!actor.ignores(&trigger(event)?)),
@@ -108,6 +108,24 @@ fn answer(question: &Term, actor: &mut Actor, bindings: &mut Bindings) -> Option
         }
         ("give_up", [intention, failure]) => {
             actor.give_up(&task(intention)?, failure);
+            return Some(true);
+        }
+        ("is_faithful", []) => return Some(actor.is_faithful()),
+        ("is_covering", []) => return Some(actor.is_covering()),
+        ("vet_failure", [intention, scope, ready]) => {
+            actor.vet_failure(&task(intention)?, scope, *ready != Term::NIL);
+            return Some(true);
+        }
+        ("vet_meta_events", [intention]) => {
+            actor.vet_meta_events(&task(intention)?);
+            return Some(true);
+        }
+        ("depart", [departure, intention]) => {
+            actor.depart(Departure::named(departure.name()?)?, &task(intention)?);
+            return Some(true);
+        }
+        ("wake_first", [ids]) => {
+            actor.wake_first(&ids.items().map(number).collect::<Option<Vec<_>>>()?);
             return Some(true);
         }
         ("close_loop", []) => {

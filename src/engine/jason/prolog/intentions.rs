@@ -1,6 +1,6 @@
 //! The prelude's list of intentions, read for those that must see it.
 
-use super::super::agenda::{Agenda, Awaited, Id, Level, State, Task, Wait};
+use super::super::agenda::{Agenda, Awaited, Fork, Id, Level, Owner, State, Task, Wait};
 use super::super::choices::Choice;
 use super::super::cycle::Circumstance;
 use crate::compile::jason::clauses::{event, trigger};
@@ -97,9 +97,14 @@ impl<'a> Top<'a> {
     }
 }
 
+fn fork(term: &Term) -> Option<Fork> {
+    let [id, join, depth] = term.args() else { return None };
+    Some(Fork { id: number(id)?, all: join.name()? == "all", depth: number(depth)? })
+}
+
 pub(super) fn task(intention: &Term) -> Option<Task> {
     let intention = normalized(intention);
-    let [id, status, frames, mode, owner, _] = intention.args() else { return None };
+    let [id, status, frames, mode, owner, forks] = intention.args() else { return None };
     let state = match status.named() {
         ("posted", [goal]) => State::Posted(trigger(goal.args().first()?)?),
         ("ready", []) => State::Ready,
@@ -117,8 +122,15 @@ pub(super) fn task(intention: &Term) -> Option<Task> {
     };
     let mut levels: Vec<_> = frames.items().map(level).collect::<Option<_>>()?;
     levels.reverse();
-    let owner = if let [id, depth] = owner.args() { number(id).zip(number(depth)) } else { None };
-    Some(Task { id: number(id)?, state, is_suspended: mode.name() == Some("suspended"), owner, levels })
+    let (goal, joined) = match owner.named() {
+        ("fork", _) => (None, fork(owner)),
+        (_, [id, depth]) => (number(id).zip(number(depth)), None),
+        _ => (None, None),
+    };
+    let (is_suspended, forks) =
+        (mode.name() == Some("suspended"), forks.items().map(fork).collect::<Option<Vec<_>>>()?);
+    let owner = Owner { goal, forks: forks.into_iter().rev().collect(), joined }.if_any();
+    Some(Task { id: number(id)?, state, is_suspended, owner, levels })
 }
 
 impl Circumstance for Intentions {

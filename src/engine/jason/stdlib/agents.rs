@@ -2,6 +2,7 @@
 
 use super::super::agenda::{Awaited, Wait};
 use super::super::chance::origin;
+use super::super::departures::Departure;
 use super::super::failure::{Failure, failure};
 use super::super::messages::is_question;
 use super::super::mind::{Mind, Question};
@@ -79,6 +80,10 @@ pub(super) const ACTIONS: &[Action] = &[
     })
     .with_unknowns(),
     action(".kqml.answer", 2..=2, answers).with_unknowns(),
+    action(".kqml.odd_untell", 0..=0, |call| {
+        call.solver.actor.depart_at(Departure::UntoldList, None);
+        yes_if(true)
+    }),
 ];
 
 /// The name that `term`, which is or is in the argument at `position`, gives.

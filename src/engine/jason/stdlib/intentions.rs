@@ -1,7 +1,8 @@
 //! Desires and intentions, and waiting.
 
-use super::super::agenda::{Awaited, Effect, Id, Level, State, Task, Wait};
+use super::super::agenda::{Awaited, Effect, Id, Level, Owner, State, Task, Wait};
 use super::super::chance::origin;
+use super::super::departures::Departure;
 use super::super::failure::{Failure, failure};
 use super::super::port::{Alarm, Command};
 use super::call::{ANY, Action, Call, Reply, action, yes_if};
@@ -20,14 +21,12 @@ pub(super) const ACTIONS: &[Action] = &[
         let rows: Vec<_> = task.iter().map(row).collect();
         call.offer_rows(0, rows)
     }),
-    action(".drop_intention", 0..=1, |call| {
-        on_goal(call, |task, depth| (!is_event(task, depth)).then_some(Effect::Drop(task.id)))
-    }).with_unknowns(),
-    action(".drop_desire", 1..=1, |call| on_goal(call, |task, _| Some(Effect::Drop(task.id)))).with_unknowns(),
+    action(".drop_intention", 0..=1, |call| drop_goal(call, false)).with_unknowns(),
+    action(".drop_desire", 1..=1, |call| drop_goal(call, true)).with_unknowns(),
     action(".drop_event", 1..=1, |call| {
         let (goal, mut others) = (call.pattern(0)?, call.solver.agenda.others(false));
         others.retain(|task| posted(task).is_some_and(|event| is_goal(call, event, goal)));
-        call.ask_for(others.iter().map(|task| Effect::Drop(task.id)))
+        drop_tasks(call, &others)
     }).with_unknowns(),
     action(".drop_future_intention", 1..=1, |call| {
         let goal = call.pattern(0)?;
@@ -36,22 +35,28 @@ pub(super) const ACTIONS: &[Action] = &[
             let mut steps = task.levels.last().into_iter().flat_map(|level| level.steps(call.solver.actor.plan(level.plan)));
             steps.any(|step| matches!(step.view(), (sym::ACHIEVE | sym::SPAWN, [next]) if call.solver.bindings.could_match(goal, next)))
         });
-        call.ask_for(doomed.iter().map(|task| Effect::Drop(task.id)))
+        drop_tasks(call, &doomed)
     }).with_unknowns(),
     action(".drop_all_events", 0..=0, |call| drop_others(call, |task| posted(task).is_some())),
     action(".drop_all_intentions", 0..=0, |call| drop_all(call, false)),
     action(".drop_all_desires", 0..=0, |call| drop_all(call, true)),
-    action(".succeed_goal", 1..=1, |call| on_goal(call, |task, depth| Some(Effect::Succeed(task.id, depth)))).with_unknowns(),
+    action(".succeed_goal", 1..=1, |call| end_goal(call, None)).with_unknowns(),
     action(".fail_goal", 1..=2, |call| {
         let notes = if call.args.len() == 2 { call.list(1)?.canonical() } else { Term::NIL };
-        on_goal(call, |task, depth| Some(Effect::Fail(task.id, depth, notes.clone())))
+        end_goal(call, Some(notes))
     }).with_unknowns(),
     action(".done", 0..=1, |call| match call.solver.agenda.current(None).filter(|_| call.args.is_empty()) {
-        Some(Task { id, owner: Some((owner, depth)), .. }) => {
+        Some(Task { id, owner: Some(Owner { goal: Some((owner, depth)), .. }), .. }) => {
             call.ask_for([Effect::Drop(id), Effect::Succeed(owner, depth)])
         }
-        Some(task) => call.ask_for([Effect::Succeed(task.id, task.levels.len().saturating_sub(1) as u32)]),
-        None => on_goal(call, |task, depth| Some(Effect::Succeed(task.id, depth))),
+        Some(task) => {
+            let depth = task.levels.len().saturating_sub(1) as u32;
+            if task.forks().last().is_some_and(|fork| depth < fork.depth) {
+                call.solver.actor.depart(Departure::EndedBranch, &task);
+            }
+            call.ask_for([Effect::Succeed(task.id, depth)])
+        }
+        None => end_goal(call, None),
     }).with_unknowns(),
     action(".fail", 0..=ANY, |call| {
         let has_message = call.args.iter().any(|note| note.name() == Some("error_msg"));
@@ -167,37 +172,156 @@ fn holders(call: &mut Call) -> Result<Vec<(Task, u32)>, Failure> {
     Ok(tasks(call, false).into_iter().filter_map(|task| holder(task, call)).collect())
 }
 
-fn on_goal(call: &mut Call, effect: impl Fn(&Task, u32) -> Option<Effect>) -> Reply {
-    let holders = holders(call)?;
-    call.ask_for(holders.iter().filter_map(|(task, depth)| effect(task, *depth)))
+fn awaits_subgoal(task: &Task) -> bool {
+    posted(task).is_some() && !task.levels.is_empty()
+}
+
+/// The innermost goal of an intention that fits the pattern, but for one that has no plan yet if another does.
+fn instance(call: &mut Call, task: &Task, goal: &Term) -> Option<Term> {
+    let mut triggers = task.levels.iter().rev().map(|level| &level.trigger).chain(posted(task));
+    triggers.find(|trigger| is_goal(call, trigger, goal)).map(Trigger::subject)
+}
+
+/// Gives the variables in the first argument the values that they have in this intention.
+fn bind(call: &mut Call, task: &Task) -> bool {
+    let Some(goal) = call.args.first() else { return true };
+    instance(call, task, goal).is_some_and(|instance| {
+        let instance = call.solver.bindings.import(&instance);
+        call.solver.bindings.tries(goal, &instance)
+    })
+}
+
+/// `.drop_intention`, or with `pending` `.drop_desire`. The first intention that Jason finds binds the variables.
+fn drop_goal(call: &mut Call, pending: bool) -> Reply {
+    let (events, mut intentions): (Vec<_>, Vec<_>) =
+        holders(call)?.into_iter().partition(|(task, depth)| is_event(task, *depth));
+    let mut doomed: Vec<_> = intentions.iter().map(|(task, _)| task.clone()).collect();
+    if let Some(goal) = call.args.first().filter(|goal| !goal.is_ground() && call.solver.actor.is_faithful()) {
+        intentions.dedup_by_key(|(task, _)| instance(call, task, goal));
+        in_jasons_order(call, &mut intentions);
+        intentions.iter().take(1).for_each(|(task, _)| _ = bind(call, task));
+    }
+    for (task, _) in events.into_iter().filter(|_| pending) {
+        if posted(&task).is_some_and(|event| call.args.iter().all(|goal| is_goal(call, event, goal))) {
+            doomed.push(task);
+        }
+    }
+    drop_tasks(call, &doomed)
+}
+
+fn drop_tasks(call: &mut Call, doomed: &[Task]) -> Reply {
+    let own = call.solver.agenda.running().map(|(id, ..)| id);
+    doomed
+        .iter()
+        .filter(|task| Some(task.id) == own || posted(task).is_some())
+        .for_each(|task| call.solver.actor.vet_meta_events(task));
+    if doomed.iter().any(|task| !task.forks().is_empty()) {
+        // In Jason the others then wait at the join for ever.
+        let mut spared = tasks(call, false);
+        spared.retain(|task| doomed.iter().all(|other| other.id != task.id));
+        let is_missed = |task: &&Task| {
+            task.forks().iter().any(|fork| fork.all && spared.iter().any(|other| other.forks().contains(fork)))
+        };
+        doomed.iter().filter(is_missed).for_each(|task| call.solver.actor.depart(Departure::EndedBranch, task));
+    }
+    call.ask_for(doomed.iter().map(|task| Effect::Drop(task.id)))
+}
+
+/// `.succeed_goal`, or with the annotations of a failure `.fail_goal`.
+fn end_goal(call: &mut Call, failure: Option<Term>) -> Reply {
+    let effect = |id, depth| failure.clone().map_or(Effect::Succeed(id, depth), |notes| Effect::Fail(id, depth, notes));
+    let mut holders = holders(call)?;
+    let Some(goal) = call.args.first().filter(|_| call.solver.actor.is_faithful()) else {
+        return call.ask_for(holders.iter().map(|(task, depth)| effect(task.id, *depth)));
+    };
+    let current = call.solver.agenda.current(None);
+    let is_own = |task: &Task| current.as_ref().is_some_and(|current| current.id == task.id);
+    let rank = |task: &Task| match task.state {
+        State::Posted(_) if !is_own(task) => u8::from(task.is_suspended),
+        _ if is_own(task) => 3,
+        State::Ready if !task.is_suspended => 2,
+        _ => 4,
+    };
+    holders.sort_by_key(|(task, _)| rank(task));
+    if call.solver.actor.select() == Select::Jason || !goal.is_ground() {
+        holders.chunk_by_mut(|(a, _), (b, _)| rank(a) == rank(b)).for_each(|alike| in_jasons_order(call, alike));
+    }
+    // The first that is found binds the variables. Jason frees them for the next, but not after one that keeps its turn.
+    // Those that wait come last, and bind nothing.
+    let (open, mut effects) = (call.solver.bindings.substitute(goal).canonical(), Vec::new());
+    let mut pattern = goal.clone();
+    for (task, _) in &holders {
+        if rank(task) == 4 {
+            pattern = call.solver.bindings.import(&open);
+        }
+        let Some(instance) = instance(call, task, &pattern) else { continue };
+        let instance = call.solver.bindings.import(&instance);
+        call.solver.bindings.tries(&pattern, &instance);
+        let mut triggers = task.levels.iter().map(|level| &level.trigger).chain(posted(task));
+        let Some(depth) = triggers.position(|trigger| is_goal(call, trigger, &pattern)).map(|depth| depth as u32)
+        else {
+            continue;
+        };
+        if failure.is_some() || depth == 0 || rank(task) != 2 {
+            pattern = call.solver.bindings.import(&open);
+        }
+        let departure = match task.forks().last().or(task.joined()) {
+            Some(fork) if depth < fork.depth + u32::from(failure.is_some()) => Some(Departure::EndedBranch),
+            _ if task.is_suspended && (depth > 0 || is_event(task, depth)) => Some(Departure::EndedWhileSuspended),
+            _ if failure.is_none() || is_event(task, depth) => None,
+            _ if depth == 0 => Some(Departure::FailedOnlyGoal),
+            _ => is_own(task).then_some(Departure::FailedOwnGoal),
+        };
+        departure.into_iter().for_each(|departure| call.solver.actor.depart(departure, task));
+        if failure.is_some() || awaits_subgoal(task) {
+            call.solver.actor.vet_meta_events(task);
+        }
+        effects.push(effect(task.id, depth));
+    }
+    call.ask_for(effects)
 }
 
 /// As in Jason, the first intention that is found binds the goal's variables, so the others must agree with it.
 fn on_instance(call: &mut Call, is_wanted: fn(&Task) -> bool, effect: fn(Id) -> Effect) -> Reply {
     let mut holders = holders(call)?;
     holders.retain(|(task, _)| is_wanted(task));
-    if !call.args.iter().all(Term::is_ground) {
+    let is_resumed = call.name.name() == ".resume" && call.solver.actor.select() == Select::Jason;
+    if is_resumed || !call.args.iter().all(Term::is_ground) {
         in_jasons_order(call, &mut holders);
     }
     holders.retain(|(task, depth)| {
+        if call.solver.actor.is_faithful() {
+            return bind(call, task);
+        }
         call.args.first().is_none_or(|goal| {
             let trigger = task.levels.get(*depth as usize).map(|level| &level.trigger).or(posted(task));
             let instance = trigger.map_or(Term::NIL, |trigger| call.solver.bindings.import(&trigger.subject()));
             call.solver.bindings.tries(goal, &instance)
         })
     });
+    for (task, _) in &holders {
+        if !task.forks().is_empty() {
+            call.solver.actor.depart(Departure::SuspendedBranch, task);
+        } else if awaits_subgoal(task) {
+            call.solver.actor.vet_meta_events(task);
+        }
+    }
     call.ask_for(holders.iter().map(|(task, _)| effect(task.id)))
 }
 
 fn drop_others(call: &mut Call, is_doomed: impl Fn(&Task) -> bool) -> Reply {
-    let others = interruptible(call, false);
-    call.ask_for(others.iter().filter(|task| is_doomed(task)).map(|task| Effect::Drop(task.id)))
+    let mut others = interruptible(call, false);
+    others.retain(is_doomed);
+    if others.iter().filter_map(posted).any(|event| event.kind.change == sym::META) {
+        call.solver.actor.depart_at(Departure::MetaEvents, call.solver.place());
+    }
+    drop_tasks(call, &others)
 }
 
 fn drop_all(call: &mut Call, desires_too: bool) -> Reply {
     call.solver.actor.emit(Command::CancelAppointments);
     drop_others(call, |task| {
-        !task.levels.is_empty() || desires_too && posted(task).is_some_and(|event| event.kind.goal != sym::NONE)
+        !task.levels.is_empty() || posted(task).is_none_or(|event| desires_too && event.kind.goal != sym::NONE)
     })
 }
 
@@ -216,6 +340,15 @@ fn pursued(call: &mut Call, pending: bool) -> Reply {
     }
     if call.solver.actor.scratch.is_collecting && !intentions.is_empty() {
         miss_closed_loop(call);
+        let is_new = |task: &&Task| {
+            task.levels.last().is_some_and(|top| {
+                let is_at_start = top.step == call.solver.actor.plan(top.plan).code.start && posted(task).is_none();
+                pending && is_at_start && is_runnable(task) && top.trigger.literal.key() == goal.key()
+            })
+        };
+        if let Some(task) = intentions.iter().map(|(task, _)| task).find(is_new) {
+            call.solver.actor.depart(Departure::SelectedEvent, task);
+        }
     }
     let mut rows = Vec::new();
     for mut found in [events, intentions] {

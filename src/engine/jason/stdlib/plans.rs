@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::super::departures::Departure;
 use super::super::failure::{Failure, failure};
 use super::call::{Action, Call, Reply, action, message_of, yes_if};
 use super::printing::print;
@@ -93,7 +94,11 @@ fn add(call: &mut Call, given: &Term, first: bool) -> Result<(), Failure> {
             // A plan without a body needs one to be told from a trigger.
             let text = text.replace("\\\"", "\"");
             let text = text.trim_end().trim_end_matches('.');
-            call.parse(&format!("{{{text}{}\n}}", if text.contains("<-") { "" } else { " <- true" }))?
+            let plan = call.parse(&format!("{{{text}{}\n}}", if text.contains("<-") { "" } else { " <- true" }))?;
+            if plan.subterms().any(|part| matches!(part.named(), (".count", [_]))) {
+                call.solver.actor.depart_at(Departure::CountInText, call.solver.place());
+            }
+            plan
         }
         _ => given.clone(),
     };
