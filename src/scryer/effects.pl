@@ -6,8 +6,11 @@
 
 '$kept'(Same, Same, _).
 
+% Rust is told first, so that a catch/3 cannot hide it.
+'$refuse'(What) :- '$tell'('$error'(error(What, _))), throw('$stopped').
+
 '$parts'(Clause, Module:Head, Body) :-
-    (   '$is_changing'(true) -> true ; throw(error(changes, _)) ),
+    (   '$is_changing'(true) -> true ; '$refuse'(changes) ),
     strip_module(Clause, Outer, Plain),
     (   nonvar(Plain), Plain = (Qualified :- Given) -> Body = Given ; Qualified = Plain, Body = true ),
     strip_module(Outer:Qualified, Module, Head).
@@ -61,6 +64,10 @@
     ;   set_prolog_flag(Flag, Value)
     ).
 
+'$need'(File, By) :- ( ground(File), '$is_loaded'(File) -> true ; '$refuse'(loads(File, By)) ).
+
+'$is_loading' :- '$prolog_lc_module'(_).
+
 % Calls a theory's goal. A constraint cannot be handed over, and without it the answer would say too much.
 '$unconstrained'(Goal) :-
     call(Goal),
@@ -79,10 +86,10 @@ goal_expansion(read(S, T), call(user:'$rebuilding'(read(S, T)))) :- '$in_program
 goal_expansion(read_term(T, Os), call(user:'$rebuilding'(read_term(T, Os)))) :- '$in_program'.
 goal_expansion(read_term(S, T, Os), call(user:'$rebuilding'(read_term(S, T, Os)))) :- '$in_program'.
 goal_expansion(set_prolog_flag(F, V), call(user:'$set_flag'(F, V))) :- '$in_program'.
-goal_expansion(halt, throw(error(halts(halt/0), _))).
-goal_expansion(halt(_), throw(error(halts(halt/1), _))).
-goal_expansion(consult(_), throw(error(loads(consult/1), _))).
-goal_expansion(load(_), throw(error(loads(load/1), _))).
-goal_expansion(file_load(_, _), throw(error(loads(file_load/2), _))).
-goal_expansion(use_module(_), throw(error(loads(use_module/1), _))).
-goal_expansion(use_module(_, _), throw(error(loads(use_module/2), _))).
+goal_expansion(halt, call(user:'$refuse'(halts(halt/0)))).
+goal_expansion(halt(_), call(user:'$refuse'(halts(halt/1)))).
+goal_expansion(consult(F), call(user:'$need'(F, consult/1))).
+goal_expansion(use_module(F), call(user:'$need'(F, use_module/1))).
+goal_expansion(use_module(F, _), call(user:'$need'(F, use_module/2))).
+goal_expansion(load(_), call(user:'$refuse'(loads(_, load/1)))).
+goal_expansion(file_load(_, _), call(user:'$refuse'(loads(_, file_load/2)))).

@@ -1,8 +1,30 @@
 //! Prolog's exceptions in plain words.
 
+use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Error;
 use crate::term::Term;
 use crate::term::print::Notation;
+
+const LOADS: &str = "$loads";
+const CHANGES: &str = "$changes";
+
+/// What a machine has been found to lack. One that is built with it may do the job.
+pub(crate) enum Lack {
+    File(Term),
+    /// [`Program::is_changing`](super::Program::is_changing)
+    Changes,
+}
+
+impl Lack {
+    pub fn of<T>(result: &Result<T, Error>) -> Option<Self> {
+        let Err(Error::Fault { culprit: Some(culprit), .. }) = result else { return None };
+        match culprit.named() {
+            (LOADS, [file]) if file.is_ground() => Some(Self::File(file.clone())),
+            (CHANGES, []) => Some(Self::Changes),
+            _ => None,
+        }
+    }
+}
 
 pub(super) fn explain(exception: &Term) -> Error {
     let show = |term: &Term| term.canonical().printed(Notation::Prolog).to_string();
@@ -17,10 +39,14 @@ pub(super) fn explain(exception: &Term) -> Error {
     let what = match error.named() {
         ("existence_error", [_, missing]) => return Error::fault(format!("`{}` is not defined", indicator(missing))),
         ("halts", [goal]) => return Error::fault(format!("a theory cannot call `{}`", indicator(goal))),
-        ("loads", [goal]) => {
-            return Error::fault(format!("a theory cannot load a file with `{}`; use `--theory`", indicator(goal)));
+        ("loads", [file, goal]) => {
+            let what = format!("a theory cannot load a file with `{}` here", indicator(goal));
+            let error = Diagnostic::error(what).help("load it in a directive, or with `--theory`");
+            return Error::fault_in(&Term::compound(LOADS, [file.clone()]), error);
         }
-        ("changes", []) => return Error::fault("a theory that asserts or retracts must name that goal in its text"),
+        ("changes", []) => {
+            return Error::fault_in(&Term::atom(CHANGES), Diagnostic::error("this program cannot assert or retract"));
+        }
         ("pending", [constraint]) => {
             let constraint = if let (":", [_, goal]) = constraint.named() { goal } else { constraint };
             return Error::fault(format!("an answer leaves the constraint `{}` open", show(constraint)));

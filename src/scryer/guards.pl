@@ -32,56 +32,46 @@
     ;   atom_concat(Start, End, Whole)
     ).
 
-% '$exact'(Expression, Same): Same has its value. Scryer overflows when it rounds the float 2 ** 55, but not when it
-% rounds a fraction. It also loses the sign in a long shift.
-'$exact'(Expression, Same) :-
-    (   \+ compound(Expression) -> Same = Expression
-    ;   Expression =.. [Name|Args],
-        '$all_exact'(Args, New),
-        (   lists:memberchk(Name, [floor, ceiling, round, truncate]), New = [X], \+ subsumes_term(_ rdiv _, X)
-        ->  Same =.. [Name, X rdiv 1]
-        ;   Name == (>>), New = [X, Places] -> Same = (X << max(-Places, 0)) div (1 << max(Places, 0))
-        ;   Same =.. [Name|New]
-        )
-    ).
-
-'$all_exact'([], []).
-'$all_exact'([Arg|Args], [Same|New]) :- '$exact'(Arg, Same), '$all_exact'(Args, New).
-
-'$inexact'(Expression, Same) :- '$exact'(Expression, Same), Same \== Expression.
-
 % ---- Libraries ----
 
 '$exports'(Library, Module-Exports) :-
     loader:path_atom(Library, Path),
     '$load_library_as_stream'(Path, Stream, _),
-    read_term(Stream, (:- module(Module, Listed)), []),
+    '$read_term'(Stream, (:- module(Module, Listed)), _, _, _),
     close(Stream),
-    findall(Export, ( lists:member(Item, Listed), ( Item = N//A -> B is A + 2, Export = N/B ; Export = Item ) ), Exports).
+    findall(Export, user:'$export'(Listed, Export), Exports).
+
+'$export'(Listed, Export) :- lists:member(Item, Listed), ( Item = N//A -> B is A + 2, Export = N/B ; Export = Item ).
 
 % A grammar would meet a file's text packed, so that is read first.
 '$guard'(pio:Goal, ( once(user:'$rebuilding'(pio:Reading)), call(dcgs:phrase, user:Grammar, Chars) )) :-
+    lists:member(Goal, [phrase_from_file(_, _), phrase_from_file(_, _, _), phrase_from_stream(_, _)]),
     Goal =.. [Name, Grammar|Source],
-    lists:memberchk(Name, [phrase_from_file, phrase_from_stream]),
     Reading =.. [Name, dcgs:seq(Chars)|Source].
-'$guard'(Module:Goal, call(user:'$rebuilding'(Module:Goal))) :-
-    (   lists:memberchk(Goal, [sum_list(_, _), partial_string(_, _, _)]) -> true ; \+ '$is_plain'(Module:Goal) ).
+'$guard'(lists:sum_list(Items, Sum), call(user:'$folded'(Items, +, 0, Sum))).
+'$guard'(lists:list_max(Items, Max), call(user:'$extreme'(Items, max, Max))).
+'$guard'(lists:list_min(Items, Min), call(user:'$extreme'(Items, min, Min))).
+'$guard'(iso_ext:partial_string(A, B, C), call(user:'$rebuilding'(iso_ext:partial_string(A, B, C)))).
 
-% These give no text, and no integer but by is/2.
-'$is_plain'(Module:Goal) :-
-    (   lists:memberchk(Goal, [format(_, _), format(_, _, _), listing(_), time(_)])
-    ;   lists:memberchk(Module, [assoc, atts, between, builtins, clpb, clpz, cont, dcgs, debug, dif, error, freeze,
-                                 gensym, iso_ext, lambda, lists, ordsets, pairs, pio, queues, reif, si, terms, ugraphs,
-                                 when])
+% The guard of one of the Imports. The libraries and the goals that are listed give no text, and no integer but by is/2.
+'$guarded'(Module, Imports, (goal_expansion(Goal, Guard) :- '$in_program')) :-
+    (   '$guard'(Module:Goal, Guard), functor(Goal, Name, Arity), lists:memberchk(Name/Arity, Imports)
+    ;   \+ lists:memberchk(Module, [lists, iso_ext, assoc, atts, between, builtins, clpb, clpz, cont, dcgs, debug, dif,
+                                    error, freeze, gensym, lambda, ordsets, pairs, pio, queues, reif, si, terms,
+                                    ugraphs, when]),
+        lists:member(Name/Arity, Imports),
+        \+ lists:memberchk(Name/Arity, [format/2, format/3, listing/1, time/1]),
+        functor(Goal, Name, Arity),
+        Guard = call(user:'$rebuilding'(Module:Goal))
     ).
 
+'$imported'(Exports, Own, Name/Arity) :- lists:member(Name/Arity, Exports), \+ lists:member(Name/Arity, Own).
+
 % Imports and guards what a library exports, but for what the program defines itself. No list of imports may be empty.
-term_expansion('$import'(Library, Own), Sentences) :-
+term_expansion((:- '$import'(Library, Own)), Sentences) :-
     '$exports'(Library, Module-Exports),
-    findall(Key, ( lists:member(Key, Exports), Key = _/_, \+ lists:memberchk(Key, Own) ), Imports),
-    findall((goal_expansion(Goal, Guard) :- '$in_program'),
-            ( lists:member(Name/Arity, Imports), functor(Goal, Name, Arity), '$guard'(Module:Goal, Guard) ),
-            Guards),
+    findall(Key, user:'$imported'(Exports, Own, Key), Imports),
+    findall(Guard, user:'$guarded'(Module, Imports, Guard), Guards),
     lists:append(Guards, [(:- use_module(library(Library), ['$none'/0|Imports]))], Sentences).
 
 % ---- The guards take the place of the built-in predicates, in all that is loaded or called from here on ----
@@ -90,17 +80,6 @@ term_expansion('$import'(Library, Own), Sentences) :-
 
 '$in_program' :- loader:load_context(Module), Module == user.
 
-% What is expanded is expanded again, so the two signs mark an expression that has been seen.
-goal_expansion(Value is Expression,
-               ( Number is +(+(Exact)), ( integer(Number) -> Value is +(+(floor(Number))) ; Value = Number ) )) :-
-    \+ subsumes_term(+(+(_)), Expression),
-    '$exact'(Expression, Exact).
-goal_expansion(A =:= B, X =:= Y) :- '$inexact'(A-B, X-Y).
-goal_expansion(A =\= B, X =\= Y) :- '$inexact'(A-B, X-Y).
-goal_expansion(A < B, X < Y) :- '$inexact'(A-B, X-Y).
-goal_expansion(A > B, X > Y) :- '$inexact'(A-B, X-Y).
-goal_expansion(A =< B, X =< Y) :- '$inexact'(A-B, X-Y).
-goal_expansion(A >= B, X >= Y) :- '$inexact'(A-B, X-Y).
 goal_expansion(atom_concat(A, B, C), call(user:'$concatenation'(A, B, C))).
 goal_expansion(atom_chars(A, Cs), call(user:'$rebuilding'(atom_chars(A, Cs)))) :- '$in_program'.
 goal_expansion(number_chars(N, Cs), call(user:'$rebuilding'(number_chars(N, Cs)))) :- '$in_program'.

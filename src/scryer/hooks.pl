@@ -32,5 +32,3 @@
 
 '$solve'(all, Template, Goal)   :- ( call(Goal), '$tell'('$solution'(Template)), false ; true ).
 '$solve'(first, Template, Goal) :- ( call(Goal) -> '$tell'('$solution'(Template)) ; true ).
-
-'$occurs_check'(Is) :- set_prolog_flag(occurs_check, Is), '$flush_output'(user_output).

@@ -1,6 +1,7 @@
 //! An embedded Scryer machine whose Prolog can ask Rust questions with `'$ask'(Question, Answer)`.
 
 mod errors;
+mod goals;
 #[cfg(test)]
 mod tests;
 mod wire;
@@ -18,6 +19,8 @@ use scryer_prolog::{InputStreamConfig, MachineBuilder, OutputStreamConfig, Strea
 use crate::base::budget::Limit;
 use crate::base::error::{Error, Result};
 use crate::term::Term;
+pub(crate) use errors::Lack;
+pub(crate) use goals::{compiled_goals, miscalculation};
 pub(crate) use write::{MAX_ARITY, Program, escaped, too_wide};
 
 /// Scryer collects no garbage within a job, so this bounds its memory as well as its time.
@@ -34,7 +37,10 @@ pub(crate) const EFFECTS: &str = include_str!("effects.pl");
 
 /// The Rust side of `'$ask'/2`.
 pub(crate) trait Hooks: 'static {
-    /// The question's numbers are an agent's, and its variables are numbered in the order of `term_variables/2`.
+    /// True if a question's numbers are Prolog's own, and not an agent's.
+    const KEEPS_NUMBERS: bool = false;
+
+    /// The question's variables are numbered in the order of `term_variables/2`.
     /// The answer's variables are fresh.
     fn answer(&mut self, question: &Term) -> Result<Term>;
 }
@@ -78,10 +84,10 @@ impl<H: Hooks> Link<H> {
             self.error.get_or_insert(Error::Internal(format!("cannot read `{text:.200}` from Scryer")));
             return self.reply("stop.\n");
         };
+        let rational = || Error::fault("a state or an answer cannot hold a rational number, which `rdiv` makes");
         let answer = match message.named() {
             ("$solution", [solution]) if numbers.rational && solution.name() != Some(SYNTAX) => {
-                return self
-                    .fail(Error::fault("a state or an answer cannot hold a rational number, which `rdiv` makes"));
+                return self.fail(rational());
             }
             ("$solution", [solution]) => return self.solutions.push(solution.canonical()),
             ("$error", [error]) => return self.fail(errors::explain(error)),
@@ -90,7 +96,10 @@ impl<H: Hooks> Link<H> {
                 return self.fail(Limit::Step(why.into()).into());
             }
             ("$job", []) => self.job.take().ok_or_else(|| Error::Internal("Scryer asked for a second job".into())),
-            _ if numbers.float_or_big => message.for_agent().and_then(|question| self.hooks.answer(&question)),
+            _ if numbers.rational && H::KEEPS_NUMBERS => Err(rational()),
+            _ if numbers.float_or_big && !H::KEEPS_NUMBERS => {
+                message.for_agent().and_then(|question| self.hooks.answer(&question))
+            }
             _ => self.hooks.answer(&message),
         };
         match answer.and_then(|answer| write::reply(&answer)) {
@@ -133,21 +142,21 @@ impl<H: Hooks> Machine<H> {
             .with_user_error(stream(Link::receive));
         let scryer = MachineBuilder::new().with_streams(streams).with_toplevel(":- module('$toplevel', []).").build();
         let mut machine = Self { scryer, link };
-        machine.load("first", [include_str!("hooks.pl"), include_str!("guards.pl"), program].concat());
+        let guards = [include_str!("hooks.pl"), include_str!("guards.pl"), include_str!("arithmetic.pl")].concat();
+        machine.load("first", include_str!("load.pl"), &(guards + program));
         machine
     }
 
     /// Consults a second text.
     pub fn consult(&mut self, program: &str) {
-        self.scryer.run_query("'$occurs_check'(false).").for_each(drop);
-        self.load("second", program.into());
+        self.load("second", ":- set_prolog_flag(occurs_check, false).\n", program);
     }
 
-    fn load(&mut self, name: &str, text: String) {
+    /// Scryer's loader takes `start`, and `load.pl` the rest.
+    fn load(&mut self, name: &str, start: &str, rest: &str) {
         with_room(|| {
-            self.scryer.consult_module_string(name, text);
-            // A cyclic term could not be handed over.
-            self.scryer.run_query("'$occurs_check'(true).").for_each(drop);
+            self.scryer.consult_module_string(name, [start, "'$rest'.\n", rest, "\nend_of_file.\n"].concat());
+            self.scryer.run_query("flush_output(user_output).").for_each(drop);
         });
     }
 

@@ -3,7 +3,7 @@ use std::cmp::Ordering;
 use fastrand::Rng;
 
 use super::*;
-use crate::term::{Bindings, Key, sym};
+use crate::term::{Bindings, sym};
 
 struct Echo;
 
@@ -75,7 +75,7 @@ fn each_pair(variables: u32, mut check: impl FnMut(&mut Machine<Echo>, &Term, &T
     for seed in seeds(1) {
         let rng = &mut Rng::with_seed(seed);
         let mut program = Program::default();
-        program.dynamic.insert(Key::new("kept", 3));
+        program.declare(&"kept(A, B, C)".parse().unwrap());
         program.is_changing = true;
         let mut cases = Vec::new();
         for case in 0..400 {
@@ -131,7 +131,7 @@ fn the_index_finds_each_number_however_it_was_made() {
     let numbers =
         ["0", "1", "-1", "18014398509481983", "36028797018963968", "-36028797018963968", "18446744073709551616"];
     let mut program = Program::default();
-    program.dynamic.insert(Key::new("kept", 1));
+    program.declare(&"kept(A)".parse().unwrap());
     for name in ["fixed", "kept"] {
         numbers.iter().for_each(|number| program.add(&Term::compound(name, [Term::integer(number)])));
     }
@@ -142,6 +142,34 @@ fn the_index_finds_each_number_however_it_was_made() {
             let then = format!("','({making}, ','(fixed(Y), kept(Y)))");
             assert_eq!(solutions(&mut machine, "Y", &given, &then), std::slice::from_ref(&number), "{making}");
         }
+    }
+}
+
+#[test]
+fn integers_of_every_size_are_divided_and_shifted_rightly() {
+    let mut program = Program::default();
+    let signs = ["mod", "div", "rem", "//", ">>"];
+    for sign in signs {
+        let sum = Term::compound("is", [Term::Var(2), Term::compound(sign, [Term::Var(0), Term::Var(1)])]);
+        let head = Term::compound("apply", [Term::atom(sign)].into_iter().chain((0..3).map(Term::Var)));
+        program.add(&Term::compound(sym::NECK, [head, sum]));
+    }
+    let mut machine = Machine::new(&program.text("").unwrap(), Echo);
+    for seed in seeds(3000) {
+        let rng = &mut Rng::with_seed(seed);
+        let mut draw = || rng.i128(..) >> [0, 1, 62, 63, 64, 71, 72, 120][rng.usize(..8)];
+        let (left, right) = (draw(), draw() | 1);
+        let floor = left / right - i128::from(left % right != 0 && (left < 0) != (right < 0));
+        let (sign, right, expected) = match signs[seed as usize % 5] {
+            "mod" => ("mod", right, left.wrapping_sub(floor.wrapping_mul(right))),
+            "div" => ("div", right, floor),
+            "rem" => ("rem", right, left % right),
+            "//" => ("//", right, left / right),
+            sign => (sign, right & 255, left >> (right & 255).min(127)),
+        };
+        let [left, right, expected] = [left, right, expected].map(|whole| Term::integer(&whole.to_string()));
+        let goal = Term::compound("apply", [Term::atom(sign), left, right, Term::Var(0)]);
+        assert_eq!(machine.solve(&Term::Var(0), &goal, Wanted::All).unwrap(), [expected], "{goal}");
     }
 }
 

@@ -7,6 +7,7 @@ use std::fmt::Write;
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::goals::{guarded, needs_expansion};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::term::{Key, Symbol, Term, sym};
@@ -20,17 +21,25 @@ const BIG: u64 = 1 << 54;
 /// Each compound in a body's list takes a register. So a long list that moves there is built in pieces of this size.
 const PIECE: usize = 100;
 
+/// A predicate, and its module unless that is `user`.
+type Name = (Option<Symbol>, Key);
+
+/// A head's module, if it names one, and the rest.
+fn unqualified(head: &Term) -> (Option<Symbol>, &Term) {
+    if let (sym::COLON, [Term::Atom(module), head]) = head.view() { (Some(*module), head) } else { (None, head) }
+}
+
 /// Clauses for [`Machine::new`](super::Machine::new), in any order.
 #[derive(Default)]
 pub(crate) struct Program {
     /// Scryer's libraries to import, besides [`Self::USUAL`].
     pub libraries: IndexSet<Term>,
-    pub dynamic: IndexSet<Key>,
+    dynamic: IndexSet<Name>,
     /// True if the dynamic predicates may be changed. They then have no index, in which Scryer would lose clauses.
     pub is_changing: bool,
     /// They come before all the clauses.
     pub directives: Vec<Term>,
-    predicates: IndexMap<Key, Vec<(Term, Term)>>,
+    predicates: IndexMap<Name, Vec<(Term, Term)>>,
 }
 
 impl Program {
@@ -42,35 +51,51 @@ impl Program {
             (sym::NECK, [head, body]) => (head.clone(), body.clone()),
             _ => (clause.clone(), Term::TRUE),
         };
-        self.predicates.entry(head.key()).or_default().push((head, body));
+        let (module, head) = unqualified(&head);
+        self.predicates.entry((module, head.key())).or_default().push((head.clone(), body));
+    }
+
+    /// Makes the predicate of a head dynamic.
+    pub fn declare(&mut self, head: &Term) {
+        let (module, head) = unqualified(head);
+        self.dynamic.insert((module, head.key()));
     }
 
     /// The text, with `own` before the clauses. That is written by hand, and has no list of one-letter atoms.
     pub fn text(&self, own: &str) -> Result<String> {
-        let indicator = |key: &Key| Term::compound(sym::SLASH, [Term::Atom(key.name), Term::Int(key.arity.into())]);
+        let indicator = |(module, key): &Name| {
+            let plain = Term::compound(sym::SLASH, [Term::Atom(key.name), Term::Int(key.arity.into())]);
+            module.map_or(plain.clone(), |module| Term::compound(sym::COLON, [Term::Atom(module), plain]))
+        };
         // An engine's names have a sign that those of a library lack, and may be very many.
-        let defined = self.predicates.keys().chain(&self.dynamic).filter(|key| !key.name.name().contains(':'));
+        let defined = self.predicates.keys().chain(&self.dynamic).filter(|name| !name.1.name.name().contains(':'));
         let defined = Term::list(defined.map(indicator));
         let libraries: IndexSet<Term> = Self::USUAL.map(Term::atom).into_iter().chain(self.libraries.clone()).collect();
         let imports = libraries.into_iter().map(|library| Term::compound("$import", [library, defined.clone()]));
         let dynamic = self.dynamic.iter().map(|key| Term::compound("dynamic", [indicator(key)]));
-        let directives = dynamic.chain(self.directives.iter().cloned()).map(|it| Term::compound(sym::NECK, [it]));
         let mut writer = Writer::default();
-        for sentence in imports.chain(directives) {
-            writer.term(&sentence)?;
+        for directive in imports.chain(dynamic).chain(self.directives.iter().cloned()) {
+            writer.term(&Term::compound(sym::NECK, [directive]))?;
             writer.text.push_str(".\n");
         }
         writer.hoisted.clear();
-        writer.text.push_str(own);
+        let _ = writeln!(writer.text, "'$expands'(true).\n{own}'$expands'(false).");
         let _ = writeln!(writer.text, "'$is_changing'({}).", self.is_changing);
+        let is_defined = |key| self.predicates.contains_key(&(None, key)) || self.dynamic.contains(&(None, key));
         // Scryer drops the earlier clauses of a predicate whose clauses stand apart.
-        for (key, clauses) in &self.predicates {
-            writer.kind = match self.dynamic.contains(key) {
+        for (name @ (module, _), clauses) in &self.predicates {
+            writer.kind = match self.dynamic.contains(name) {
                 true if self.is_changing => Kind::Changing,
                 true => Kind::Dynamic,
                 false => Kind::Static,
             };
-            clauses.iter().try_for_each(|(head, body)| writer.clause(head, body))?;
+            for (head, body) in clauses {
+                let expands = *body != Term::TRUE && (module.is_some() || needs_expansion(body, is_defined));
+                if expands != std::mem::replace(&mut writer.expands, expands) {
+                    let _ = writeln!(writer.text, "'$expands'({expands}).");
+                }
+                writer.clause(*module, head, body)?;
+            }
         }
         Ok(writer.text)
     }
@@ -109,12 +134,14 @@ struct Writer {
     text: String,
     /// The kind of the predicate in hand.
     kind: Kind,
+    /// True if Scryer expands the goals of the clause in hand.
+    expands: bool,
     /// The constants for which variables stand, by the variables' numbers.
     hoisted: IndexSet<Term>,
 }
 
 impl Writer {
-    fn clause(&mut self, head: &Term, body: &Term) -> Result<()> {
+    fn clause(&mut self, module: Option<Symbol>, head: &Term, body: &Term) -> Result<()> {
         let (start, kind, is_dynamic) = (self.text.len(), self.kind, self.kind != Kind::Static);
         let is_hoisted = |arg: &Term| match arg {
             Term::Var(_) => false,
@@ -122,10 +149,21 @@ impl Writer {
             Term::Int(value) => value.unsigned_abs() >= BIG,
             _ => arg.big_digits().is_some(),
         };
+        if let Some(module) = module {
+            self.text.push_str("':'(");
+            self.name(module);
+            self.text.push(',');
+        }
         self.application(head, is_hoisted)?;
+        self.text.extend(module.map(|_| ')'));
         let neck = self.text.len();
-        self.term(body)?;
+        // Only goal expansion reaches the guards from another module.
+        self.term(&if module.is_some() { body.clone() } else { guarded(body, self.expands) })?;
         let goals = self.text.split_off(neck);
+        if is_dynamic {
+            self.term(body)?;
+        }
+        let given = self.text.split_off(neck);
         // An atom alone may be an operator, or `end_of_file`.
         if *body == Term::TRUE && !is_dynamic && self.hoisted.is_empty() && !head.args().is_empty() {
             self.text.push_str(".\n");
@@ -134,7 +172,7 @@ impl Writer {
         self.text.insert_str(start, "':-'(");
         let _ = match (self.hoisted.is_empty(), self.chains()?) {
             (_, (variables, constants)) if is_dynamic => {
-                writeln!(self.text, ",','(':'(user,'$kept'({variables},{constants},{goals})),{goals})).")
+                writeln!(self.text, ",','(':'(user,'$kept'({variables},{constants},{given})),{goals})).")
             }
             (true, _) => writeln!(self.text, ",{goals})."),
             (false, (variables, constants)) => writeln!(self.text, ",','('='({variables},{constants}),{goals}))."),

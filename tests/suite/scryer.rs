@@ -1,5 +1,7 @@
 //! Terms mean on Scryer what ISO Prolog says, in logic programs and in theories.
 
+use std::collections::BTreeSet;
+
 use agentlp::{Options, Select, Verdict};
 use fastrand::Rng;
 
@@ -84,6 +86,155 @@ fn a_theory_is_read_as_iso_prolog() {
             ("N is 2 ^ 56, way(N, R)", "[far]"),
         ],
     );
+}
+
+#[test]
+fn arithmetic_is_right_wherever_the_expression_stands() {
+    let cases = [
+        ("-1 >> 64", "-1"),
+        ("-5 << -70", "-1"),
+        ("-(2 ^ 70) >> (2 ^ 70)", "-1"),
+        ("floor(2 ** 55)", "36028797018963968"),
+        ("ceiling(-(2 ** 55)) + round(2 ** 55) + truncate(2 ** 55)", "36028797018963968"),
+        ("(2 ^ 128 - 1) mod (2 ^ 63 + 1)", "3"),
+        ("(2 ^ 128 - 1) mod -9223372036854775808", "-1"),
+        ("(2 ^ 128 - 1) div (2 ^ 63 + 1) - 2 ^ 65", "-4"),
+        ("gcd(2 ^ 70 - 2 ^ 70, 0)", "0"),
+        ("gcd(2 ^ 70 - 2 ^ 70, 2 ^ 70 - 2 ^ 70)", "0"),
+    ];
+    let mut clauses = String::from(
+        "held(E, R) :- R is E + 0. held(E, R) :- R is +(+(E)). held(E, R) :- sum_list([E], R).
+         held(E, R) :- list_max([E, E], R). held(E, R) :- G =.. [is, R, E], call(G).
+         held(E, R) :- R is E, E =:= R, E >= R, E =< R, \\+ E < R, \\+ E > R, \\+ E =\\= R.
+         held(E, R) :- assertz((made(X) :- X is E)), made(R), retract((made(_) :- _)).",
+    );
+    let mut goals = Vec::new();
+    for (at, (expression, value)) in cases.into_iter().enumerate() {
+        clauses += &format!("written({at}, R) :- R is {expression}, {expression} =:= R.\n");
+        let goal = format!("written({at}, R) ; R is {expression} ; held({expression}, R)");
+        goals.push((goal, format!("[{}]", [value; 9].join(", "))));
+        let program = format!("agent_speak :- E = {expression}, R is E, E =:= R, R =:= {expression}, do(say(R)).");
+        let said = load(&[("a.alp", &program)]).run(&Options::default()).unwrap().actions;
+        assert_eq!(said[0].args()[0].to_string(), value, "{expression}");
+    }
+    check(&clauses, &goals.iter().map(|(goal, value)| (&**goal, &**value)).collect::<Vec<_>>());
+}
+
+#[test]
+fn what_is_no_number_is_an_error_with_its_place() {
+    for (goal, named) in [
+        ("X is foo + 1", "`foo` is not a number"),
+        ("\\+ 1 < size(X)", "`size/1` is not an arithmetic function"),
+        ("X is \"a\"", "is not a number"),
+        ("X is _ + 1", "unbound"),
+        ("X = foo, 1 < X", "`foo/0` is not a number"),
+        ("X = 0, _ is 1 mod X", "division by zero"),
+    ] {
+        let program = format!("agent_speak :- do(a),\n{goal}.");
+        let error = try_load(&[("a.alp", &program)]).and_then(|agent| agent.run(&Options::default())).expect_err(goal);
+        assert!(error.to_string().contains(named) && error.to_string().contains("a.alp:2:"), "{error}");
+    }
+}
+
+#[test]
+fn a_theory_may_expand_goals_add_to_modules_and_build_an_assert() {
+    check(
+        "goal_expansion(letters(L), L = [a, b]).
+         goal_expansion(kind([a]), fail).
+         goal_expansion(twice(X, Y), Y is 2 * X).
+         kind(_). twice(_, wrong).
+         direct(R) :- letters(L), ( L @< [a, hall] -> R = below ; R = wrong ).
+         other:fact([a, b]). apart. other:fact(N) :- N is -1 >> 64.
+         :- dynamic(other:spare/1). other:spare(1).
+         :- dynamic(seen/1). seen(a). seen(b).",
+        &[
+            ("direct(R)", "[below]"),
+            ("kind([a]), R = a ; kind([b]), R = b", "[b]"),
+            ("maplist(twice, [1, 2], R)", "[[2, 4]]"),
+            ("G =.. [twice, 3, R], call(G)", "[6]"),
+            ("other:fact(R) ; other:spare(R)", "[[a, b], -1, 1]"),
+            ("atom_concat(assert, z, Name), catch(call(Name, seen(c)), _, true), seen(R)", "[a, b, c]"),
+        ],
+    );
+    check(":- dynamic(seen/1). :- atom_concat(assert, z, Name), call(Name, seen(c)).", &[("seen(R)", "[c]")]);
+}
+
+#[test]
+fn a_tabled_predicate_has_its_least_fixed_point() {
+    check(
+        ":- use_module(library(tabling)).
+         :- table path/2, cut_off/1, fib/2, same/1, mixed/1, fails/0.
+         edge(a, b). edge(b, a). edge(b, c). edge(d, a).
+         path(X, Y) :- path(X, Z), edge(Z, Y). path(X, Y) :- edge(X, Y).
+         cut_off(X) :- member(X, [a, b, c, d]), \\+ path(a, X).
+         fib(N, F) :- N < 2, !, F = N.
+         fib(N, F) :- A is N - 1, B is N - 2, fib(A, X), fib(B, Y), F is X + Y.
+         same(X) :- same(X). same(1.0). same(1). same([a, b]). same(f(X, X)).
+         mixed(X) :- member(X, [hall, 10, g(a), f(b, a), f(a, z), 3, [yard]]).
+         fails :- throw(oops).",
+        &[
+            ("path(a, R)", "[a, b, c]"),
+            ("mixed(R)", "[3, 10, [yard], f(a, z), f(b, a), g(a), hall]"),
+            ("cut_off(R)", "[d]"),
+            ("fib(100, F), R is F - 354224848179261915000", "[75]"),
+            ("same(R), float(R)", "[1.0]"),
+            ("same(R), R = [_|_], R @< [a, hall]", "[[a, b]]"),
+            ("same(f(a, R))", "[a]"),
+            ("catch(fails, R, true) ; abolish_all_tables, cut_off(R)", "[oops, d]"),
+        ],
+    );
+}
+
+#[test]
+fn tabled_calls_that_depend_on_each_other_find_every_path() {
+    let (rng, mut clauses) = (&mut Rng::with_seed(0), String::new());
+    clauses += ":- table((right/3, both/3, odd/3, even/3)).
+        right(G, X, Y) :- edge(G, X, Z), ( Y = Z ; right(G, Z, Y) ).
+        both(G, X, Y) :- both(G, X, Z), both(G, Z, Y) ; edge(G, X, Y).
+        odd(G, X, Y) :- edge(G, X, Z), even(G, Z, Y). even(_, X, X). even(G, X, Y) :- odd(G, X, Y).\n";
+    let mut goals = Vec::new();
+    for graph in 0..30 {
+        let mut paths: BTreeSet<_> = (0..12).map(|_| (rng.u8(..8), rng.u8(..8))).collect();
+        clauses.extend(paths.iter().map(|(from, to)| format!("edge({graph}, {from}, {to}).\n")));
+        for via in 0..8 {
+            let is_joined = |&(from, to): &(u8, u8)| paths.contains(&(from, via)) && paths.contains(&(via, to));
+            let more: Vec<_> = (0..64).map(|pair| (pair / 8, pair % 8)).filter(is_joined).collect();
+            paths.extend(more);
+        }
+        for name in ["right", "both", "odd"] {
+            let found = format!("member(X, [0, 1, 2, 3, 4, 5, 6, 7]), {name}({graph}, X, Y), N is 8 * X + Y");
+            let expected: Vec<_> = paths.iter().map(|(from, to)| 8 * from + to).collect();
+            goals.push((format!("findall(N, ({found}), Ns), sort(Ns, R)"), format!("[{expected:?}]")));
+        }
+    }
+    check(&clauses, &goals.iter().map(|(goal, value)| (&**goal, &**value)).collect::<Vec<_>>());
+}
+
+#[test]
+fn a_goal_may_load_a_file_while_the_theory_starts() {
+    let run = |start: &str, data: &str| {
+        let theory = format!("{start} poss(say(_), S, S). knows(v(X), _) :- use_module(library(lists)), place(X).");
+        let files = [("a.can", "!g. +!g : v(X) <- say(X)."), ("a.pl", &theory), ("data.pl", data)];
+        command_on(&files, &["run", "a.can", "--theory", "a.pl"])
+    };
+    for (start, data) in [
+        (":- initialization(consult(data)). initial(s).", ":- dynamic(place/1). place(hall)."),
+        (":- initialization(main). main :- consult(data). initial(s).", "place(hall)."),
+        ("initial(s) :- ( true -> consult('data.pl') ; consult(absent) ).", "place(hall)."),
+        ("initial(s) :- use_module(library(dif)), dif(a, b). place(hall).", ""),
+        (":- use_module(data). initial(s). place(X) :- data:room(X).", ":- module(data, []). room(hall)."),
+    ] {
+        let reply = run(start, data);
+        assert_eq!(reply.out.trim(), "say(hall)", "{start} {}", reply.err);
+    }
+    // These would mean something else if the file were there from the start.
+    for (start, data, named) in [
+        ("initial(s) :- consult(data). place(yard).", "place(hall).", "`place/1` of its own"),
+        ("initial(s) :- retractall(place(_)), consult(data).", ":- dynamic(place/1). place(hall).", "this directive"),
+    ] {
+        let reply = run(start, data);
+        assert!(reply.status == 2 && reply.err.contains(named), "{}", reply.err);
+    }
 }
 
 #[test]
@@ -175,12 +326,18 @@ fn what_cannot_be_made_safe_is_refused_by_name() {
         (":- use_module(library(dif)). knows(v(X), _) :- dif(X, a).", "dif(_0, a)"),
         ("knows(v(_), _) :- halt.", "halt/0"),
         ("knows(v(_), _) :- consult(other).", "consult/1"),
-        ("goal_expansion(a, b).", "goal_expansion/2"),
-        ("other:fact.", "one module"),
+        ("knows(v(_), _) :- catch(halt, _, true).", "halt/0"),
+        ("goal_expansion(a, b) :- prolog_load_context(module, user).", "prolog_load_context/2"),
+        ("lists:member(a, b).", "lists:member/2"),
+        ("knows(v(X), _) :- X is foo + 1.", "`foo` is not a number"),
         ("'$tell'(x).", "reserved"),
         (":- false.", "directive fails"),
-        (":- use_module(library(tabling)).", "`tabling`"),
-        ("knows(v(_), _) :- atom_concat(assert, z, Name), call(Name, fact).", "asserts or retracts"),
+        (":- table(p/0). :- table(q/0). p :- \\+ q. q :- \\+ p. knows(v(a), _) :- p.", "`p/0` depends on itself"),
+        (":- table(p/1). p(a) :- findall(X, p(X), []). knows(v(X), _) :- p(X).", "`p/1` depends on itself"),
+        (":- table(p/0). :- table(q/0). p :- catch(q, _, true). q :- throw(x). knows(v(a), _) :- p.", "cannot catch"),
+        (":- table(p/1). p(X) :- p(X) ; absent(X). knows(v(X), _) :- p(X).", "`absent/1` is not defined"),
+        (":- table(p/1). p(X) :- X is 1 rdiv 3. knows(v(a), _) :- p(_).", "rational"),
+        (":- table(p/1). :- dynamic(p/1).", "tabled and dynamic"),
         (&wide, "255 arguments"),
     ] {
         let files = [("a.can", "!g. +!g : v(X) <- say(X)."), ("a.pl", &format!("{IDLE} knows(u, _). {clauses}"))];

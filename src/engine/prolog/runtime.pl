@@ -2,6 +2,8 @@
 % Events is what sense_act had delivered in situation 0, and Notes is for the step's label, newest first.
 % Mode is negated within \+, listed within findall, and else says whether notes are wanted: full or quiet.
 
+'$expands'(false).
+
 '$go'([], S, pause(done, [], S)).
 '$go'([Goal|Goals], S, Pause) :- '$resume'(Goal, S, Goals, Pause).
 

@@ -13,7 +13,7 @@ use crate::compile::Logic;
 use crate::compile::expand::{Expansion, if_then_else};
 use crate::compile::goals::{Goal, conjunction, extended, has_cut};
 use crate::engine::{Select, Setup};
-use crate::scryer::Program;
+use crate::scryer::{Program, miscalculation};
 use crate::term::{Key, Term, sym};
 
 /// What the engine may ask of a prelude about the goal that it is paused at.
@@ -89,6 +89,7 @@ pub(super) fn translate(logic: &Logic, predicates: &Predicates, setup: &Setup, q
     let mut clauses = Vec::new();
     let mut done = 0;
     while let Some(&(key, form)) = translator.wanted.get_index(done) {
+        translator.check_arithmetic(key)?;
         clauses.extend(translator.predicate(key, form));
         done += 1;
     }
@@ -105,6 +106,17 @@ pub(super) fn translate(logic: &Logic, predicates: &Predicates, setup: &Setup, q
 }
 
 impl<'a> Translator<'a> {
+    fn check_arithmetic(&self, key: Key) -> Result<()> {
+        for Entry { clause, .. } in self.predicates.clauses[&key].iter().filter(|entry| entry.compiled.is_none()) {
+            for (goal, _) in self.predicates.leaves(&clause.body) {
+                if let Some(error) = miscalculation(goal).filter(|_| !self.is_defined(goal.key())) {
+                    return Err(error.at(clause.scope.locate(goal)).into());
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn predicate(&mut self, key: Key, form: Form) -> Vec<Term> {
         let entries = &self.predicates.clauses[&key];
         if entries.is_empty() {

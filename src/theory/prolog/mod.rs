@@ -1,7 +1,10 @@
 //! A theory in Prolog: `initial/1`, `knows/2` and `poss/3` on a Scryer machine of its own.
 
+mod expansion;
 mod floats;
+mod plain;
 mod reader;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -14,6 +17,7 @@ use rustc_hash::FxHashMap;
 
 use self::floats::Floats;
 use self::reader::{Reader, Sentence};
+use self::tables::Tables;
 use self::text::Text;
 use super::logic::{Next, Rules, STOP, Solver, each_match};
 use super::{Theory, check_limits};
@@ -21,15 +25,18 @@ use crate::base::budget::Budget;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
-use crate::scryer::{Hooks, Machine, Machines, Wanted};
+use crate::scryer::{EFFECTS, Lack, Machine, Machines, Program, Wanted};
 use crate::term::print::Notation;
 use crate::term::{Bindings, Key, Term, sym};
 
 /// The memo of answers starts afresh at this size.
 const MEMO_GOALS: usize = 10_000;
 
+/// Libraries that load none with attributed variables.
+const UNCONSTRAINED: [&str; 6] = ["lists", "iso_ext", "ordsets", "assoc", "pairs", "between"];
+
 pub(crate) struct PrologTheory {
-    program: String,
+    program: Mutex<Program>,
     /// The goals of the directives, which each machine runs once it has consulted the program.
     goals: Vec<Sentence>,
     floats: Floats,
@@ -38,6 +45,8 @@ pub(crate) struct PrologTheory {
     machines: Machines,
     /// Engines ask the same question several times in a cycle, and each crossing costs the size of the state.
     memo: Mutex<FxHashMap<Term, Arc<[Term]>>>,
+    /// False if no library is loaded that could leave a constraint on an answer.
+    has_constraints: bool,
     has_exogenous: bool,
     has_actual_world: bool,
     has_as_known: bool,
@@ -48,16 +57,12 @@ pub(crate) struct PrologTheory {
     axioms: String,
 }
 
-struct NoHooks;
-
-impl Hooks for NoHooks {
-    fn answer(&mut self, _: &Term) -> Result<Term> {
-        Err(Error::fault("a theory cannot ask the engine"))
-    }
+fn guarded(program: &Program) -> Result<String> {
+    Ok([EFFECTS, include_str!("tables.pl"), &program.text("")?].concat())
 }
 
 /// What Scryer said against the text that it has just consulted.
-fn complaint(machine: &mut Machine<NoHooks>) -> Option<String> {
+fn complaint(machine: &mut Machine<Tables>) -> Option<String> {
     machine.take_printed().lines().find(|line| line.contains("error(")).map(String::from)
 }
 
@@ -66,7 +71,7 @@ fn refusal(text: &Text, mut said: String) -> Result<Diagnostic> {
     let (mut accepted, mut refused) = (0, text.sentences.len());
     while accepted + 1 < refused {
         let middle = accepted.midpoint(refused);
-        match complaint(&mut Machine::new(&text.program(middle)?, NoHooks)) {
+        match complaint(&mut Machine::new(&guarded(&text.program(middle))?, Tables::default())) {
             None => accepted = middle,
             Some(earlier) => (refused, said) = (middle, earlier),
         }
@@ -74,16 +79,13 @@ fn refusal(text: &Text, mut said: String) -> Result<Diagnostic> {
     let (what, fix) = match said {
         _ if said.contains("permission_error") => ("this would change a built-in predicate", "choose another name"),
         _ if said.contains("max_arity") => ("this clause is too large for Prolog", "split it"),
-        _ if said.contains("evaluable") => {
-            ("this computes with what is not a number", "compare terms with `==` or `@<`")
-        }
         _ => ("Prolog cannot load this", "a clause has a callable head and body"),
     };
     Ok(Diagnostic::error(what).at(text.sentences[accepted].place.clone()).help(fix))
 }
 
 /// Runs the goals of the directives. Each must succeed.
-fn initialize(machine: &mut Machine<NoHooks>, goals: &[Sentence]) -> Result<()> {
+fn initialize(machine: &mut Machine<Tables>, goals: &[Sentence]) -> Result<()> {
     for Sentence { term, place } in goals {
         if machine.solve(&Term::NIL, term, Wanted::First).map_err(|error| error.placed(|| place.clone()))?.is_empty() {
             return Err(Diagnostic::error("this directive fails").at(place.clone()).into());
@@ -93,11 +95,25 @@ fn initialize(machine: &mut Machine<NoHooks>, goals: &[Sentence]) -> Result<()> 
 }
 
 impl PrologTheory {
+    /// Starts again with whatever the directives or the initial states turn out to need.
     pub fn new(sources: &[&Source]) -> Result<Self> {
+        let (mut late, mut is_changing) = (Vec::new(), false);
+        loop {
+            let theory = Self::with(sources, &late, is_changing);
+            match Lack::of(&theory) {
+                Some(Lack::File(file)) if !late.contains(&file) => late.push(file),
+                Some(Lack::Changes) if !is_changing => is_changing = true,
+                _ => return theory,
+            }
+        }
+    }
+
+    fn with(sources: &[&Source], late: &[Term], is_changing: bool) -> Result<Self> {
         let mut reader = Reader::new()?;
-        let text = Text::read(sources, &mut reader)?;
-        let (program, mut machine) = (text.program(text.sentences.len())?, reader.into_machine()?);
-        machine.consult(&program);
+        let text = Text::read(sources, late, &mut reader)?;
+        let (mut program, mut machine) = (text.program(text.sentences.len()), reader.into_machine()?);
+        program.is_changing |= is_changing;
+        machine.consult(&guarded(&program)?);
         if let Some(said) = complaint(&mut machine) {
             return Err(refusal(&text, said)?.into());
         }
@@ -115,7 +131,8 @@ impl PrologTheory {
                 .into());
         }
         let mut theory = Self {
-            program,
+            has_constraints: program.libraries.iter().any(|library| !UNCONSTRAINED.contains(&library.named().0)),
+            program: Mutex::new(program),
             goals: text.goals.clone(),
             floats: Floats::new(&text.sentences),
             names: sources.iter().map(|source| source.name()).collect::<Vec<_>>().join(", "),
@@ -136,8 +153,11 @@ impl PrologTheory {
             let read = if name == "initial" { |state: &Term| Ok(state.clone()) } else { Term::for_agent };
             let answers = defines(name, 1)
                 .then(|| theory.answers(&Term::Var(0), &goal)?.iter().map(read).collect::<Result<Vec<_>>>());
-            answers.transpose().map_err(|error| {
-                if let Error::Fault { diagnostic, .. } = error { at_start(diagnostic).into() } else { error }
+            let answers = answers.transpose();
+            let is_lacking = Lack::of(&answers).is_some();
+            answers.map_err(|error| match error {
+                Error::Fault { diagnostic, .. } if !is_lacking => at_start(diagnostic).into(),
+                _ => error,
             })
         };
         let (initial, events) = (listed("initial")?.unwrap_or_default(), listed("external_event")?.unwrap_or_default());
@@ -163,13 +183,20 @@ impl PrologTheory {
         }
         check_limits()?;
         let build = || {
-            let mut machine = Machine::new(&self.program, NoHooks);
+            let text = guarded(&self.program.lock())?;
+            let mut machine = Machine::new(&text, Tables::default());
             initialize(&mut machine, &self.goals)?;
             machine.take_printed();
             Ok(machine)
         };
         let solutions = self.machines.with(build, |machine| {
-            let solutions = machine.solve(template, &Term::compound("$unconstrained", [goal.clone()]), Wanted::All);
+            let goal = if self.has_constraints { &Term::compound("$unconstrained", [goal.clone()]) } else { goal };
+            let mut solutions = machine.solve(template, goal, Wanted::All);
+            if let Some(Lack::Changes) = Lack::of(&solutions) {
+                self.program.lock().is_changing = true;
+                *machine = build()?;
+                solutions = machine.solve(template, goal, Wanted::All);
+            }
             eprint!("{}", machine.take_printed());
             solutions.map(IndexSet::from_iter)
         });

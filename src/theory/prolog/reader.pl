@@ -1,7 +1,7 @@
 % Reads a theory's sentences as Scryer would, so that its libraries' syntax is understood.
 
 '$sentence'('$string'(Text), Quotes, Sentence) :-
-    call('$call'(atom_chars(Text, Chars))),
+    atom_chars(Text, Chars),
     (   Quotes == chars -> '$read_from_chars'(Chars, Packed)
     ;   set_prolog_flag(double_quotes, Quotes), '$read_from_chars'(Chars, Packed), set_prolog_flag(double_quotes, chars)
     ),
@@ -9,12 +9,4 @@
 
 '$grammar_clause'(Rule, Clause) :- dcgs:dcg_rule(Rule, Packed), '$rebuilt'(Packed, Clause).
 
-'$operators'(Operators) :- findall(op(P, Kind, Name), ( current_op(P, Kind, Name), Name \== (',') ), Operators).
-
-% A theory's operators must not change how a library is read.
-'$restore'(Operators) :-
-    '$operators'(Now),
-    (   lists:member(op(P, Kind, Name), Now), \+ lists:member(op(P, Kind, Name), Operators), op(0, Kind, Name), false
-    ;   lists:member(op(P, Kind, Name), Operators), \+ current_op(P, Kind, Name), op(P, Kind, Name), false
-    ;   true
-    ).
+'$operators'(Operators) :- findall(op(P, Kind, Name), current_op(P, Kind, Name), Operators).

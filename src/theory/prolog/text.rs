@@ -4,12 +4,11 @@ use std::path::PathBuf;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::NoHooks;
 use super::reader::{Reader, Sentence};
 use crate::base::diagnostic::{Diagnostic, near_miss};
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span};
-use crate::scryer::{EFFECTS, Machine, Program};
+use crate::scryer::{Program, compiled_goals, miscalculation};
 use crate::term::{Key, Term, sym};
 
 macro_rules! libraries {
@@ -22,12 +21,16 @@ const LIBRARIES: [(&str, &str); 4] =
 /// The predicates of those libraries to which a theory may add clauses. The others are the libraries' own.
 const OPEN: &str = "initial/1 knows/2 poss/3 exogenous/3 actually/2 as_known/2 holds/2 update/4 holds_at/2";
 
+/// The modules of Scryer's that the guards and our libraries rest on.
+const FIXED: &str = "builtins loader lists iso_ext error pairs dcgs ordsets";
+
 #[derive(Default)]
 pub(super) struct Text {
     /// The clauses and declarations, in the order of loading. A directive has one predicate or one library.
     pub sentences: Vec<Sentence>,
     /// The goals to run once those are loaded.
     pub goals: Vec<Sentence>,
+    pub tabled: FxHashSet<Key>,
     /// What makes a predicate exist, if it is declared and turns out to have no clause.
     declared: Vec<Sentence>,
     libraries: Vec<&'static str>,
@@ -36,12 +39,20 @@ pub(super) struct Text {
     /// The module of each predicate that is imported from Scryer.
     modules: FxHashMap<Key, Term>,
     files: FxHashSet<PathBuf>,
+    /// The files and libraries that a goal may ask to load, since they are here.
+    late: Vec<Term>,
     /// What the modules that the theory loads do not export.
     private: FxHashMap<Key, Source>,
+    /// The predicates of those modules, with the module's name and place.
+    members: Vec<(Key, Term, Span)>,
 }
 
-fn head(clause: &Term) -> &Term {
+pub(super) fn head(clause: &Term) -> &Term {
     if let (sym::NECK, [head, _]) = clause.view() { head } else { clause }
+}
+
+pub(super) fn with_head(clause: &Term, head: Term) -> Term {
+    if let (sym::NECK, [_, body]) = clause.view() { Term::compound(sym::NECK, [head, body.clone()]) } else { head }
 }
 
 /// The predicate of `name/arity` or `name//arity`.
@@ -54,8 +65,25 @@ fn indicated(indicator: &Term) -> Option<Key> {
     }
 }
 
+/// The most general head of an indicator's predicate, with the name of any module but `user`.
+fn general_head(indicator: &Term) -> Option<Term> {
+    let within = |module: &Term, indicator: &Term| {
+        let head = most_general(indicated(indicator)?);
+        let is_user = *module == Term::atom("user");
+        Some(if is_user { head } else { Term::compound(sym::COLON, [module.clone(), head]) })
+    };
+    match indicator.view() {
+        (sym::COLON, [module @ Term::Atom(_), indicator]) => within(module, indicator),
+        _ => within(&Term::atom("user"), indicator),
+    }
+}
+
+pub(super) fn most_general(key: Key) -> Term {
+    Term::compound(key.name, (0..key.arity).map(Term::Var))
+}
+
 /// The predicate that a sentence defines or declares dynamic.
-fn subject(sentence: &Term) -> Option<Key> {
+pub(super) fn subject(sentence: &Term) -> Option<Key> {
     match sentence.view() {
         (sym::NECK, [directive]) if directive.name() == Some("dynamic") => indicated(&directive.args()[0]),
         (sym::NECK, [_]) => None,
@@ -63,12 +91,17 @@ fn subject(sentence: &Term) -> Option<Key> {
     }
 }
 
-fn refuse(what: impl Into<String>, place: &Span, fix: impl Into<String>) -> Error {
+fn loads(goal: &Term) -> bool {
+    matches!(goal.named(), ("use_module" | "consult", [_]) | ("use_module", [_, _]))
+}
+
+pub(super) fn refuse(what: impl Into<String>, place: &Span, fix: impl Into<String>) -> Error {
     Diagnostic::error(what).at(place.clone()).help(fix).into()
 }
 
 impl Text {
-    pub fn read(sources: &[&Source], reader: &mut Reader) -> Result<Self> {
+    /// `late` has what the theory's goals have asked to load.
+    pub fn read(sources: &[&Source], late: &[Term], reader: &mut Reader) -> Result<Self> {
         let mut text = Self::default();
         // `!` stays the cut, so an event is written `+(!(goal))`.
         reader.obey(&Term::compound("op", [Term::Int(200), Term::atom("fy"), Term::Atom(sym::TILDE)]))?;
@@ -77,9 +110,12 @@ impl Text {
         }
         text.files.extend(sources.iter().filter_map(|source| source.path().canonicalize().ok()));
         sources.iter().try_for_each(|source| text.add_file(source, reader))?;
+        late.iter().try_for_each(|file| text.add_late(file, &sources[0].span(0..0), reader))?;
         text.check_private()?;
+        text.answer_for_modules();
         text.keep_apart();
         text.expand(reader)?;
+        text.add_tables()?;
         for Sentence { term, place } in std::mem::take(&mut text.declared) {
             if !subject(&term).is_some_and(|key| text.defines(key)) {
                 text.sentences.push(Sentence { term, place });
@@ -99,7 +135,7 @@ impl Text {
         Ok(())
     }
 
-    fn add_sentence(&mut self, term: &Term, place: Span, reader: &mut Reader) -> Result<()> {
+    pub fn add_sentence(&mut self, term: &Term, place: Span, reader: &mut Reader) -> Result<()> {
         match term.named() {
             ("?-", [_]) => Ok(()),
             (":-", [directive]) => {
@@ -116,24 +152,32 @@ impl Text {
         }
     }
 
-    fn add_clause(&mut self, clause: &Term, place: Span) -> Result<()> {
-        let term = match (head(clause).named(), clause.view()) {
-            ((":", [module, head]), whole) if *module == Term::atom("user") => {
-                let rule = if let (sym::NECK, [_, body]) = whole { Some([head.clone(), body.clone()]) } else { None };
-                return self.add_clause(&rule.map_or(head.clone(), |rule| Term::compound(sym::NECK, rule)), place);
+    pub fn add_clause(&mut self, clause: &Term, place: Span) -> Result<()> {
+        let term = match head(clause).named() {
+            (":", [module, head]) if *module == Term::atom("user") => {
+                return self.add_clause(&with_head(clause, head.clone()), place);
             }
-            ((":", [_, _]), _) => return Err(refuse("a theory is one module", &place, "leave out the module's name")),
-            (("goal_expansion", [_, _]), _) => {
-                return Err(refuse("a theory cannot define `goal_expansion/2`", &place, "use an ordinary predicate"));
+            (":", [Term::Atom(module), head]) if head.is_callable() && head.view().0 != sym::COLON => {
+                let is_hook = matches!(head.named(), ("goal_expansion" | "term_expansion", [_, _]));
+                if is_hook || FIXED.split(' ').any(|fixed| fixed == module.name()) {
+                    let what = format!("a theory cannot change `{module}:{}`", head.key());
+                    return Err(refuse(what, &place, "leave out the module's name"));
+                }
+                (head.view().0 != sym::NECK).then(|| clause.clone())
             }
-            ((name, _), _) if name.starts_with('$') && name != "$integer" => {
+            (name, _) if name.starts_with('$') && name != "$integer" => {
                 return Err(refuse("a name that starts with `$` is reserved", &place, "choose another name"));
             }
-            (("." | ":-" | "$integer", _), _) => None,
+            ("." | ":-" | "$integer", _) | (":", [_, _]) => None,
             _ => head(clause).is_callable().then(|| clause.clone()),
         };
         let term =
             term.ok_or_else(|| refuse("this is not a clause", &place, "a head is a name, with any arguments"))?;
+        if let (sym::NECK, [_, body]) = term.view()
+            && let Some(error) = compiled_goals(body).into_iter().find_map(miscalculation)
+        {
+            return Err(error.at(place).into());
+        }
         self.sentences.push(Sentence { term, place });
         Ok(())
     }
@@ -158,17 +202,25 @@ impl Text {
                 }
             }
             // All the files are one module, and any predicate may be spread over them.
-            (name @ ("dynamic" | "discontiguous" | "multifile"), [indicators]) => {
+            (name @ ("dynamic" | "discontiguous" | "multifile" | "table"), [indicators]) => {
                 let is_list = matches!(indicators.view().0, sym::CONS | sym::NIL);
                 for indicator in if is_list { indicators.items().collect() } else { indicators.operands(sym::COMMA) } {
                     match (name, indicated(indicator)) {
-                        ("dynamic", None) => return Err(refuse("expected a predicate", place, "write `name/arity`")),
-                        ("dynamic", _) => self.sentences.push(declaration("dynamic", indicator)),
+                        ("table", Some(key)) => _ = self.tabled.insert(key),
+                        ("dynamic", _) if general_head(indicator).is_some() => {
+                            self.sentences.push(declaration("dynamic", indicator))
+                        }
+                        ("dynamic" | "table", _) => {
+                            return Err(refuse("expected a predicate", place, "write `name/arity`"));
+                        }
                         (_, key) => self.declared.extend(key.map(|_| declaration("dynamic", indicator))),
                     }
                 }
             }
             ("attribute", [arg]) => self.sentences.push(declaration("attribute", arg)),
+            ("initialization", [goal]) if goal.operands(sym::COMMA).into_iter().all(loads) => {
+                goal.operands(sym::COMMA).into_iter().try_for_each(|goal| self.add_directive(goal, place, reader))?;
+            }
             ("initialization", [goal]) => {
                 let warning = format!("warning: {}: an `initialization` goal fails\n", place.source().name());
                 let warn = Term::compound("write", [Term::atom(&warning)]);
@@ -206,21 +258,63 @@ impl Text {
         // All the files are one module here, so another must not define what this one keeps to itself.
         if let Some(Sentence { term, .. }) = reader.next(&source, &mut 0)?
             && let (":-", [directive]) = term.named()
-            && let ("module", [_, exports]) = directive.named()
+            && let ("module", [module, exports]) = directive.named()
         {
             let own = self.sentences[start..].iter().filter(|sentence| sentence.place.source().path() == source.path());
-            let own = own.filter_map(|sentence| Some((subject(&sentence.term)?, source.clone())));
-            self.private.extend(own.filter(|(key, _)| !exports.items().any(|export| indicated(export) == Some(*key))));
+            for (key, place) in own.filter_map(|sentence| Some((subject(&sentence.term)?, &sentence.place))) {
+                if !exports.items().any(|export| indicated(export) == Some(key)) {
+                    self.private.insert(key, source.clone());
+                }
+                self.members.push((key, module.clone(), place.clone()));
+            }
         }
         Ok(())
+    }
+
+    /// Adds what a goal has asked to load. It is now there from the start, so it may only bring fixed predicates.
+    fn add_late(&mut self, file: &Term, place: &Span, reader: &mut Reader) -> Result<()> {
+        let (sentences, goals) = (self.sentences.len(), self.goals.len());
+        self.add_directive(&Term::compound("use_module", [file.clone()]), place, reader)?;
+        let acts = self.goals[goals..].iter().filter(|goal| goal.term.name() != Some("op"));
+        let is_dynamic = |it: &&Sentence| matches!(it.term.view(), (sym::NECK, [_])) && subject(&it.term).is_some();
+        if let Some(Sentence { place, .. }) = acts.chain(self.sentences[sentences..].iter().filter(is_dynamic)).next() {
+            let what = "a file that a goal loads cannot have this directive";
+            return Err(refuse(what, place, format!("load it with `:- consult({file}).`")));
+        }
+        let own = self.sentences[sentences..].iter();
+        self.private.extend(own.filter_map(|it| Some((subject(&it.term)?, it.place.source().clone()))));
+        self.late.push(file.clone());
+        Ok(())
+    }
+
+    /// Lets a goal name the module of a file that is loaded.
+    fn answer_for_modules(&mut self) {
+        if self.members.is_empty() {
+            return;
+        }
+        let parts = self.sentences.iter().chain(&self.goals).flat_map(|sentence| sentence.term.subterms());
+        let named: FxHashSet<Term> =
+            parts.filter(|part| part.view().0 == sym::COLON).filter_map(|part| part.args().first().cloned()).collect();
+        let mut seen = FxHashSet::default();
+        for (key, module, place) in std::mem::take(&mut self.members) {
+            if named.contains(&module) && seen.insert((key, module.clone())) {
+                let sides = [module, Term::atom("user")].map(|it| Term::compound(sym::COLON, [it, most_general(key)]));
+                self.sentences.push(Sentence { term: Term::compound(sym::NECK, sides), place });
+            }
+        }
     }
 
     /// True if the library is one of ours, whose sentences are then among the theory's.
     fn add_library(&mut self, library: &Term, place: &Span, reader: &mut Reader) -> Result<bool> {
         let wanted = library.plain_text();
         if wanted == "tabling" {
-            let what = "a theory cannot use `tabling`, which hides errors and gets negation wrong in Scryer";
-            return Err(refuse(what, place, "end a recursion with a list of what it has visited"));
+            reader.obey(&Term::compound("op", [Term::Int(1150), Term::atom("fx"), Term::atom("table")]))?;
+            let forget = Term::compound("$ask", [Term::atom("forget"), Term::Var(0)]);
+            let abolish = Term::compound(sym::NECK, [Term::atom("abolish_all_tables"), forget]);
+            if !self.defines(head(&abolish).key()) {
+                self.add_clause(&abolish, place.clone())?;
+            }
+            return Ok(true);
         }
         let Some((name, text)) = LIBRARIES.into_iter().find(|(name, _)| *name == wanted) else {
             let Ok(operators) = self.import(library, reader) else {
@@ -293,60 +387,31 @@ impl Text {
         }
     }
 
-    /// Applies the theory's `term_expansion/2` to the sentences after it, so that Scryer loads only guarded text.
-    fn expand(&mut self, reader: &mut Reader) -> Result<()> {
-        let expands = |sentence: &Sentence| subject(&sentence.term) == Some(Key::new("term_expansion", 2));
-        let Some(first) = self.sentences.iter().position(expands) else { return Ok(()) };
-        let name = "$expansion";
-        for Sentence { term, .. } in self.sentences.iter_mut().filter(|sentence| expands(sentence)) {
-            let rename = |head: &Term| Term::compound(name, head.args().iter().cloned());
-            *term = match term.view() {
-                (sym::NECK, [head, body]) => Term::compound(sym::NECK, [rename(head), body.clone()]),
-                (sym::NECK, _) => continue,
-                _ => rename(term),
-            };
-        }
-        let mut machine = Machine::new(&self.program(self.sentences.len())?, NoHooks);
-        let mut open: Vec<Sentence> = self.sentences.drain(first..).rev().collect();
-        while let Some(Sentence { term, place }) = open.pop() {
-            let result = Term::Var(term.var_bound());
-            let goal = Term::compound(name, [term.clone(), result.clone()]);
-            let is_own = head(&term).name() == Some(name);
-            let found = if is_own { Ok(None) } else { machine.solve_for_syntax(&result, &goal) };
-            match found.map_err(|error| error.placed(|| place.clone()))? {
-                None => self.sentences.push(Sentence { term, place }),
-                Some(new) => {
-                    let terms =
-                        if matches!(new.view().0, sym::CONS | sym::NIL) { new.items().collect() } else { vec![&new] };
-                    terms
-                        .into_iter()
-                        .try_for_each(|term| self.add_sentence(&term.canonical(), place.clone(), reader))?;
-                }
-            }
-        }
-        Ok(())
-    }
-
     /// True if the predicate has a clause.
     pub fn defines(&self, key: Key) -> bool {
         self.sentences.iter().any(|sentence| head(&sentence.term).key() == key)
     }
 
-    /// The text of the first `count` sentences.
-    pub fn program(&self, count: usize) -> Result<String> {
+    /// The program of the first `count` sentences.
+    pub fn program(&self, count: usize) -> Program {
         let mut program = Program::default();
+        // This only saves a second start. A change that it overlooks is found when it is tried.
         let changes = |term: &Term| matches!(term.name(), Some("asserta" | "assertz" | "retract" | "retractall"));
         program.is_changing = self.sentences.iter().chain(&self.goals).any(|it| it.term.subterms().any(changes));
         for Sentence { term, .. } in &self.sentences[..count] {
             match term.view() {
                 (sym::NECK, [directive]) => match directive.named() {
                     ("use_module", [library]) => _ = program.libraries.insert(library.clone()),
-                    ("dynamic", _) => program.dynamic.extend(subject(term)),
+                    ("dynamic", [indicator]) => general_head(indicator).iter().for_each(|head| program.declare(head)),
                     _ => program.directives.push(directive.clone()),
                 },
                 _ => program.add(term),
             }
         }
-        Ok(EFFECTS.to_owned() + &program.text("")?)
+        let libraries = Program::USUAL.map(Term::atom).into_iter().chain(program.libraries.clone());
+        for file in libraries.map(|library| Term::compound("library", [library])).chain(self.late.iter().cloned()) {
+            program.add(&Term::compound("$is_loaded", [file]));
+        }
+        program
     }
 }
