@@ -210,6 +210,39 @@ fn a_choice_is_not_made_again_in_the_light_of_a_later_condition() {
 }
 
 #[test]
+fn no_rival_that_starts_with_the_same_action_hides_a_stuck_run() {
+    let verdict = |clauses: &str| {
+        let proof = agent(clauses, BOMB).prove("eventually (did(a) | did(b))", &Options::default());
+        proof.unwrap_or_else(|error| panic!("{clauses}: {error}")).verdict
+    };
+    for (clauses, is_safe) in [
+        ("g :- do(look), knows(bomb), do(a). g :- do(look), knows(~bomb), do(b).", false),
+        ("g :- member(F, [bomb, ~bomb]), do(look), knows(F), do(a).", false),
+        ("g :- member(F, [bomb, ~bomb]), once((do(look), knows(F))), do(a).", false),
+        ("g :- member(F, [bomb, ~bomb]), h(F). h(F) :- do(look), knows(F), !, do(a).", false),
+        ("g :- member(F, [bomb, ~bomb]), call((do(look), knows(F), !)), do(a).", false),
+        ("g :- do(look), do(b). g :- do(look), knows(bomb), !, do(a).", false),
+        ("g :- fail, do(ok), !. g :- do(look), do(b). g :- do(look), knows(bomb), !, do(a).", false),
+        ("g :- do(ok), ( do(look), do(b) ; do(look), knows(bomb), do(a) ).", false),
+        ("g :- ( do(look), knows(bomb) -> do(a) ). g :- do(look), do(b).", false),
+        ("g :- do(look), ( knows(bomb), do(a) ; knows(~bomb), do(b) ).", true),
+        ("g :- member(A, [a, b]), do(look), ( knows(bomb) -> do(ok) ; true ), do(A).", true),
+        ("g :- do(look), knows(bomb), !, do(a). g :- do(look), do(b).", true),
+        ("g :- do(look), do(b). g :- do(look), knows(bomb), !, do(a). g :- do(look), do(b).", true),
+        ("g :- ( do(look), knows(bomb) -> do(a) ; do(look), do(b) ).", true),
+        ("g :- do(look), ( knows(bomb) -> !, do(a) ; do(b) ).", true),
+        ("g :- do(look), ( knows(~bomb) -> !, do(a) ; do(b) ).", true),
+        ("g :- once(( member(F, [bomb, ~bomb]), do(look), knows(F) )), do(a).", true),
+        ("g :- member(F, [bomb, ~bomb]), do(look), knows(F), !, do(a).", true),
+    ] {
+        for start in ["agent_speak :- g.", ":- cycle(step/1). agent_speak :- step(0). step(0) :- g, step(1). step(1)."]
+        {
+            assert_eq!(verdict(&format!("{start} {clauses}")) == Verdict::Proved, is_safe, "{start} {clauses}");
+        }
+    }
+}
+
+#[test]
 fn a_goal_that_is_built_at_run_time_is_called_or_refused_in_plain_words() {
     let events = "agent_speak :- do(sense_act), G = knows(goals([+(!(A))])), G, do(A).";
     assert_eq!(traces(events, "poss a. event +!a."), ["a"]);

@@ -4,8 +4,9 @@ use rustc_hash::FxHashSet;
 
 use super::PrologEngine;
 use super::hooks::{Outset, Retry, WorldHooks};
-use super::reached::{Point, Reached, Scripted};
+use super::reached::{Done, Point, Reached, Scripted};
 use super::translate::direct;
+use super::ways::{keeps_to, marks};
 use crate::base::budget::Limit;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
@@ -59,7 +60,7 @@ pub(super) struct Derivation {
     /// `m(Answer, Goals)`
     pub pending: Term,
     /// What the pending goals have done already, once the script is played.
-    pub past: Vec<(Point, Term)>,
+    pub past: Vec<Done>,
     /// The actions that are still to do.
     pub script: Vec<Scripted>,
     /// The ways in which the first can go.
@@ -72,14 +73,16 @@ pub(super) struct Derivation {
 #[derive(Clone, Copy)]
 pub(super) struct Start<'a> {
     pub pending: &'a Term,
-    pub past: &'a [(Point, Term)],
+    pub past: &'a [Done],
     pub present: &'a Point,
     pub wanted: Wanted,
     pub with_notes: bool,
 }
 
-pub(super) fn token(delivered: Term, with_notes: bool) -> Term {
-    Term::compound("s", [Term::Int(0), delivered, Term::atom(if with_notes { "full" } else { "quiet" }), Term::NIL])
+pub(super) fn token(delivered: Term, with_notes: bool, with_marks: bool) -> Term {
+    let mode = Term::atom(if with_notes { "full" } else { "quiet" });
+    let marks = if with_marks { Term::NIL } else { Term::atom("off") };
+    Term::compound("s", [Term::Int(0), delivered, mode, Term::NIL, marks])
 }
 
 pub(super) struct Solved {
@@ -90,14 +93,14 @@ pub(super) struct Solved {
 }
 
 impl PrologEngine {
-    /// Runs a job. Lookahead that it needs is done between tries.
-    pub(super) fn job(&self, template: &Term, goal: &Term, start: Start) -> Result<Solved> {
+    /// Runs a job. Lookahead that it needs is done between tries. `goal` is told if the job is split.
+    pub(super) fn job(&self, template: &Term, goal: impl Fn(bool) -> Term, start: Start) -> Result<Solved> {
         let Start { pending, present, past, wanted, .. } = start;
         let is_query = |goals: &Term| goals.items().any(|goal| goal.key() == self.query.key());
         let is_first = past.is_empty() && pending.args().last().is_some_and(is_query);
         let mut outset = Outset { present, past, world_moves: self.cycle.is_empty(), splits: false, is_first };
         loop {
-            match self.try_job(template, goal, outset, wanted)? {
+            match self.try_job(template, &goal(outset.splits), outset, wanted)? {
                 (_, Some(Retry::Unsolved { relation, problem, wants_route })) => {
                     self.look_ahead(&relation, problem, wants_route)?
                 }
@@ -152,7 +155,7 @@ impl PrologEngine {
             let (subtasks, to) = (Term::Var(task.var_bound()), Term::Var(task.var_bound() + 1));
             let goal = direct(
                 &Term::compound(relation.view().0, [task.clone(), subtasks.clone()]),
-                token(Term::NIL, false),
+                token(Term::NIL, false, false),
                 to.clone(),
             );
             let present = &Point { situation: situation.clone(), delivered: Term::NIL };
@@ -208,13 +211,16 @@ impl PrologEngine {
         let solved =
             self.resolve(if start.past.is_empty() { start } else { Start { wanted: Wanted::All, ..start } })?;
         let can_be_played = |solution: &&Term| !solved.way_to(solution).any(|id| solved.reached[id].is_missed);
-        let (found, others): (Vec<_>, Vec<_>) = solved
+        let (mut found, others): (Vec<_>, Vec<_>) = solved
             .solutions
             .iter()
             .filter(can_be_played)
             .partition(|solution| solved.way_to(solution).any(|id| id == start.past.len()));
+        if let Some(last) = start.past.last() {
+            found.retain(|solution| keeps_to(&marks(last_token(solution), start.past.len()), &last.marks));
+        }
         let mut found: Vec<_> = found.into_iter().map(|solution| Derivation::read(solution, &solved, start)).collect();
-        let Some(((before, action), earlier)) = start.past.split_last() else { return Ok(found) };
+        let Some((Done { before, action, .. }, earlier)) = start.past.split_last() else { return Ok(found) };
         // A way round the action that has opened only now is the else-branch of a condition that did it.
         if !others.is_empty() {
             let then = self.resolve(Start { past: earlier, present: before, wanted: Wanted::All, ..start })?;
@@ -237,12 +243,14 @@ impl PrologEngine {
 
     fn resolve(&self, start: Start) -> Result<Solved> {
         let [answer, goals] = start.pending.args() else { unreachable!("a mind has an answer and goals") };
-        let first = start.past.first().map_or(start.present, |(point, _)| point);
+        let first = start.past.first().map_or(start.present, |done| &done.before);
         let delivered = first.delivered.shifted(start.pending.var_bound() + 1);
         let pause = Term::Var(start.pending.var_bound());
-        let goal = Term::compound("$go", [goals.clone(), token(delivered, start.with_notes), pause.clone()]);
-        let template = Term::compound("r", [answer.clone(), pause]);
-        self.job(&template, &goal, start)
+        let goal = |is_split| {
+            let token = token(delivered.clone(), start.with_notes, is_split || !start.past.is_empty());
+            Term::compound("$go", [goals.clone(), token, pause.clone()])
+        };
+        self.job(&Term::compound("r", [answer.clone(), pause.clone()]), goal, start)
     }
 }
 
@@ -255,16 +263,20 @@ fn number(token: &Term) -> usize {
     if let Some(Term::Int(id)) = token.args().first() { *id as usize } else { 0 }
 }
 
-/// From `r(Answer, pause(Kind, Goals, s(Id, Events, Mode, Notes)))`: the kind, `m(Answer, Goals)` and the situation.
-fn pause_of(solution: &Term) -> (&'static str, Term, &Term) {
+fn last_token(solution: &Term) -> &Term {
+    &solution.args()[1].args()[2]
+}
+
+/// From `r(Answer, pause(Kind, Goals, Token))`: the kind, and `m(Answer, Goals)`.
+fn pause_of(solution: &Term) -> (&'static str, Term) {
     let (answer, pause) = (&solution.args()[0], solution.args()[1].args());
-    (pause[0].named().0, Term::compound("m", [answer.clone(), pause[1].clone()]).canonical(), &pause[2])
+    (pause[0].named().0, Term::compound("m", [answer.clone(), pause[1].clone()]).canonical())
 }
 
 impl Solved {
     /// The numbers of the situations that a derivation goes through, the last first.
     fn way_to(&self, solution: &Term) -> impl Iterator<Item = usize> {
-        let last = number(&solution.args()[1].args()[2]);
+        let last = number(last_token(solution));
         std::iter::successors(Some(last), |&id| self.reached[id].parent)
     }
 
@@ -280,7 +292,7 @@ impl Derivation {
     }
 
     fn read(solution: &Term, solved: &Solved, start: Start) -> Self {
-        let (kind, pending, token) = pause_of(solution);
+        let ((kind, pending), token) = (pause_of(solution), last_token(solution));
         let mut derivation = Self::at(kind, pending);
         derivation.notes.extend(token.args()[3].items().map(Term::canonical));
         derivation.notes.reverse();
@@ -291,7 +303,8 @@ impl Derivation {
             // Only the next action is sure. The same goals are resolved again when the world has answered it.
             (derivation.kind, derivation.pending, derivation.script) =
                 ("acted", start.pending.clone(), next.script.clone());
-            derivation.past = [start.past, &[(start.present.clone(), next.script[0].action.clone())]].concat();
+            let (before, action) = (start.present.clone(), next.script[0].action.clone());
+            derivation.past = [start.past, &[Done { before, action, marks: marks(token, start.past.len()) }]].concat();
             derivation.notes.retain(|note| note.name() == Some("moved"));
         } else {
             derivation.script = ahead.iter().rev().flat_map(|&id| solved.reached[id].script.clone()).collect();

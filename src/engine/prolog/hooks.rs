@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::reached::{Point, Reached, Scripted, foresee, list_apart};
+use super::reached::{Done, Point, Reached, Scripted, foresee, list_apart};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::engine::lookahead::{Lookahead, Problem};
@@ -35,8 +35,7 @@ pub(super) type NthRun = Box<dyn FnMut(&Term, Option<&Situation>, bool, usize) -
 #[derive(Clone, Copy)]
 pub(super) struct Outset<'a> {
     pub present: &'a Point,
-    /// The actions that the job's goal has done already, each with where it did.
-    pub past: &'a [(Point, Term)],
+    pub past: &'a [Done],
     /// True if the world has its turn after each action.
     pub world_moves: bool,
     /// True if `do/1` has an answer for each situation that may follow, and not one for them all.
@@ -58,6 +57,8 @@ pub(super) struct WorldHooks {
     splits: bool,
     /// True while nothing that the query has found depends on the situation that it is in.
     is_first: bool,
+    /// How often the job has tried to act, by the situation and the marks.
+    tries: FxHashMap<Term, i64>,
     pub retry: Option<Retry>,
 }
 
@@ -80,15 +81,28 @@ fn truth(value: bool) -> Term {
 
 impl WorldHooks {
     pub fn new(world: World, lookahead: Lookaheads, keeps_to_route: bool, nth_run: Option<NthRun>) -> Self {
-        let (reached, present, world_moves, splits, is_first, retry) = Default::default();
-        Self { world, lookahead, keeps_to_route, nth_run, reached, present, world_moves, splits, is_first, retry }
+        let (reached, present, world_moves, splits, is_first, tries, retry) = Default::default();
+        Self {
+            world,
+            lookahead,
+            keeps_to_route,
+            nth_run,
+            reached,
+            present,
+            world_moves,
+            splits,
+            is_first,
+            tries,
+            retry,
+        }
     }
 
     pub fn begin(&mut self, Outset { present, past, world_moves, splits, is_first }: Outset) {
-        let steps = past.iter().enumerate().map(|(at, (_, action))| Reached::by(at, action.clone()));
-        let points = past.iter().map(|(point, _)| point).chain([present]);
+        let steps = past.iter().enumerate().map(|(at, done)| Reached::by(at, done.action.clone()));
+        let points = past.iter().map(|done| &done.before).chain([present]);
         let at = |(reached, point): (Reached, &Point)| Reached { points: vec![point.clone()], ..reached };
         self.reached = [Reached::default()].into_iter().chain(steps).zip(points).map(at).collect();
+        self.tries.clear();
         (self.present, self.world_moves, self.splits, self.is_first) = (past.len(), world_moves, splits, is_first);
     }
 
@@ -259,6 +273,11 @@ impl Hooks for WorldHooks {
             ("knows", [formula, Term::Int(at)]) => self.knows(formula, *at as usize),
             ("poss", [action, Term::Int(at), mode]) => {
                 self.poss(action, *at as usize, matches!(mode.name(), Some("negated" | "listed")))
+            }
+            ("tries", [after, Term::Int(more)]) => {
+                let count = self.tries.entry(after.clone()).or_default();
+                *count += more;
+                Ok(Term::Int(*count))
             }
             ("goals", [Term::Int(at)]) => self.agreed(*at as usize, |_, point| Ok(point.delivered.clone())),
             (kind @ ("value" | "literal_value"), [term]) => {

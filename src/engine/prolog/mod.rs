@@ -10,6 +10,7 @@ mod predicates;
 mod reached;
 mod runs;
 mod translate;
+mod ways;
 
 use std::sync::Arc;
 
@@ -29,7 +30,7 @@ use crate::theory::world::{Situation, Transitions};
 use derive::{Derivation, Start, Streak, token};
 use hooks::Lookaheads;
 use predicates::Predicates;
-use reached::{Point, Scripted, list_apart};
+use reached::{Done, Point, Scripted, list_apart};
 pub(crate) use runs::Search;
 
 /// Puts a language's intentions into words.
@@ -100,7 +101,7 @@ struct Mind {
     /// A derivation may do several actions before it pauses. Those still to do, the next one last.
     script: Vec<Scripted>,
     /// What the pending goals have done already, where the rest of their derivation is up to the world.
-    past: Vec<(Point, Term)>,
+    past: Vec<Done>,
     is_stuck: bool,
     streak: Streak,
 }
@@ -112,7 +113,7 @@ impl Mind {
 
     /// The actions of a derivation that is under way.
     fn under_way(&self) -> impl Iterator<Item = &Term> {
-        self.past.iter().map(|(_, action)| action).chain(self.script.iter().map(|due| &due.action))
+        self.past.iter().map(|done| &done.action).chain(self.script.iter().map(|due| &due.action))
     }
 
     fn present(&self, situation: &Situation) -> Point {
@@ -286,10 +287,10 @@ impl PrologEngine {
             name,
             [paused.clone()].into_iter().chain(about.map(|term| term.shifted(paused.var_bound()))),
         );
-        let goal = translate::direct(&question, token(Term::NIL, false), Term::Var(question.var_bound()));
+        let goal = translate::direct(&question, token(Term::NIL, false, false), Term::Var(question.var_bound()));
         let present = &Point { situation: config.situation.clone(), delivered: Term::NIL };
         let start = Start { pending: &goal, past: &[], present, wanted: Wanted::First, with_notes: false };
-        Ok(Some(!self.job(&Term::NIL, &goal, start)?.solutions.is_empty()))
+        Ok(Some(!self.job(&Term::NIL, |_| goal.clone(), start)?.solutions.is_empty()))
     }
 }
 

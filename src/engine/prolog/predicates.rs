@@ -122,18 +122,22 @@ impl Predicates {
 
     /// True if the goal may act within a condition of its own, or before a cut of its own.
     pub fn commits_to_an_action(&self, goal: &Term) -> bool {
-        let acts_before_cut = |body: &Term| {
-            let goals = body.operands(sym::COMMA);
-            goals.into_iter().rev().skip_while(|goal| !has_cut(goal)).any(|goal| self.can_act(goal))
-        };
         match self.kind(goal) {
             Goal::If(inner, ..) | Goal::Once(inner) | Goal::Choose(inner) => !has_cut(goal) && self.can_act(inner),
             Goal::Call(closure, args) if closure.is_callable() => {
-                acts_before_cut(&extended(closure, args.iter().cloned()))
+                self.acts_before_cut(&extended(closure, args.iter().cloned()))
             }
-            Goal::Defined => self.written(goal.key()).any(|clause| acts_before_cut(&clause.body)),
+            Goal::Defined => self.cuts_after_acting(goal.key()),
             _ => false,
         }
+    }
+
+    pub fn cuts_after_acting(&self, key: Key) -> bool {
+        self.acting.contains(&key) && self.written(key).any(|clause| self.acts_before_cut(&clause.body))
+    }
+
+    fn acts_before_cut(&self, body: &Term) -> bool {
+        body.operands(sym::COMMA).into_iter().rev().skip_while(|goal| !has_cut(goal)).any(|goal| self.can_act(goal))
     }
 
     /// True if a derivation of `body`, in a clause of `caller`, can reach a pause.

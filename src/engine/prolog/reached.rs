@@ -20,6 +20,15 @@ pub(super) struct Point {
     pub delivered: Term,
 }
 
+/// An action that the pending goals have done already.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Done {
+    pub before: Point,
+    pub action: Term,
+    /// The choices that led to it, as `ways.rs` marks them.
+    pub marks: Vec<Term>,
+}
+
 /// An action of a derivation.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Scripted {

@@ -8,6 +8,7 @@ use indexmap::IndexSet;
 
 use super::predicates::{CALL, Entry, Predicates, most_general};
 use super::reached::list_apart;
+use super::ways::{MARKING, Marker};
 use crate::base::error::Result;
 use crate::compile::Logic;
 use crate::compile::expand::{Expansion, if_then_else};
@@ -127,10 +128,12 @@ impl<'a> Translator<'a> {
                 Term::FALSE,
             )];
         }
-        entries.iter().map(|entry| self.clause(entry, form)).collect()
+        let commits = self.predicates.cuts_after_acting(key);
+        entries.iter().enumerate().map(|(at, entry)| self.clause(entry, commits.then_some(at), form)).collect()
     }
 
-    fn clause(&mut self, Entry { clause, compiled }: &'a Entry, form: Form) -> Term {
+    /// `position` is given in a predicate that may act before a cut.
+    fn clause(&mut self, Entry { clause, compiled }: &'a Entry, position: Option<usize>, form: Form) -> Term {
         (self.current, self.is_compiled) = (clause.head.key(), compiled.is_some());
         self.query_body = (self.current == self.query).then_some(&clause.body);
         self.next_var = clause.head.var_bound().max(clause.body.var_bound());
@@ -138,10 +141,13 @@ impl<'a> Translator<'a> {
         if form == Form::Pausing {
             let (goals, pause) = (self.fresh(), self.fresh());
             let sensed = self.logic.prelude.cycle.contains(&self.current) && cycle_senses(self.logic, self.predicates);
-            let body = self.pausing(&clause.body.operands(sym::COMMA)[usize::from(sensed)..], &from, &goals, &pause);
+            let body = clause.body.operands(sym::COMMA).into_iter().skip(usize::from(sensed)).cloned();
+            let body = self.marked(Term::join(sym::COMMA, body, Term::TRUE), position);
+            let body = self.pausing(&body.operands(sym::COMMA), &from, &goals, &pause);
             return rule(prefixed("r", &clause.head, [from, goals, pause]), body);
         }
-        let (mut body, mut to) = self.expand(&clause.body, &from);
+        let body = self.marked(clause.body.clone(), position);
+        let (mut body, mut to) = self.expand(&body, &from);
         if let Some(index) = compiled {
             (body, to) = self.noting(Term::compound("place", [Term::Int(*index as i64)]), body, to);
         }
@@ -152,6 +158,15 @@ impl<'a> Translator<'a> {
             ]);
         }
         rule(direct(&clause.head, from, to), body)
+    }
+
+    /// A query's own conditions range over whole runs, and a compiled clause does not act.
+    fn marked(&mut self, body: Term, position: Option<usize>) -> Term {
+        if self.query_body.is_some() || self.is_compiled || position.is_none() && !self.predicates.can_act(&body) {
+            return body;
+        }
+        let chooses_first = self.chooses_first();
+        Marker { predicates: self.predicates, chooses_first, next_var: &mut self.next_var }.clause(&body, position)
     }
 
     fn noting(&mut self, note: Term, goal: Term, from: Term) -> (Term, Term) {
@@ -346,6 +361,7 @@ impl Expansion for Translator<'_> {
                 _ => (Term::compound("$knows", [fluent.clone(), from.clone()]), from.clone()),
             },
             Goal::Call(closure, args) => self.call_directly(closure, args, from),
+            Goal::Unknown if key.name.name().starts_with(MARKING) => (extended(goal, through), to),
             // Loading finds the other goals that are not defined.
             Goal::Unknown => self.call_directly(goal, &[], from),
             Goal::Defined => {
