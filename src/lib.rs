@@ -31,6 +31,7 @@ mod base;
 pub mod cli;
 mod compile;
 mod engine;
+mod model;
 mod report;
 mod scryer;
 mod search;
@@ -39,7 +40,9 @@ mod system;
 mod term;
 mod theory;
 
-pub use agent::{Agent, Answer, Answers, Engine, Loader, Options, Proof, Run, Trace, Traces, Translation, Verdict};
+pub use agent::{
+    Agent, Answer, Answers, Engine, Loader, Options, Proof, Run, Search, Trace, Traces, Translation, Verdict,
+};
 pub use agent::{Decomposition, Planner, Solution};
 pub use base::budget::Limit;
 pub use base::diagnostic::Diagnostic;

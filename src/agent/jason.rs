@@ -58,15 +58,19 @@ pub(super) fn is_prelude(source: &Source) -> bool {
     })
 }
 
-/// True if a step or an action changes the literal's predicate, or a message or another call names it.
+/// True if a step or an action changes the literal's predicate, or a message or another call may hold it.
 pub(super) fn may_change(outline: &Program, literal: &Term) -> bool {
     let is_same = |other: &Term| core(other).key() == core(literal).key();
     let changes = |step: &Term| match Step::of(step) {
         Step::Update(belief) => is_same(belief) || !core(belief).is_callable(),
-        _ => {
-            matches!(step.name(), Some(".send" | ".broadcast" | ".abolish" | ".asserta" | ".assertz"))
-                && step.subterms().any(is_same)
-        }
+        _ => match step.named() {
+            (".send", [_, _, content, ..])
+            | (".broadcast", [_, content])
+            | (".abolish" | ".asserta" | ".assertz", [content]) => {
+                content.subterms().any(is_same) || !core(content).is_callable()
+            }
+            _ => false,
+        },
     };
     outline.plans.iter().flat_map(|plan| &plan.body).any(changes)
         || outline.actions.iter().flat_map(|action| action.adds.iter().chain(&action.deletes)).any(is_same)

@@ -42,7 +42,7 @@ use crate::theory::world::{Situation, World};
 pub(crate) use language::Language;
 pub use load::Loader;
 pub(crate) use load::names_a_source;
-pub use options::{Engine, Options};
+pub use options::{Engine, Options, Search};
 pub use planner::{Decomposition, Planner, Solution};
 pub use prove::{Proof, Verdict};
 pub(crate) use replay::Replay;

@@ -20,6 +20,17 @@ pub enum Engine {
     Native,
 }
 
+/// How a proof looks for a run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Search {
+    /// Through every state, so that it can show that there is none.
+    #[default]
+    Full,
+    /// By random runs from the seed. It may find one in a system of any size, but never shows that there is none.
+    Random,
+}
+
 /// Options for [`Agent`](crate::Agent)'s methods. Each method takes those that apply to it.
 #[derive(Clone, Debug, Default)]
 #[must_use]
@@ -39,6 +50,7 @@ pub struct Options {
     pub(crate) verbose: bool,
     pub(crate) fair: bool,
     pub(crate) no_reduce: bool,
+    pub(crate) search: Search,
     /// Counts the states of a proof as it goes.
     pub(crate) progress: Arc<std::sync::atomic::AtomicUsize>,
 }
@@ -118,6 +130,11 @@ impl Options {
     /// Whether a proof may merge silent steps and leave out interleavings that cannot matter; it may by default.
     pub fn reduce(self, reduce: bool) -> Self {
         Self { no_reduce: !reduce, ..self }
+    }
+
+    /// How a proof looks for a run; [`Search::Full`] by default.
+    pub fn search(self, search: Search) -> Self {
+        Self { search, ..self }
     }
 
     /// The limits, with the clock started.

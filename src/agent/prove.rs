@@ -4,17 +4,17 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use super::vocabulary::{self, Vocabulary};
-use super::{Agent, Options, with_foresight};
+use super::{Agent, Options, Search, with_foresight};
 use crate::base::budget::Limit;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::engine::{Assumption, Select, Setup, Stepper};
+use crate::model::observer::Observer;
 use crate::search::prove::claim::Claim;
 use crate::search::prove::follow::{Followed, follow};
-use crate::search::prove::observer::Observer;
 use crate::search::prove::witness::Witness;
-use crate::search::prove::{Bounds, Prover};
+use crate::search::prove::{Bounds, Method, Prover};
 use crate::syntax::{Scope, Sentence};
 use crate::system::RING;
 use crate::term::Key;
@@ -58,6 +58,8 @@ pub struct Proof {
     pub limit: Option<Limit>,
     /// If it is inconclusive, how far the search came: it has seen each state that fewer actions than this reach.
     pub depth: usize,
+    /// If it is inconclusive, what made the states so many, and what to try.
+    pub advice: Option<String>,
     /// If there is no witness, the assumptions that kept something from the search. If there is, those that were given.
     pub assumptions: Vec<Assumption>,
     /// Such as a premise that never holds.
@@ -104,6 +106,7 @@ impl Agent {
                     states,
                     limit,
                     depth: 0,
+                    advice: None,
                     assumptions: Vec::new(),
                     warnings: Vec::new(),
                 })
@@ -131,9 +134,18 @@ impl Agent {
             max_states: options.max_states.unwrap_or(usize::MAX),
             progress: &options.progress,
         };
-        let prover =
-            Prover { stepper, atoms: &claim.atoms, bounds, reduce: !options.no_reduce, wants_run: true, along: None };
-        let sought = prover.seek(&claim.sought)?;
+        let full = if options.no_reduce { Method::Unreduced } else { Method::Reduced };
+        let prover = Prover {
+            stepper,
+            atoms: &claim.atoms,
+            bounds,
+            method: full,
+            wants_run: true,
+            wants_advice: false,
+            along: None,
+        };
+        let method = if options.search == Search::Random { Method::Random(options.seed) } else { full };
+        let sought = Prover { method, wants_advice: true, ..prover }.seek(&claim.sought)?;
         let mut limit = sought.limit.filter(|_| sought.run.is_none());
         let assumptions = match sought.run {
             Some(_) => Assumption::ALL.into_iter().filter(|assumption| setup.assumed.contains(assumption)).collect(),
@@ -169,8 +181,9 @@ impl Agent {
             warnings.extend(idle_premises(&prover, claim, scope)?);
             warnings.extend(idle_runs(&prover, sought.states, may_act, scope)?);
         }
+        let advice = sought.advice.filter(|_| limit.is_some());
         let witness = sought.run.map(|(witness, _)| witness);
-        Ok(Proof { verdict, witness, states: sought.states, limit, depth: sought.depth, assumptions, warnings })
+        Ok(Proof { verdict, witness, states: sought.states, limit, depth: sought.depth, advice, assumptions, warnings })
     }
 
     /// A warning for each option that would rule out every run like the one that was found.

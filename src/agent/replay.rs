@@ -7,9 +7,9 @@ use crate::base::budget::Limit;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::engine::{Assumption, Outcome, Purpose, Select, Setup, Stepper};
+use crate::model::observer::Observer;
 use crate::search::moment::{Moment, Snapshot};
 use crate::search::prove::follow::{Followed, Script, follow};
-use crate::search::prove::observer::Observer;
 use crate::search::run::{Ending, Event, ending, tell, tell_step};
 
 /// A saved run.

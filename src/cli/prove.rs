@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use indicatif::{HumanCount, ProgressBar};
 use serde_json::{Value, json};
 
@@ -14,7 +14,7 @@ use crate::base::error::Result;
 use crate::report::html::Recording;
 use crate::report::{proof as text, saved};
 use crate::syntax::{Sentence, property};
-use crate::{Agent, Diagnostic, Options, Proof, Source, Verdict};
+use crate::{Agent, Diagnostic, Options, Proof, Search, Source, Verdict};
 
 /// Prove a temporal property of every run, or show a shortest counterexample
 #[derive(Args)]
@@ -40,6 +40,9 @@ pub(super) struct Prove {
     /// Visit every interleaving and every silent step
     #[arg(long)]
     no_reduce: bool,
+    /// How to look for a counterexample
+    #[arg(long, value_enum, value_name = "HOW", default_value = "full")]
+    search: SearchName,
     /// Exit with status 1 if there is a warning
     #[arg(long)]
     strict: bool,
@@ -47,10 +50,19 @@ pub(super) struct Prove {
     flags: Flags,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum SearchName {
+    /// Through every state
+    Full,
+    /// By random runs from the seed, which never show that there is none
+    Random,
+}
+
 impl Prove {
     pub fn execute(self) -> Result<Status> {
         let agent = self.flags.agent(&self.file)?;
-        let options = self.flags.options().reduce(!self.no_reduce);
+        let search = if matches!(self.search, SearchName::Random) { Search::Random } else { Search::Full };
+        let options = self.flags.options().reduce(!self.no_reduce).search(search);
         if let Some(path) = &self.properties {
             return self.each_of(path, &agent, &options);
         }
@@ -137,6 +149,9 @@ fn prove(agent: &Agent, property: &Sentence, options: &Options) -> Result<Proof>
 fn show(name: &str, proof: &Proof) {
     console::line(format_args!("{name}{}", text::verdict(proof)));
     let indent = if name.is_empty() { "" } else { "  " };
+    for line in proof.advice.iter().flat_map(|advice| advice.lines()) {
+        console::line(format_args!("{indent}{line}"));
+    }
     for line in proof.witness.iter().flat_map(text::witness) {
         console::line(format!("{indent}{line}").trim_end());
     }

@@ -1,12 +1,14 @@
 //! What a search assumes, and what it finds that it has left out.
 
 use std::collections::BTreeSet;
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 
 use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
 
 use crate::base::budget::Limit;
-use crate::term::Term;
+use crate::term::{Symbol, Term};
 
 /// What a search of a Jason program may take for granted. docs/proving.md says what each leaves out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -49,6 +51,8 @@ pub(crate) struct Coverage {
     relied_on: AtomicU8,
     gap: Mutex<Option<String>>,
     unforeseen: Mutex<BTreeSet<Term>>,
+    /// The agents that a search would like to swap, each with whether a step has told it from the others.
+    alike: OnceLock<FxHashMap<Symbol, AtomicBool>>,
 }
 
 impl Coverage {
@@ -82,6 +86,57 @@ impl Coverage {
     /// The beliefs whose events the search must keep if it starts again.
     pub fn unforeseen(&self) -> Vec<Term> {
         self.unforeseen.lock().iter().cloned().collect()
+    }
+
+    /// Takes in what another search of the same system has found.
+    pub fn absorb(&self, other: &Self) {
+        self.relied_on.fetch_or(other.relied_on.load(Relaxed), Relaxed);
+        other.gap.lock().iter().for_each(|why| self.leave_out(why.clone()));
+        self.unforeseen.lock().extend(other.unforeseen());
+    }
+
+    /// From now on, notes which of these agents are told apart.
+    pub fn take_for_alike(&self, names: impl Iterator<Item = Symbol>) {
+        self.alike.get_or_init(|| names.map(|name| (name, false.into())).collect());
+    }
+
+    /// The agents that are being watched, while two of them may still be swapped.
+    fn alike(&self) -> Option<&FxHashMap<Symbol, AtomicBool>> {
+        self.alike.get().filter(|alike| alike.values().filter(|is_told| !is_told.load(Relaxed)).nth(1).is_some())
+    }
+
+    pub fn watches_names(&self) -> bool {
+        self.alike().is_some()
+    }
+
+    /// Records that something depends on the spelling of the names in a term.
+    pub fn tell_apart(&self, term: &Term) {
+        if let Some(alike) = self.alike() {
+            term.subterms()
+                .filter_map(|part| alike.get(&part.view().0))
+                .for_each(|is_told| is_told.store(true, Relaxed));
+        }
+    }
+
+    /// The same for the names that stand in a string or as a functor, where a renaming would miss them.
+    pub fn tell_apart_within(&self, term: &Term) {
+        for part in self.alike().into_iter().flat_map(|_| term.subterms()) {
+            match part {
+                Term::Str(text) => self.tell_apart_where(|name| text.contains(name)),
+                Term::Compound(_) => self.tell_apart(&Term::Atom(part.view().0)),
+                _ => {}
+            }
+        }
+    }
+
+    /// The same for the agents whose names `is_told`.
+    pub fn tell_apart_where(&self, is_told: impl Fn(&str) -> bool) {
+        let named = self.alike.get().into_iter().flatten().filter(|(name, _)| is_told(name.name()));
+        named.for_each(|(_, is_told)| is_told.store(true, Relaxed));
+    }
+
+    pub fn is_alike(&self, name: Symbol) -> bool {
+        self.alike.get().and_then(|alike| alike.get(&name)).is_some_and(|is_told| !is_told.load(Relaxed))
     }
 
     /// Why the search may have missed a run, even if it has seen all its states.

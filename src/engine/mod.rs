@@ -7,6 +7,8 @@ pub(crate) mod native;
 pub(crate) mod prolog;
 pub(crate) mod tasks;
 
+use std::any::Any;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use smallvec::SmallVec;
@@ -64,12 +66,31 @@ pub(crate) enum Turn {
     Agent,
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 pub(crate) struct Config {
     /// The desires and intentions, in the engine's own form. Equal minds must behave alike.
     pub mind: Opaque,
     pub situation: Situation,
     pub turn: Turn,
+}
+
+impl PartialEq for Config {
+    fn eq(&self, other: &Self) -> bool {
+        let facts = &self.situation.facts;
+        (&self.mind, &self.situation, self.turn) == (&other.mind, &other.situation, other.turn)
+            && (!facts.order_counts || facts.is_ordered_as(&other.situation.facts))
+    }
+}
+
+impl Eq for Config {}
+
+impl Hash for Config {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (&self.mind, &self.situation, self.turn).hash(hasher);
+        if self.situation.facts.order_counts {
+            self.situation.facts.hash_order(hasher);
+        }
+    }
 }
 
 /// The label of an edge.
@@ -267,7 +288,7 @@ pub(crate) enum Question<'a> {
 }
 
 /// The agent's side of the graph of configurations. `system/turns.rs` adds the world's side, once for all engines.
-pub(crate) trait Stepper: Send + Sync {
+pub(crate) trait Stepper: Any + Send + Sync {
     fn setup(&self) -> &Setup;
 
     /// The mind before the first sensing.

@@ -102,7 +102,7 @@ impl<'a> Explorer<'a> {
             let Some(node) = node.filter(|&node| self.graph.edges_from(node).is_empty()) else { return Ok(None) };
             // Until its outcome is had, it is as good as unexpanded.
             self.endings.insert(node, None);
-            Ok(Some((node, self.stepper.outcome(self.graph.config(node))?)))
+            Ok(Some((node, self.stepper.outcome(&self.graph.config(node))?)))
         });
         match ending {
             Ok(Some((node, outcome))) if all_outcomes || outcome == Outcome::Success => {

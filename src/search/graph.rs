@@ -1,50 +1,30 @@
 //! The graph of configurations, explored fewest actions first and kept whole.
 
 use std::collections::VecDeque;
-use std::hash::{Hash, Hasher};
+use std::sync::LazyLock;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::base::budget::Limit;
 use crate::base::error::{Error, Result};
-use crate::engine::{Config, Detail, Select, Stepper};
+use crate::engine::{Config, Stepper};
+use crate::model::expansion::{Expansion, Model};
+use crate::model::observer::Observer;
+use crate::model::vector::{Reductions, Tables, Vector};
 use crate::term::Term;
 
-/// A configuration as a key. Where the first answer is the one taken, the order of the beliefs is part of it.
-#[derive(Clone)]
-pub(crate) struct Keyed {
-    pub config: Config,
-    ordered: bool,
-}
-
-impl Keyed {
-    pub fn new(config: Config, stepper: &dyn Stepper) -> Self {
-        Self { config, ordered: stepper.setup().select != Select::Any }
-    }
-}
-
-impl PartialEq for Keyed {
-    fn eq(&self, other: &Self) -> bool {
-        self.config == other.config
-            && (!self.ordered || self.config.situation.facts.is_ordered_as(&other.config.situation.facts))
-    }
-}
-
-impl Eq for Keyed {}
-
-impl Hash for Keyed {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.config.hash(hasher);
-    }
-}
+/// Asks nothing of a state.
+static NO_PROPERTY: LazyLock<Observer> = LazyLock::new(|| Observer::new(&[], Vec::new()));
 
 /// An edge's action, and the node that it leads to.
 pub(crate) type Edge = (Option<Term>, u32);
 
 pub(crate) struct Graph<'a> {
     stepper: &'a dyn Stepper,
-    configs: IndexSet<Keyed, FxBuildHasher>,
+    model: Vector<'a>,
+    states: IndexSet<Box<[u8]>, FxBuildHasher>,
+    expansion: Expansion,
     pub roots: Vec<u32>,
     /// By node; `None` until it is expanded, and empty where a run ends.
     pub edges: Vec<Option<Box<[Edge]>>>,
@@ -58,10 +38,12 @@ pub(crate) struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     pub fn new(stepper: &'a dyn Stepper) -> Result<Self> {
-        let (this_level, next_level) = Default::default();
+        let (this_level, next_level, states, expansion) = Default::default();
         let mut graph = Self {
             stepper,
-            configs: IndexSet::default(),
+            model: Vector::new(&Tables::new(stepper, &NO_PROPERTY, false), Reductions::default())?,
+            states,
+            expansion,
             roots: Vec::new(),
             edges: Vec::new(),
             level: 0,
@@ -69,20 +51,20 @@ impl<'a> Graph<'a> {
             next_level,
             skipped: None,
         };
-        graph.roots = stepper.initial()?.into_iter().map(|config| graph.node(config)).collect();
+        graph.roots = graph.model.initial()?.iter().map(|state| graph.node(state)).collect();
         graph.this_level.extend(&graph.roots);
         Ok(graph)
     }
 
-    pub fn config(&self, node: u32) -> &Config {
-        &self.configs[node as usize].config
+    pub fn config(&self, node: u32) -> Config {
+        self.model.config(&self.states[node as usize])
     }
 
-    fn node(&mut self, config: Config) -> u32 {
-        let (node, is_new) = self.configs.insert_full(Keyed::new(config, self.stepper));
-        if is_new {
+    fn node(&mut self, state: &[u8]) -> u32 {
+        let node = self.states.get_index_of(state).unwrap_or_else(|| {
             self.edges.push(None);
-        }
+            self.states.insert_full(state.into()).0
+        });
         node as u32
     }
 
@@ -124,7 +106,9 @@ impl<'a> Graph<'a> {
     pub fn expand(&mut self, node: u32) -> Result<bool> {
         let budget = &self.stepper.world().budget;
         budget.check_states(self.edges.len()).and_then(|()| budget.check())?;
-        let successors = match self.stepper.successors(self.config(node), Detail::default()) {
+        let mut out = std::mem::take(&mut self.expansion);
+        out.clear();
+        match self.model.expand(&self.states[node as usize], &mut out) {
             // The other nodes may still have answers.
             Err(Error::Limit(limit @ Limit::Step(_))) => {
                 self.skipped = Some(limit);
@@ -132,7 +116,14 @@ impl<'a> Graph<'a> {
             }
             other => other?,
         };
-        let mut edges: Vec<Edge> = successors.into_iter().map(|(step, next)| (step.action, self.node(next))).collect();
+        let mut edges = Vec::<Edge>::with_capacity(out.edges.len());
+        for edge in &out.edges {
+            edges.push((
+                edge.action.map(|action| self.model.action(action)),
+                self.node(&out.bytes[edge.target.clone()]),
+            ));
+        }
+        self.expansion = out;
         edges.dedup();
         for (action, next) in edges.iter().filter(|(_, next)| self.edges[*next as usize].is_none()) {
             if action.is_some() { &mut self.next_level } else { &mut self.this_level }.push_back(*next);

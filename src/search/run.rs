@@ -2,7 +2,6 @@
 
 use std::ops::ControlFlow;
 
-use super::graph::Keyed;
 use super::moment::{Moment, Snapshot};
 use crate::base::budget::Limit;
 use crate::base::diagnostic::Diagnostic;
@@ -52,7 +51,7 @@ pub(crate) struct Runner<'a> {
 
 /// Brent's cycle finding: compares each configuration with one that is saved ever more rarely.
 struct LoopFinder {
-    saved: Keyed,
+    saved: Config,
     dice: u64,
     next_save: u64,
     /// True if the run has shown anything since the save.
@@ -77,12 +76,8 @@ impl Runner<'_> {
         let mut config = initial.swap_remove(chooser.index(initial.len()));
         drop(initial);
         let mut snapshot = if self.verbose { Some(Snapshot::of(stepper, &config)?) } else { None };
-        let mut finder = Some(LoopFinder {
-            saved: Keyed::new(config.clone(), stepper),
-            dice: chooser.0.get_seed(),
-            next_save: 8,
-            was_heard: false,
-        });
+        let mut finder =
+            Some(LoopFinder { saved: config.clone(), dice: chooser.0.get_seed(), next_save: 8, was_heard: false });
         let mut actions = 0;
         while let Some((step, before)) =
             stepper.advance_live(&mut config, &mut chooser, Detail { notes: self.verbose, ..Detail::default() })?
@@ -109,8 +104,7 @@ impl Runner<'_> {
             // A long run looks less often. Its loop then shows after more rounds.
             if (*steps < 1024 || steps.is_multiple_of(16))
                 && looking.dice == chooser.0.get_seed()
-                && looking.saved.config == config
-                && looking.saved == Keyed::new(config.clone(), stepper)
+                && looking.saved == config
             {
                 // To go on with a loop that shows nothing would only hang.
                 if (self.observe)(Event::Loop).is_break() || !looking.was_heard {
@@ -119,7 +113,7 @@ impl Runner<'_> {
                 finder = None;
             } else if *steps == looking.next_save {
                 *looking = LoopFinder {
-                    saved: Keyed::new(config.clone(), stepper),
+                    saved: config.clone(),
                     dice: chooser.0.get_seed(),
                     next_save: *steps * 2,
                     was_heard: false,

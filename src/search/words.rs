@@ -49,7 +49,7 @@ pub(crate) fn words<T: Clone + Ord>(
         while graph.edges.len() < stage && stopped.is_none() && !is_spent {
             match graph.expand_next(bounds.max_actions) {
                 Ok(Some(node)) if graph.edges_from(node).is_empty() => {
-                    endings.extend(ending(graph.config(node))?.map(|end| (node, end)))
+                    endings.extend(ending(&graph.config(node))?.map(|end| (node, end)))
                 }
                 Ok(found) => is_spent = found.is_none(),
                 Err(Error::Limit(limit)) => stopped = Some(limit),

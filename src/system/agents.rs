@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::phase::{Phase, Work};
-use super::society::{Rest, Society};
+use super::phase::{Phase, Rest, Standing, Work};
+use super::society::Society;
 use crate::base::error::Result;
 use crate::compile::jason::project::Project;
 use crate::engine::jason::cycle::{Circumstance, Reasoner};
@@ -13,6 +13,7 @@ use crate::engine::jason::port::Address;
 use crate::engine::jason::runtime::{Runtime, Settings};
 use crate::engine::{Config, Setup};
 use crate::term::Term;
+use crate::term::jason::unknown::Terms;
 use crate::theory::world::Situation;
 
 pub(crate) struct System<R> {
@@ -50,6 +51,19 @@ impl<C: Circumstance> Agent<C> {
     pub fn new(mind: Mind) -> Arc<Self> {
         Arc::new(Self { circumstance: C::default(), mind })
     }
+
+    /// Calls `visit` on the terms of its plans that were made at run time.
+    pub fn each_plan_term(&self, runtime: &Runtime, visit: &mut dyn FnMut(&Term)) {
+        if runtime.has_made_plans() {
+            self.circumstance.each_plan(&mut |plan| runtime.each_term_of(plan, visit));
+            self.mind.library.iter().for_each(|plan| runtime.each_term_of(plan, visit));
+        }
+    }
+
+    /// What stands in the place of an agent that is not there.
+    pub fn blank() -> Arc<Self> {
+        Self::new(Mind::blank())
+    }
 }
 
 impl<C: Circumstance> Population<C> {
@@ -76,15 +90,19 @@ impl<C: Circumstance> Population<C> {
         self.society.members[agent].rest == Rest::Asleep && self.is_busy(agent)
     }
 
-    pub fn work(&self, agent: Address, situation: &Situation) -> Work {
+    pub fn standing(&self, agent: Address) -> Standing {
         let (member, circumstance) = (&self.society.members[agent], &self.agents[agent].circumstance);
-        Work([
-            self.is_behind(agent, situation) || self.is_waking(agent),
-            !member.mail.is_empty() || !member.alarms.is_empty() || member.rest == Rest::Drowsy,
-            self.society.has_timeouts(agent),
-            circumstance.can_deliberate(),
-            circumstance.can_act(),
-        ])
+        Standing {
+            has_alarms: !member.alarms.is_empty(),
+            has_timeouts: self.society.has_timeouts(agent),
+            can_deliberate: circumstance.can_deliberate(),
+            can_act: circumstance.can_act(),
+            rest: member.rest,
+        }
+    }
+
+    pub fn work(&self, agent: Address, situation: &Situation) -> Work {
+        self.standing(agent).work(!self.society.members[agent].mail.is_empty(), self.is_behind(agent, situation))
     }
 
     pub fn can_widen_phases(&self, situation: &Situation) -> bool {
@@ -111,14 +129,17 @@ impl<C: Circumstance> Population<C> {
         self.agents[agent].circumstance.others(false).iter().any(|task| task.may_be_acting(&runtime.loader.plans))
     }
 
-    /// Calls `visit` on each term in which a value may be open.
-    pub fn each_term(&self, runtime: &Runtime, visit: &mut dyn FnMut(&Term)) {
+    /// True if the slow action of one intention may take effect, though another has ended the cycle.
+    pub fn may_land(&self, agent: Address, runtime: &Runtime) -> bool {
+        self.agents[agent].circumstance.ids().len() > 1 && self.may_be_acting(agent, runtime)
+    }
+
+    pub fn each_term(&self, which: Terms, runtime: &Runtime, visit: &mut dyn FnMut(&Term)) {
         self.society.each_term(visit);
-        for Agent { circumstance, mind } in self.agents.iter().map(Arc::as_ref) {
-            mind.each_term(visit);
-            circumstance.each_term(visit);
-            circumstance.each_plan(&mut |plan| runtime.each_term_of(plan, visit));
-            mind.library.iter().for_each(|plan| runtime.each_term_of(plan, visit));
+        for agent in &self.agents {
+            agent.mind.each_term(which, visit);
+            agent.circumstance.each_term(which, visit);
+            agent.each_plan_term(runtime, visit);
         }
     }
 }

@@ -6,11 +6,10 @@ use std::cmp::Ordering;
 use super::unknowns::{Piece, Unknowns};
 use crate::base::error::Result;
 use crate::engine::Setup;
+use crate::engine::jason::footprint::Footprint;
+use crate::engine::jason::renaming::ID_SPACING;
 use crate::term::jason::unknown::{Judge, each_source, judged_by};
 use crate::term::{Term, sym};
-
-/// An agent's ids start at its address and go up by this much, so that they seldom depend on those of the others.
-const ID_SPACING: usize = 100;
 
 /// Visits each term of the state in which the step starts.
 pub(super) type EachTerm<'a> = &'a dyn Fn(&mut dyn FnMut(&Term));
@@ -23,6 +22,8 @@ pub(super) struct Inquiry<'a> {
     each_term: EachTerm<'a>,
     ids_in_state: OnceCell<Vec<i64>>,
     ids_given: RefCell<Vec<i64>>,
+    /// Of all the ways so far.
+    pub footprint: RefCell<Footprint>,
 }
 
 #[derive(Default)]
@@ -64,14 +65,14 @@ impl Script {
     }
 }
 
-/// Calls `step` once for each way.
+/// Calls `step` once for each way, and gives the footprint of them all.
 pub(super) fn each_way(
     setup: &Setup,
     (unknowns, each_term): (&Unknowns, EachTerm),
     mut step: impl FnMut(&Inquiry) -> Result<()>,
-) -> Result<()> {
-    let (script, own, ids_in_state, ids_given) = Default::default();
-    let inquiry = Inquiry { setup, script, unknowns: own, each_term, ids_in_state, ids_given };
+) -> Result<Footprint> {
+    let (script, own, ids_in_state, ids_given, footprint) = Default::default();
+    let inquiry = Inquiry { setup, script, unknowns: own, each_term, ids_in_state, ids_given, footprint };
     for ways in 1_usize.. {
         inquiry.unknowns.replace(unknowns.clone());
         inquiry.ids_given.take();
@@ -83,7 +84,7 @@ pub(super) fn each_way(
             setup.world.budget.check().and_then(|()| setup.world.budget.check_states(ways))?;
         }
     }
-    Ok(())
+    Ok(inquiry.footprint.take())
 }
 
 impl Inquiry<'_> {
@@ -93,6 +94,7 @@ impl Inquiry<'_> {
 
     /// The number of an id that occurs nowhere. It may have occurred before, so that states repeat.
     pub fn fresh_number(&self, address: usize) -> i64 {
+        self.footprint.borrow_mut().reads_ids = true;
         let in_state = self.ids_in_state.get_or_init(|| {
             let mut numbers = Vec::new();
             let mut note = |source: &Term| {
@@ -170,7 +172,12 @@ impl Judge for Inquiry<'_> {
         }
     }
 
+    fn read_names(&self, term: &Term) {
+        self.setup.coverage.tell_apart(term);
+    }
+
     fn spell(&self) {
+        self.setup.coverage.tell_apart_where(|_| true);
         self.setup.sample("every way to number the messages and intentions");
     }
 }

@@ -7,10 +7,12 @@ use super::inquiry::Inquiry;
 use super::society::{Bell, Order, Post, Society};
 use crate::base::error::Error;
 use crate::engine::jason::agenda::Id;
+use crate::engine::jason::footprint::{Footprint, Touch};
 use crate::engine::jason::mind::Mind;
 use crate::engine::jason::port::{Address, Alarm, Command, Message, Port, Quantity};
 use crate::engine::jason::records::Records;
 use crate::engine::{Chooser, Purpose, Setup};
+use crate::term::jason::spelling;
 use crate::term::jason::unknown::IdKind;
 use crate::term::{Symbol, Term};
 use crate::theory::world::Situation;
@@ -51,6 +53,8 @@ pub(super) struct Aftermath {
     /// The messages that have arrived, if a property may ask about them.
     pub delivered: Option<Vec<(Address, Message)>>,
     pub fault: Option<Error>,
+    /// True if even the first of several copies is left to a move of its own.
+    pub defers_copies: bool,
 }
 
 impl Aftermath {
@@ -92,7 +96,8 @@ impl Link<'_, '_> {
         if is_prompt(self.chance, self.setup) {
             return receivers.into_iter().for_each(|receiver| self.deliver(receiver, message.clone()));
         }
-        if !self.has_delivered && !receivers.is_empty() {
+        let is_deferred = self.has_delivered || self.aftermath.defers_copies && receivers.len() > 1;
+        if !is_deferred && !receivers.is_empty() {
             let first = receivers.remove(self.chance.race(receivers.len()));
             self.deliver(first, message.clone());
         }
@@ -103,6 +108,13 @@ impl Link<'_, '_> {
                 posts.partition_point(|post| post.sender <= sender),
                 Post { sender, receivers, message, is_broadcast },
             );
+        }
+    }
+
+    #[inline]
+    fn note(&self, write: impl FnOnce(&mut Footprint)) {
+        if let Chance::Search(inquiry) = &*self.chance {
+            write(&mut inquiry.footprint.borrow_mut());
         }
     }
 
@@ -139,18 +151,23 @@ impl Port for Link<'_, '_> {
     }
 
     fn world(&self) -> &Situation {
+        self.note(|footprint| footprint.reads_world = true);
         self.situation
     }
 
     fn records(&self) -> &Records {
+        self.note(|footprint| footprint.reads_records = true);
         &self.society.records
     }
 
     fn records_mut(&mut self) -> &mut Records {
+        self.note(|footprint| footprint.reads_records = true);
+        self.society.members[self.me].name.into_iter().for_each(|name| spelling::counts(&Term::Atom(name)));
         Arc::make_mut(&mut self.society.records)
     }
 
     fn clock(&mut self) -> i64 {
+        self.note(|footprint| footprint.reads_logical_clock = true);
         self.chance.wind(self.society);
         let passed = match self.chance {
             Chance::Run(..) => self.society.passed.unwrap_or(0),
@@ -189,7 +206,19 @@ impl Port for Link<'_, '_> {
         }
     }
 
+    fn touch(&self, touch: Touch) {
+        self.note(|footprint| footprint.add(touch));
+    }
+
     fn emit(&mut self, command: Command) {
+        match command {
+            Command::Stop { delay: 0, .. } => self.note(|footprint| footprint.stops = true),
+            Command::Stop { .. } | Command::Spawn(..) | Command::Kill { .. } => {
+                self.note(|footprint| footprint.is_global = true);
+                self.setup.coverage.tell_apart_where(|_| true);
+            }
+            _ => {}
+        }
         match command {
             Command::Send(receiver, message) if !self.has_delivered || is_prompt(self.chance, self.setup) => {
                 self.deliver(receiver, message);

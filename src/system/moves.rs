@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::agents::{Agent, Population, System};
 use super::link::{Aftermath, Chance, Link, is_prompt};
-use super::phase::{Part, Phase};
-use super::society::{Bell, Order, Rest, Timer};
+use super::phase::{Part, Phase, Rest};
+use super::society::{Bell, Order, Timer};
 use crate::base::error::Result;
 use crate::engine::jason::actor::{Actor, Numbering, Scratch};
 use crate::engine::jason::cycle::{Circumstance, Reasoner, Stage};
@@ -41,7 +41,7 @@ pub(super) struct Scene<'a, 'c, R: Reasoner> {
     pub detail: Detail,
     pub step: Step,
     pub scratch: Scratch,
-    aftermath: Aftermath,
+    pub aftermath: Aftermath,
 }
 
 fn own_event(belief: Term) -> Alarm {
@@ -149,7 +149,7 @@ impl<'a, 'c, R: Reasoner> Scene<'a, 'c, R> {
     }
 
     /// Takes in the alarms, but no message.
-    fn take_alarms(&mut self, me: Address) -> Result<()> {
+    pub fn take_alarms(&mut self, me: Address) -> Result<()> {
         let reasoner = &self.system.reasoner;
         self.with_actor(me, false, |circumstance, actor| {
             reasoner.cycle(circumstance, Stage::Sense..=Stage::Sense, actor)
@@ -335,6 +335,7 @@ impl<'a, 'c, R: Reasoner> Scene<'a, 'c, R> {
             Chance::Run(..) => true,
             Chance::Search(_) => {
                 setup.select == Select::Jason
+                    && !self.scratch.is_loose
                     && !setup.assumes(Assumption::PatientTimers)
                     && !setup.purpose.is_first_format()
             }
@@ -374,6 +375,6 @@ impl<'a, 'c, R: Reasoner> Scene<'a, 'c, R> {
             }
         }
         population.society.strike_off(victim);
-        population.agents[victim] = Agent::new(Mind::blank());
+        population.agents[victim] = Agent::blank();
     }
 }

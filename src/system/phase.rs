@@ -5,7 +5,7 @@
 
 /// A stage of the cycle, cut wherever another of Jason's threads can come between.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Part {
+pub(crate) enum Part {
     Perceive,
     /// Takes in the alarms and one message.
     Mail,
@@ -30,7 +30,7 @@ impl Part {
 
 /// Which parts have something to do.
 #[derive(Clone, Copy)]
-pub(super) struct Work(pub [bool; 5]);
+pub(crate) struct Work(pub [bool; 5]);
 
 impl Work {
     pub fn has(self, part: Part) -> bool {
@@ -42,9 +42,45 @@ impl Work {
     }
 }
 
+/// What an agent has to do, apart from its mail and its percepts.
+#[derive(Clone, Copy)]
+pub(crate) struct Standing {
+    pub has_alarms: bool,
+    pub has_timeouts: bool,
+    pub can_deliberate: bool,
+    pub can_act: bool,
+    pub(super) rest: Rest,
+}
+
+/// For an agent with plans for `+jag_sleeping` or `+jag_awaking`.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) enum Rest {
+    #[default]
+    Awake,
+    /// It falls asleep if its next cycle finds nothing to do.
+    Drowsy,
+    Asleep,
+}
+
+impl Standing {
+    /// `is_behind` says that the world is not as the agent last perceived it.
+    #[inline]
+    pub fn work(self, has_mail: bool, is_behind: bool) -> Work {
+        let has_arrivals = has_mail || self.has_alarms;
+        let is_busy = has_arrivals || self.has_timeouts || self.can_deliberate || self.can_act;
+        Work([
+            is_behind || self.rest == Rest::Asleep && is_busy,
+            has_arrivals || self.rest == Rest::Drowsy,
+            self.has_timeouts,
+            self.can_deliberate,
+            self.can_act,
+        ])
+    }
+}
+
 /// Under Jason's selection rule the parts keep their order. Under the others only perceiving has a place.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) enum Phase {
+pub(crate) enum Phase {
     #[default]
     Anywhere,
     /// At the first part, at the second, or between them.
@@ -64,8 +100,35 @@ impl Phase {
     }
 
     /// The phase after `part`, where the parts keep their order.
-    pub fn after(part: Part, work: Work) -> Self {
-        Self::Between(part.next(), part.next()).widened(work)
+    pub fn after(part: Part) -> Self {
+        Self::Between(part.next(), part.next())
+    }
+
+    /// A number below 32.
+    #[inline]
+    pub fn code(self) -> u32 {
+        match self {
+            Self::Anywhere => 0,
+            Self::Unperceived => 1,
+            Self::Acting => 2,
+            Self::Reasoning => 3,
+            Self::Between(first, last) => 4 + 5 * first as u32 + last as u32,
+        }
+    }
+
+    #[inline]
+    pub fn from_code(code: u32) -> Self {
+        match code as usize {
+            code @ ..4 => [Self::Anywhere, Self::Unperceived, Self::Acting, Self::Reasoning][code],
+            code => Self::Between(Part::ALL[(code - 4) / 5], Part::ALL[(code - 4) % 5]),
+        }
+    }
+
+    /// The parts that the agent may take next. `may_land` says whether a slow action may take effect out of turn.
+    #[inline]
+    pub fn open_parts(self, work: Work, may_land: impl Fn() -> bool) -> impl Iterator<Item = Part> {
+        let is_late = move |part| part == Part::Act && self == Self::Unperceived && may_land();
+        Part::ALL.into_iter().filter(move |&part| work.has(part) && (self.allows(part) || is_late(part)))
     }
 
     /// Adds the places that the agent can reach through parts that have no work.
@@ -100,10 +163,10 @@ mod tests {
     #[test]
     fn an_agent_may_be_anywhere_up_to_the_next_part_with_work() {
         let only_events = Work([false, false, false, true, false]);
-        assert_eq!(allowed(Phase::after(Part::Act, only_events)), [true, true, true, true, false]);
+        assert_eq!(allowed(Phase::after(Part::Act).widened(only_events)), [true, true, true, true, false]);
         let mail_too = Work([false, true, false, true, false]);
-        assert_eq!(allowed(Phase::after(Part::Act, mail_too)), [true, true, false, false, false]);
-        assert_eq!(allowed(Phase::after(Part::Deliberate, mail_too)), [true, true, false, false, true]);
-        assert!(Phase::after(Part::Mail, Work([false; 5])) == Phase::Anywhere);
+        assert_eq!(allowed(Phase::after(Part::Act).widened(mail_too)), [true, true, false, false, false]);
+        assert_eq!(allowed(Phase::after(Part::Deliberate).widened(mail_too)), [true, true, false, false, true]);
+        assert!(Phase::after(Part::Mail).widened(Work([false; 5])) == Phase::Anywhere);
     }
 }

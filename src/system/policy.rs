@@ -6,13 +6,15 @@ use super::agents::{Population, System};
 use super::link::Chance;
 use super::moves::{Move, Scene};
 use super::phase::Part;
-use super::society::{Rest, Rota};
+use super::phase::Rest;
+use super::society::Rota;
 use crate::base::error::Result;
 use crate::engine::jason::actor::Numbering;
 use crate::engine::jason::agenda::Id;
 use crate::engine::jason::cycle::{Circumstance, Reasoner, Stage};
 use crate::engine::jason::port::Address;
 use crate::engine::{Chooser, Config, Detail, Select, Step, Turn};
+use crate::term::jason::unknown::Terms;
 use crate::term::jason::unknown::each_source;
 use crate::term::{Term, sym};
 use crate::theory::world::Situation;
@@ -75,7 +77,7 @@ impl<R: Reasoner> System<R> {
                 last_message = last_message.max(*number);
             }
         };
-        population.each_term(&self.runtime, &mut |term| each_source(term, &mut note));
+        population.each_term(Terms::Open, &self.runtime, &mut |term| each_source(term, &mut note));
         Rota { last_intention, last_message, ..Rota::default() }
     }
 }

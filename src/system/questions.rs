@@ -48,10 +48,7 @@ impl<R: Reasoner> System<R> {
         let (questions, mut cases): (Vec<_>, _) = (questions.collect(), IndexSet::new());
         self.inquire(config, |inquiry| {
             for question in &questions {
-                match *question {
-                    Question::Knows(formula) => self.believes(config, formula, inquiry)?,
-                    Question::Pursues(attitude, goal) => self.has_goal(config, attitude, goal)?,
-                };
+                self.answer(config, *question, None, inquiry)?;
             }
             cases.insert(inquiry.unknowns.take());
             Ok(())
@@ -64,6 +61,25 @@ impl<R: Reasoner> System<R> {
         Ok(if cases.len() > 1 { cases.into_iter().map(case).collect() } else { Vec::new() })
     }
 
+    /// Whether one agent, or else any, knows the formula or has the goal.
+    pub(super) fn answer(
+        &self,
+        config: &Config,
+        question: Question,
+        only: Option<Address>,
+        inquiry: &Inquiry,
+    ) -> Result<bool> {
+        let (Question::Knows(term) | Question::Pursues(_, term)) = question;
+        let (mut agents, subject) = self.addressed(config, term);
+        agents.retain(|(address, _)| only.is_none_or(|only| only == *address));
+        if let Question::Pursues(attitude, _) = question {
+            return Ok(self.has_goal(config, agents, attitude, subject));
+        }
+        let mut known = false;
+        self.consult(config, agents, term, inquiry, |solver, formula| known = known || solver.solve(formula))?;
+        Ok(known)
+    }
+
     /// The agents that `agent:Subject` speaks of, which are all for a bare subject, and the subject.
     fn addressed<'t>(&self, config: &Config, term: &'t Term) -> (Vec<(Address, Symbol)>, &'t Term) {
         let living = self.population(config).society.living();
@@ -71,15 +87,16 @@ impl<R: Reasoner> System<R> {
         (living.filter(|(_, name)| matches!(agent, Term::Var(_)) || *agent == Term::Atom(*name)).collect(), subject)
     }
 
-    /// Calls `ask` for each agent addressed, with its name bound and the formula in normal form. What it does is lost.
+    /// Calls `ask` for each of the agents, with its name bound and the formula in normal form. What it does is lost.
     fn consult(
         &self,
         config: &Config,
+        agents: Vec<(Address, Symbol)>,
         term: &Term,
         inquiry: &Inquiry,
         mut ask: impl FnMut(&mut Solver, &Term),
     ) -> Result<()> {
-        let (population, (agents, formula), runtime) =
+        let (population, (_, formula), runtime) =
             (self.population(config), self.addressed(config, term), &self.runtime);
         let formula = runtime.loader.lowered(formula);
         let (society, situation) = (&mut population.society.clone(), &mut config.situation.clone());
@@ -101,15 +118,9 @@ impl<R: Reasoner> System<R> {
         Ok(())
     }
 
-    pub(super) fn believes(&self, config: &Config, formula: &Term, inquiry: &Inquiry) -> Result<bool> {
-        let mut known = false;
-        self.consult(config, formula, inquiry, |solver, formula| known = known || solver.solve(formula))?;
-        Ok(known)
-    }
-
     pub(super) fn believed_instances(&self, config: &Config, term: &Term, inquiry: &Inquiry) -> Result<Vec<Term>> {
         let mut found = IndexSet::new();
-        self.consult(config, term, inquiry, |solver, formula| {
+        self.consult(config, self.addressed(config, term).0, term, inquiry, |solver, formula| {
             solver.each(formula, |solver| {
                 _ = found.insert(unknown::fixed(&solver.bindings.substitute(term)).canonical())
             });
@@ -117,12 +128,12 @@ impl<R: Reasoner> System<R> {
         Ok(found.into_iter().collect())
     }
 
-    pub(super) fn has_goal(&self, config: &Config, attitude: Attitude, goal: &Term) -> Result<bool> {
-        let (population, (agents, goal)) = (self.population(config), self.addressed(config, goal));
+    fn has_goal(&self, config: &Config, agents: Vec<(Address, Symbol)>, attitude: Attitude, goal: &Term) -> bool {
+        let population = self.population(config);
         let (goal, mut bindings) = (self.runtime.loader.lowered(goal), Bindings::for_term(goal));
         let mut fits =
             |trigger: &Trigger| trigger.kind == Kind::ACHIEVE && bindings.could_match(&goal, &trigger.subject());
-        Ok(agents.into_iter().any(|(me, _)| {
+        agents.into_iter().any(|(me, _)| {
             let tasks = population.agents[me].circumstance.others(false);
             if attitude == Attitude::Intends {
                 return tasks.iter().flat_map(|task| &task.levels).any(|level| fits(&level.trigger));
@@ -130,12 +141,15 @@ impl<R: Reasoner> System<R> {
             let mut alarms = population.society.members[me].alarms.iter();
             tasks.iter().any(|task| matches!(&task.state, State::Posted(event) if fits(event)))
                 || alarms.any(|alarm| matches!(alarm, Alarm::Event(event) | Alarm::Appointment(event) if fits(event)))
-        }))
+        })
     }
 
     pub(super) fn holds_in_world(&self, config: &Config, formula: &Term) -> Result<Option<Vec<(bool, Situation)>>> {
         let formula = self.without_beliefs(config, formula, &mut Bindings::for_term(formula))?;
-        self.runtime.setup.world.holds(&config.situation, &formula)
+        let (world, situation) = (&self.runtime.setup.world, &config.situation);
+        // What the theory knows now, and not what some agent last perceived.
+        let known = || Ok(vec![(world.knows(situation, &formula)?, situation.clone())]);
+        world.holds(situation, &formula)?.map_or_else(known, Ok).map(Some)
     }
 
     /// The theory cannot see the agents' beliefs, so equations with their instances take their place.

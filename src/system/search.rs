@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::agents::{Population, System};
+use super::agents::{Agent, Population, System};
 use super::inquiry::{Inquiry, each_way};
 use super::link::Chance;
 use super::moves::{Move, Scene};
@@ -15,6 +15,7 @@ use crate::engine::jason::cycle::{Circumstance, Reasoner};
 use crate::engine::jason::port::Address;
 use crate::engine::{Assumption, Config, Detail, Edges, Select, Turn};
 use crate::term::Symbol;
+use crate::term::jason::unknown::Terms;
 use crate::theory::world::Situation;
 
 /// The name of the rule by which a timer rings.
@@ -30,8 +31,15 @@ enum Mover {
     Timer(Address, Bell),
 }
 
+/// What waits while an agent is sending, or else until it has perceived.
+pub(super) fn held_up<C: Circumstance>(agent: &Agent<C>, is_sending: bool) -> impl Iterator<Item = Opaque> + use<C> {
+    let name = agent.mind.name;
+    let mail = is_sending.then(|| Opaque::new(Mover::Cycle(name, Some(Part::Mail))));
+    agent.circumstance.ids().into_iter().map(move |id| Opaque::new((name, id))).chain(mail)
+}
+
 impl<R: Reasoner> System<R> {
-    fn is_in_turn(&self) -> bool {
+    pub fn is_in_turn(&self) -> bool {
         self.runtime.setup.select == Select::Jason
     }
 
@@ -45,8 +53,8 @@ impl<R: Reasoner> System<R> {
         let (society, setup, mut moves) = (&population.society, &self.runtime.setup, Vec::new());
         for (me, _) in society.living().filter(|(me, _)| !society.is_sending(*me)) {
             let (work, phase) = (population.work(me, situation), society.members[me].phase);
-            let is_open = |&part: &Part| work.has(part) && (phase.allows(part) || self.may_land(population, me, part));
-            moves.extend(Part::ALL.into_iter().filter(is_open).map(|part| Move::Cycle(me, part)));
+            let may_land = || population.may_land(me, &self.runtime) && !setup.relies_on(Assumption::InstantActions);
+            moves.extend(phase.open_parts(work, may_land).map(|part| Move::Cycle(me, part)));
         }
         let is_senders_first = |&at: &usize| at == 0 || society.posts[at - 1].sender != society.posts[at].sender;
         moves.extend((0..society.posts.len()).filter(is_senders_first).map(Move::Deliver));
@@ -63,15 +71,6 @@ impl<R: Reasoner> System<R> {
         }
         moves.extend((0..ringing).map(Move::Ring));
         moves
-    }
-
-    /// True if the slow action of one intention may take effect, though another has ended the cycle.
-    fn may_land(&self, population: &Population<R::Circumstance>, me: Address, part: Part) -> bool {
-        part == Part::Act
-            && population.society.members[me].phase == Phase::Unperceived
-            && population.agents[me].circumstance.ids().len() > 1
-            && population.may_be_acting(me, &self.runtime)
-            && !self.runtime.setup.relies_on(Assumption::InstantActions)
     }
 
     pub(super) fn every_move(&self, config: &Config, detail: Detail) -> Result<Edges> {
@@ -106,7 +105,11 @@ impl<R: Reasoner> System<R> {
             let mut scene = Scene::new(self, (&mut next, &mut situation), Chance::Search(inquiry), detail);
             if work(&mut scene)? {
                 let step = scene.step;
-                self.tidy(&mut next, &situation, inquiry);
+                self.tidy(&mut next);
+                let mut unknowns = inquiry.unknowns.take();
+                unknowns.keep_used(|visit| next.each_term(Terms::Open, &self.runtime, visit));
+                next.society.unknowns = unknowns;
+                next.widen_phases(&situation);
                 edges.push((step, Config { mind: Opaque::new(next), situation, turn: Turn::World }));
             }
             Ok(())
@@ -116,25 +119,21 @@ impl<R: Reasoner> System<R> {
     /// Calls `work` once for each way in which chance can answer it.
     pub(super) fn inquire(&self, config: &Config, work: impl FnMut(&Inquiry) -> Result<()>) -> Result<()> {
         let population = self.population(config);
-        let each_term = |visit: &mut dyn FnMut(&_)| population.each_term(&self.runtime, visit);
-        each_way(&self.runtime.setup, (&population.society.unknowns, &each_term), work)
+        let each_term = |visit: &mut dyn FnMut(&_)| population.each_term(Terms::Open, &self.runtime, visit);
+        each_way(&self.runtime.setup, (&population.society.unknowns, &each_term), work).map(drop)
     }
 
     /// Leaves out of a state what would only tell it from an equal one.
-    fn tidy(&self, population: &mut Population<R::Circumstance>, situation: &Situation, inquiry: &Inquiry) {
+    pub(super) fn tidy(&self, population: &mut Population<R::Circumstance>) {
         for agent in population.agents.iter_mut().filter(|agent| !agent.mind.public_ids.is_empty()) {
             let ids = agent.circumstance.ids();
             if agent.mind.public_ids.iter().any(|(id, _)| !ids.contains(id)) {
                 Arc::make_mut(agent).mind.public_ids.retain(|(id, _)| ids.contains(id));
             }
         }
-        let mut unknowns = inquiry.unknowns.take();
-        unknowns.keep_used(|visit| population.each_term(&self.runtime, visit));
-        population.society.unknowns = unknowns;
         if !self.runtime.setup.purpose.is_first_format() {
-            population.society.timers.make_contiguous().sort_by_key(|timer| (timer.due, timer.agent, timer.waiter()));
+            population.society.sort_timers();
         }
-        population.widen_phases(situation);
     }
 
     /// False if the move turns out to be none that the agent could make now.
@@ -183,16 +182,14 @@ impl<R: Reasoner> System<R> {
 
     /// Gives an agent its phase after a part of its cycle; false if the phase before did not allow what it did.
     fn move_on(&self, scene: &mut Scene<R>, me: Address, part: Part) -> bool {
+        self.vet_action(scene, me);
         let (population, setup) = (&mut *scene.population, &self.runtime.setup);
-        if scene.step.action.is_some() && self.needs_instant_action(population, me) {
-            setup.coverage.rely_on(Assumption::InstantActions);
-        }
         let (before, agent) = (population.society.members[me].phase, &population.agents[me]);
         let work = || population.work(me, scene.situation);
         let is_slow = || self.has_slow_actions() && population.may_be_acting(me, &self.runtime);
         let has_acted = || agent.circumstance.others(false).iter().any(|task| matches!(task.state, State::Acted));
         let after = match part {
-            _ if self.is_in_turn() => Phase::after(part, work()),
+            _ if self.is_in_turn() => Phase::after(part),
             // With nothing to perceive, no part has a place.
             _ if scene.situation.state.is_none() && !agent.mind.library.has_sleep_plans => Phase::Anywhere,
             _ if setup.purpose.is_first_format() => Phase::Anywhere,
@@ -207,6 +204,12 @@ impl<R: Reasoner> System<R> {
         };
         population.society.members[me].phase = after;
         true
+    }
+
+    pub(super) fn vet_action(&self, scene: &Scene<R>, me: Address) {
+        if scene.step.action.is_some() && self.needs_instant_action(scene.population, me) {
+            self.runtime.setup.coverage.rely_on(Assumption::InstantActions);
+        }
     }
 
     /// True if something that the search leaves out could come between the start of an action and its end.
@@ -237,14 +240,11 @@ impl<R: Reasoner> System<R> {
 
     /// What cannot move only because its agent is sending, or must perceive first. Fairness still owes it a move.
     fn held_up(&self, population: &Population<R::Circumstance>) -> Vec<Opaque> {
-        let (society, mut held) = (&population.society, Vec::new());
-        for (me, name) in society.living() {
-            if society.is_sending(me) || society.members[me].phase == Phase::Unperceived {
-                held.extend(population.agents[me].circumstance.ids().into_iter().map(|id| Opaque::new((name, id))));
-            }
-            held.extend(society.is_sending(me).then(|| Opaque::new(Mover::Cycle(name, Some(Part::Mail)))));
-        }
-        held
+        let society = &population.society;
+        let is_held =
+            |&(me, _): &(Address, _)| society.is_sending(me) || society.members[me].phase == Phase::Unperceived;
+        let of_agent = |(me, _): (Address, _)| held_up(&population.agents[me], society.is_sending(me));
+        society.living().filter(is_held).flat_map(of_agent).collect()
     }
 
     /// Names a move that is no intention's, for a person.

@@ -6,12 +6,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::phase::Phase;
+use super::phase::{Phase, Rest};
 use super::unknowns::Unknowns;
 use crate::base::opaque::Opaque;
 use crate::engine::jason::agenda::Id;
 use crate::engine::jason::port::{Address, Alarm, Message};
 use crate::engine::jason::records::Records;
+use crate::engine::jason::renaming::Renaming;
 use crate::term::{Symbol, Term};
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -65,16 +66,6 @@ pub(super) struct Member {
     pub rest: Rest,
 }
 
-/// For an agent with plans for `+jag_sleeping` or `+jag_awaking`.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) enum Rest {
-    #[default]
-    Awake,
-    /// It falls asleep if its next cycle finds nothing to do.
-    Drowsy,
-    Asleep,
-}
-
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Timer {
     /// In microseconds.
@@ -125,6 +116,18 @@ impl Hash for Addresses {
 }
 
 impl Timer {
+    /// True if it bears on more than its own agent.
+    pub fn is_common(&self) -> bool {
+        matches!(self.bell, Bell::Kill | Bell::Stop { .. })
+    }
+
+    pub fn rename(&mut self, renaming: &Renaming) {
+        self.agent = renaming.address(self.agent);
+        if let Bell::Alarm(alarm) = &mut self.bell {
+            alarm.rename(renaming);
+        }
+    }
+
     /// The intention whose wait it would end.
     pub fn waiter(&self) -> Option<Id> {
         if let Bell::Alarm(Alarm::Wake(id) | Alarm::Overdue(id)) = self.bell { Some(id) } else { None }
@@ -132,6 +135,19 @@ impl Timer {
 }
 
 impl Society {
+    /// Puts the timers in an order that does not tell how they came to be set.
+    pub fn sort_timers(&mut self) {
+        self.timers.make_contiguous().sort_by_key(|timer| (timer.due, timer.agent, timer.is_common(), timer.waiter()));
+        self.timeouts.sort_by_key(|(agent, _)| *agent);
+    }
+
+    /// With these agents, and nothing else.
+    pub fn of(names: &[Option<Symbol>]) -> Self {
+        let members = names.iter().map(|&name| Member { name, ..Member::default() }).collect();
+        let addresses = names.iter().enumerate().filter_map(|(address, name)| Some(((*name)?, address))).collect();
+        Self { members, addresses: Addresses(Arc::new(addresses)), ..Self::default() }
+    }
+
     #[inline]
     pub fn address(&self, name: Symbol) -> Option<Address> {
         self.addresses.0.get(&name).copied()

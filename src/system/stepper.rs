@@ -7,7 +7,6 @@ use super::society::Society;
 use crate::base::error::{Error, Result};
 use crate::base::opaque::Opaque;
 use crate::engine::jason::cycle::{Circumstance, Reasoner};
-use crate::engine::jason::mind::Mind;
 use crate::engine::jason::port::Alarm;
 use crate::engine::{Attitude, Chooser, Config, Detail, Edges, Level, Purpose, Question, Setup, Step, Stepper, Turn};
 use crate::term::jason::Trigger;
@@ -25,6 +24,8 @@ impl<R: Reasoner> System<R> {
                 event.kind.goal == sym::NONE || !agents[**address].mind.library.candidates(&event).is_empty()
             };
             let takers: Vec<_> = living.iter().filter(has_plans).collect();
+            self.setup().coverage.tell_apart(&event.literal);
+            self.setup().coverage.tell_apart_where(|_| takers.is_empty());
             for address in if takers.is_empty() { living.iter().take(1).collect() } else { takers } {
                 society.alert(*address, Alarm::Event(event.clone()));
             }
@@ -67,7 +68,7 @@ impl<R: Reasoner> Stepper for System<R> {
         let mut society = Society::default();
         society.passed = has_clock.then_some(0);
         // The first agent takes the place of the blank one that makes them all.
-        let mind = Opaque::new(Population::<R::Circumstance> { society, agents: vec![Agent::new(Mind::blank())] });
+        let mind = Opaque::new(Population::<R::Circumstance> { society, agents: vec![Agent::blank()] });
         let situation = Situation { facts: Default::default(), state: None, events: Vec::new() };
         let mut starts = Edges::new();
         self.each_outcome(&Config { mind, situation, turn: Turn::World }, Detail::default(), &mut starts, |scene| {
@@ -142,11 +143,11 @@ impl<R: Reasoner> Stepper for System<R> {
     }
 
     fn pursues(&self, config: &Config, attitude: Attitude, goal: &Term) -> Result<bool> {
-        self.sure_answer(config, |_| self.has_goal(config, attitude, goal))
+        self.sure_answer(config, |inquiry| self.answer(config, Question::Pursues(attitude, goal), None, inquiry))
     }
 
     fn knows(&self, config: &Config, formula: &Term) -> Result<bool> {
-        self.sure_answer(config, |inquiry| self.believes(config, formula, inquiry))
+        self.sure_answer(config, |inquiry| self.answer(config, Question::Knows(formula), None, inquiry))
     }
 
     fn instances(&self, config: &Config, formula: &Term) -> Result<Vec<Term>> {

@@ -5,7 +5,7 @@
 //! happen is folded into the move before it.
 
 use crate::base::error::Result;
-use crate::engine::{Attitude, Chooser, Config, Detail, Edges, Outcome, Step, Stepper, Turn, posts};
+use crate::engine::{Attitude, Chooser, Config, Detail, Edges, Outcome, Select, Step, Stepper, Turn, posts};
 use crate::term::{Term, sym};
 use crate::theory::Before;
 use crate::theory::world::{Situation, Transition, World};
@@ -18,7 +18,8 @@ impl dyn Stepper + '_ {
     /// The configurations that a run may start in.
     pub fn initial(&self) -> Result<Vec<Config>> {
         let mut edges = Edges::new();
-        for situation in self.world().initial()? {
+        for mut situation in self.world().initial()? {
+            situation.facts.order_counts = self.setup().select != Select::Any;
             self.arrive(Step::default(), self.begin(situation)?, Detail::default(), &mut edges)?;
         }
         Ok(edges.into_iter().map(|(_, config)| config).collect())

@@ -19,7 +19,7 @@ const MOST_VALUES: f64 = 1024.0;
 const MOST_LOOKS: usize = 120_000;
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(super) struct Unknowns {
+pub(crate) struct Unknowns {
     /// By key, but with the readings of a clock last, in their order.
     ranges: Vec<Range>,
 }
@@ -64,7 +64,7 @@ impl Unknowns {
         self.ranges.is_empty()
     }
 
-    pub fn add(&mut self, quantity: Quantity, origin: Symbol) -> Term {
+    pub(super) fn add(&mut self, quantity: Quantity, origin: Symbol) -> Term {
         let key = (0..).find(|key| self.range(*key).is_none()).unwrap_or_default();
         let (first, last) = match quantity {
             Quantity::Fraction => (0, POINTS - 1),
@@ -80,17 +80,26 @@ impl Unknowns {
         unknown::number(key)
     }
 
+    /// True if one of them was read from a clock.
+    pub fn has_readings(&self) -> bool {
+        self.ranges.iter().any(Range::is_reading)
+    }
+
     /// Forgets the numbers that are in none of the terms which `each_term` visits, so that states repeat.
     pub fn keep_used(&mut self, each_term: impl FnOnce(&mut dyn FnMut(&Term))) {
         if !self.is_empty() {
             let mut used = Vec::new();
             each_term(&mut |term| unknown::each_source(term, &mut |source| used.extend(key_of(source))));
-            self.ranges.retain(|range| used.contains(&range.points.key));
+            self.keep(|key| used.contains(&key));
         }
     }
 
+    pub fn keep(&mut self, is_used: impl Fn(u32) -> bool) {
+        self.ranges.retain(|range| is_used(range.points.key));
+    }
+
     /// A clock does not go back, so its other readings narrow too.
-    pub fn narrow(&mut self, piece: Piece) {
+    pub(super) fn narrow(&mut self, piece: Piece) {
         let Some(position) = self.ranges.iter().position(|range| range.points.key == piece.key) else { return };
         let quantity = self.ranges[position].quantity;
         for (at, range) in self.ranges.iter_mut().enumerate() {
@@ -108,7 +117,7 @@ impl Unknowns {
     }
 
     /// The values of a number, with one range narrowed to `within`.
-    pub fn interval(&self, number: &Term, within: Option<Piece>) -> Option<Interval> {
+    pub(super) fn interval(&self, number: &Term, within: Option<Piece>) -> Option<Interval> {
         if let Some(range) = key_of(number).and_then(|key| self.range(key)) {
             let Piece { first, last, .. } =
                 within.filter(|piece| piece.key == range.points.key).unwrap_or(range.points);
@@ -126,7 +135,12 @@ impl Unknowns {
     }
 
     /// Whether `accepts` the order of two numbers, if that is the same for all their values.
-    pub fn verdict(&self, pair: [&Term; 2], accepts: fn(Ordering) -> bool, within: Option<Piece>) -> Option<bool> {
+    pub(super) fn verdict(
+        &self,
+        pair: [&Term; 2],
+        accepts: fn(Ordering) -> bool,
+        within: Option<Piece>,
+    ) -> Option<bool> {
         let (left, right) = (self.interval(pair[0], within)?, self.interval(pair[1], within)?);
         let order = |left, right| compare(&Term::number(left), &Term::number(right));
         let possible = order(left.least, right.most)..=order(left.most, right.least);
@@ -136,7 +150,7 @@ impl Unknowns {
     }
 
     /// The same, in a piece in which it is known to be the same throughout.
-    pub fn verdict_in(&self, piece: Piece, pair: [&Term; 2], accepts: fn(Ordering) -> bool) -> bool {
+    pub(super) fn verdict_in(&self, piece: Piece, pair: [&Term; 2], accepts: fn(Ordering) -> bool) -> bool {
         self.verdict(pair, accepts, Some(piece.at(piece.first))).unwrap_or_default()
     }
 
@@ -153,13 +167,13 @@ impl Unknowns {
     }
 
     /// Cuts the one range on which a comparison depends wherever its verdict changes.
-    pub fn cut_by_verdict(&self, pair: [&Term; 2], accepts: fn(Ordering) -> bool) -> Option<Vec<Piece>> {
+    pub(super) fn cut_by_verdict(&self, pair: [&Term; 2], accepts: fn(Ordering) -> bool) -> Option<Vec<Piece>> {
         let [range] = self.open_in(&pair)[..] else { return None };
         pieces(range.points, |piece| self.verdict(pair, accepts, Some(piece)))
     }
 
     /// Cuts a range by the values of a whole number within one of these, if one has few enough.
-    pub fn cut_by_value(&self, numbers: &[&Term]) -> Option<Vec<Piece>> {
+    pub(super) fn cut_by_value(&self, numbers: &[&Term]) -> Option<Vec<Piece>> {
         numbers.iter().flat_map(|number| number.subterms()).find_map(|part| {
             let is_whole = match part.view() {
                 (sym::UNKNOWN, [Term::Atom(name), ..]) => rounds(*name),
@@ -174,7 +188,7 @@ impl Unknowns {
     }
 
     /// The ends and the middle of one range on which the numbers depend, and the line that it comes from.
-    pub fn samples(&self, numbers: &[&Term]) -> Option<(Vec<Piece>, Symbol)> {
+    pub(super) fn samples(&self, numbers: &[&Term]) -> Option<(Vec<Piece>, Symbol)> {
         let Range { points, origin, .. } = **self.open_in(numbers).first()?;
         let mut samples = [points.first, points.middle(), points.last].map(|point| points.at(point)).to_vec();
         samples.dedup();

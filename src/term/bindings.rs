@@ -102,6 +102,10 @@ impl Bindings {
         self.values.iter().flatten()
     }
 
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Term> {
+        self.values.iter_mut().flatten()
+    }
+
     pub fn bound_since(&self, mark: Mark) -> &[u32] {
         &self.trail[mark.trail..]
     }

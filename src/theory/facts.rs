@@ -43,6 +43,8 @@ pub(crate) struct Facts {
     tables: Arc<Vec<(u64, Table)>>,
     hash: u64,
     len: usize,
+    /// True where the first answer is the one taken, so that the order is part of a configuration.
+    pub order_counts: bool,
     /// While [`Self::noting`] runs.
     notes: Option<Arc<Mutex<Option<Lookups>>>>,
 }
@@ -176,6 +178,17 @@ impl Facts {
     pub fn is_ordered_as(&self, other: &Self) -> bool {
         [self, other].iter().for_each(|facts| facts.note(|| Lookup::All));
         Arc::ptr_eq(&self.tables, &other.tables) || self.iter().eq(other.iter())
+    }
+
+    /// Hashes the order of the latest rows, which as a rule tells two orders apart.
+    pub fn hash_order(&self, hasher: &mut impl Hasher) {
+        for (_, table) in self.tables.iter() {
+            match table {
+                Table::Few(rows) if rows.len() > 1 => rows.hash(hasher),
+                Table::Few(_) => {}
+                Table::Many(table) => table.rows.values().rev().take(4 * FEW).for_each(|row| row.hash(hasher)),
+            }
+        }
     }
 
     /// Every fact, a predicate at a time.

@@ -13,6 +13,7 @@ mod properties;
 mod prove;
 mod prove_random;
 mod random;
+mod reach;
 mod relatives;
 mod scryer;
 mod support;

@@ -238,6 +238,14 @@ fn an_agent_perceives_only_at_the_start_of_a_cycle() {
 }
 
 #[test]
+fn holds_speaks_of_the_world_though_nobody_has_perceived_it() {
+    let theory = "initial(dark). knows(lit, bright). poss(on, _, bright).";
+    let agent = load(&[("a.asl", "!g. +!g <- on."), ("a.pl", theory)]);
+    assert_eq!(verdict(&agent, "always (does(on) -> holds(lit))", &in_turn()), Proved);
+    assert_eq!(verdict(&agent, "always (does(on) -> knows(lit))", &in_turn()), Refuted);
+}
+
+#[test]
 fn an_action_may_be_slow_unless_that_is_assumed_away() {
     let check = load(&[("a.asl", "!g. +!g <- on; if (not lit) { odd }."), ("a.sit", LAMP)]);
     assert_eq!(warnings(&proof(&check, "always not did(odd)", &any())), ["not-jasons-choice"]);

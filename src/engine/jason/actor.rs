@@ -2,6 +2,7 @@
 
 use super::agenda::{Effect, Id, show_trigger};
 use super::choices::{Choice, Options};
+use super::footprint::Touch;
 use super::mind::Mind;
 use super::port::{Command, Port};
 use super::runtime::Runtime;
@@ -38,6 +39,10 @@ pub(crate) struct Scratch {
     pub(super) draws: u32,
     /// True while the answers to a formula are collected or counted.
     pub(super) is_collecting: bool,
+    /// True while only the number of a formula's answers matters.
+    pub(super) is_counting: bool,
+    /// True if the agent's intentions may move in any order, and its cycle has no stages.
+    pub is_loose: bool,
     /// True if a cycle may go on with further steps that nothing could observe.
     pub may_sprint: bool,
     /// How many it took.
@@ -83,7 +88,10 @@ impl<'a> Actor<'a> {
 
     #[inline]
     pub(super) fn select(&self) -> Select {
-        self.runtime.setup.select
+        match self.runtime.setup.select {
+            Select::Jason if self.scratch.is_loose => Select::First,
+            select => select,
+        }
     }
 
     #[inline]
@@ -101,6 +109,13 @@ impl<'a> Actor<'a> {
     #[inline]
     pub(super) fn is_faithful(&self) -> bool {
         !self.runtime.setup.purpose.is_first_format()
+    }
+
+    #[inline]
+    pub(super) fn touch(&self, touch: Touch) {
+        if self.is_searching() {
+            self.port.touch(touch);
+        }
     }
 
     /// One of `count` options.

@@ -1,6 +1,7 @@
 //! The door between a reasoning cycle and the internal actions: what they may see of the intentions,
 //! and what they may ask to have done.
 
+use super::renaming::Renaming;
 use crate::compile::jason::code::Op;
 use crate::compile::jason::plans::{Plan, PlanId, Plans};
 use crate::term::jason::{FROM_SELF, NONE, Trigger, normalized, show};
@@ -42,6 +43,15 @@ impl Wait {
             Awaited::Formula(term) | Awaited::Answer(term) => visit(term),
         }
         self.elapsed.iter().for_each(visit);
+    }
+
+    pub fn rename(&mut self, renaming: &Renaming) {
+        match &mut self.on {
+            Awaited::Time | Awaited::Goal => {}
+            Awaited::Event(event) => renaming.trigger(event),
+            Awaited::Formula(term) | Awaited::Answer(term) => renaming.term(term),
+        }
+        self.elapsed.iter_mut().for_each(|term| renaming.term(term));
     }
 }
 

@@ -1,5 +1,6 @@
 //! The answers of an internal action, made one at a time.
 
+use super::renaming::Renaming;
 use crate::term::Term;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -54,6 +55,17 @@ impl Answers {
             Self::Draws { pattern, from, .. } => from.iter().chain([pattern]).for_each(visit),
             Self::Each(pattern, whole) | Self::Prefixes { pattern, whole, .. } | Self::Suffixes { pattern, whole } => {
                 [pattern, whole].into_iter().for_each(visit);
+            }
+        }
+    }
+
+    pub fn rename(&mut self, renaming: &Renaming) {
+        match self {
+            Self::No | Self::Yes => {}
+            Self::Range { pattern, .. } => renaming.term(pattern),
+            Self::Draws { pattern, from, .. } => from.iter_mut().chain([pattern]).for_each(|term| renaming.term(term)),
+            Self::Each(pattern, whole) | Self::Prefixes { pattern, whole, .. } | Self::Suffixes { pattern, whole } => {
+                [pattern, whole].into_iter().for_each(|term| renaming.term(term));
             }
         }
     }

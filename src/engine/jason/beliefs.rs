@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::renaming::Renaming;
 use super::table::{Belief, Table};
+use crate::term::jason::unknown::Terms;
 use crate::term::jason::unknown::same;
 use crate::term::jason::{Kind, Predicate, Trigger, is_source, sorted_notes};
-use crate::term::{Key, Symbol, Term};
+use crate::term::{Key, Term};
 
 #[derive(Clone, Default)]
 pub(super) struct Beliefs {
@@ -29,9 +31,14 @@ impl Beliefs {
 
     /// Every belief and rule of the user's, by predicate.
     pub fn all(&self) -> impl Iterator<Item = &Belief> {
-        let mut tables: Vec<_> = self.tables().filter(|(about, _)| !about.key.name.name().starts_with('$')).collect();
+        let tables = self.sorted_tables().into_iter().filter(|(about, _)| !about.key.name.name().starts_with('$'));
+        tables.flat_map(|(_, table)| table.iter())
+    }
+
+    fn sorted_tables(&self) -> Vec<(&Predicate, &Arc<Table>)> {
+        let mut tables: Vec<_> = self.tables().collect();
         tables.sort_by_key(|(about, _)| (about.space.name(), about.key.name.name(), about.key.arity, about.negated));
-        tables.into_iter().flat_map(|(_, table)| table.iter())
+        tables
     }
 
     /// Those that may match a literal without annotations.
@@ -44,14 +51,34 @@ impl Beliefs {
         }
     }
 
-    pub fn each_term(&self, visit: &mut dyn FnMut(&Term)) {
-        for belief in self.by_predicate.values().flat_map(|table| table.iter()) {
+    pub fn each_term(&self, which: Terms, visit: &mut dyn FnMut(&Term)) {
+        let tables = match which {
+            Terms::All => self.sorted_tables(),
+            Terms::Open => self.tables().filter(|(_, table)| table.may_be_open()).collect(),
+        };
+        for belief in tables.into_iter().flat_map(|(_, table)| table.iter()) {
             belief.body.iter().chain([&belief.literal, &belief.notes]).for_each(&mut *visit);
         }
     }
 
-    pub fn namespaces(&self) -> impl Iterator<Item = Symbol> {
-        self.tables().map(|(predicate, _)| predicate.space)
+    /// Each table keeps its order.
+    pub fn rename(&mut self, renaming: &Renaming) {
+        let renamed = |belief: &Belief| Belief {
+            literal: renaming.apply(&belief.literal),
+            notes: renaming.notes(&belief.notes),
+            body: belief.body.as_ref().map(|body| renaming.apply(body)),
+        };
+        for table in self.by_predicate.values_mut() {
+            if table.iter().any(|belief| renamed(belief) != *belief) {
+                let mut new = Table::default();
+                table.iter().for_each(|belief| new.insert(renamed(belief), true));
+                *table = Arc::new(new);
+            }
+        }
+    }
+
+    pub fn predicates(&self) -> impl Iterator<Item = Predicate> {
+        self.tables().map(|(predicate, _)| *predicate)
     }
 
     pub fn contains(&self, belief: &Belief) -> bool {

@@ -1,12 +1,14 @@
 //! Chance and the clock. A run has their values, and a search leaves them open or tries each.
 
 use super::actor::Actor;
+use super::footprint::Touch;
 use super::port::Quantity;
 use super::random::Generator;
 use super::solve::Solver;
 use crate::base::budget::Limit;
 use crate::base::source::Span;
 use crate::engine::Assumption;
+use crate::term::jason::spelling;
 use crate::term::{Symbol, Term};
 
 /// The most things that a search tries in every order.
@@ -51,9 +53,16 @@ impl Solver<'_, '_> {
         self.actor.port.unknown(quantity, origin(self.place()))
     }
 
+    /// An agent's numbers depend on its name, and on the order in which its intentions draw them.
+    fn note_own_draw(&self) {
+        self.actor.touch(Touch::Entangles);
+        spelling::counts(&Term::Atom(self.actor.mind.name));
+    }
+
     /// The generator of the next draw; `None` if the draw is left open.
     fn generator(&mut self) -> Option<&mut Generator> {
         if self.actor.mind.seeded.is_some() || !self.actor.leaves_open() {
+            self.note_own_draw();
             let mind = &mut *self.actor.mind;
             return Some(mind.seeded.as_mut().unwrap_or(&mut mind.random));
         }
@@ -87,6 +96,7 @@ impl Solver<'_, '_> {
         if items.len() > 1 && self.actor.leaves_open() {
             return self.in_any_order(items);
         }
+        self.note_own_draw();
         (1..items.len()).rev().for_each(|last| items.swap(last, self.actor.mind.random.below(last + 1)));
     }
 }

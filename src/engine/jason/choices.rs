@@ -1,6 +1,7 @@
 //! The alternatives that are open while a formula is solved. They are data, so that a `for` loop can keep them.
 
 use super::answers::Answers;
+use super::renaming::Renaming;
 use super::table::Cursor;
 use crate::term::{Mark, Term};
 
@@ -24,6 +25,15 @@ pub(super) enum Options {
 }
 
 impl Choice {
+    pub fn rename(&mut self, renaming: &Renaming) {
+        renaming.term(&mut self.rest);
+        match &mut self.options {
+            Options::Else(formula) | Options::Rows(formula, _) => renaming.term(formula),
+            Options::Answers(answers) => answers.rename(renaming),
+            Options::Listed(goal, beliefs, _) => [goal, beliefs].into_iter().for_each(|term| renaming.term(term)),
+        }
+    }
+
     pub fn each_term(&self, visit: &mut dyn FnMut(&Term)) {
         visit(&self.rest);
         match &self.options {

@@ -7,6 +7,7 @@ use super::actor::Actor;
 use super::agenda::{Agenda, Id};
 use crate::compile::jason::plans::PlanId;
 use crate::term::Term;
+use crate::term::jason::unknown::Terms;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Stage {
@@ -44,8 +45,8 @@ pub(crate) trait Circumstance: Agenda + Clone + Default + Eq + Hash + Send + Syn
     /// The numbers of its intentions and their forks.
     fn ids(&self) -> Vec<Id>;
 
-    /// Calls `visit` on each term that it holds.
-    fn each_term(&self, visit: &mut dyn FnMut(&Term));
+    /// Calls `visit` on the terms that it holds.
+    fn each_term(&self, which: Terms, visit: &mut dyn FnMut(&Term));
 
     /// Calls `visit` on each plan whose code it holds by number.
     fn each_plan(&self, visit: &mut dyn FnMut(PlanId));

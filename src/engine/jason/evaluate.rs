@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::solve::Solver;
 use crate::base::with_stack;
 use crate::term::jason::{
-    annotate, calculate, calculate_whole, compares, core, is_list, is_literal, map_core, normal, split,
+    annotate, calculate, calculate_whole, compares, core, is_list, is_literal, map_core, normal, spelling, split,
     split_namespace, unknown,
 };
 use crate::term::{Args, Term, is_comparison, sym};
@@ -120,8 +120,10 @@ impl Solver<'_, '_> {
 
     /// `Literal =.. [Namespace, Name, Arguments, Annotations]`; the namespace may be left out.
     fn take_apart(&mut self, whole: &Term, parts: &Term) -> bool {
+        [whole, parts].into_iter().for_each(spelling::counts);
         if matches!(core(whole), Term::Var(_)) {
-            return put_together(parts).is_some_and(|built| self.bindings.matches(whole, &built));
+            let built = put_together(parts).inspect(spelling::counts);
+            return built.is_some_and(|built| self.bindings.matches(whole, &built));
         }
         if let (sym::PROCEDURE, own) = whole.view() {
             return self.bindings.matches(&Term::list(own.iter().cloned()), parts);

@@ -43,7 +43,7 @@ pub(super) fn describe(failure: &Failure) -> String {
 
 impl Solver<'_, '_> {
     pub fn show(&self, term: &Term) -> String {
-        if self.actor.port.records().objects.is_empty() {
+        if !term.subterms().any(|part| part.view().0 == sym::OBJECT) {
             show(term, self.names)
         } else {
             show(&self.spelled_out(term), self.names)

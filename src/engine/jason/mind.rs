@@ -6,8 +6,10 @@ use super::agenda::Id;
 use super::beliefs::Beliefs;
 use super::library::Library;
 use super::random::Generator;
+use super::renaming::Renaming;
 use crate::base::opaque::Opaque;
-use crate::term::jason::FROM_SELF;
+use crate::term::jason::unknown::Terms;
+use crate::term::jason::{FROM_SELF, Predicate};
 use crate::term::{Symbol, Term, sym};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -80,9 +82,40 @@ impl Mind {
         facts.map(|belief| if belief.notes == *FROM_SELF { belief.literal.clone() } else { belief.head() })
     }
 
-    /// Calls `visit` on each term that it holds, but for those of its plans.
-    pub fn each_term(&self, visit: &mut dyn FnMut(&Term)) {
-        self.beliefs.each_term(visit);
+    pub fn has_rule_for(&self, predicate: Predicate) -> bool {
+        self.beliefs.table(predicate).is_some_and(|table| table.iter().any(|belief| belief.body.is_some()))
+    }
+
+    pub fn predicates(&self) -> impl Iterator<Item = Predicate> {
+        self.beliefs.predicates()
+    }
+
+    /// True if it holds something by which one intention may bear on another, other than a belief.
+    pub fn is_entangled(&self) -> bool {
+        let library = &self.library;
+        library.has_meta_plans
+            || library.has_sleep_plans
+            || library.has_races
+            || self.beliefs.selects_options
+            || !(self.questions.is_empty() && self.listeners.is_empty() && self.public_ids.is_empty())
+    }
+
+    /// An agent that has drawn from its own generator is never renamed, so a new name brings a new one.
+    pub fn rename(&mut self, renaming: &Renaming) {
+        if renaming.name(self.name) != self.name {
+            self.name = renaming.name(self.name);
+            self.random = Generator::of_agent(renaming.seed, self.name);
+        }
+        self.beliefs.rename(renaming);
+        let asked =
+            self.questions.iter_mut().flat_map(|question| question.answers.iter_mut().chain([&mut question.id]));
+        let held = self.listeners.iter_mut().chain(&mut self.public_ids).map(|(_, term)| term);
+        asked.chain(held).chain(&mut self.properties).for_each(|term| renaming.term(term));
+    }
+
+    /// Calls `visit` on the terms that it holds, but for those of its plans.
+    pub fn each_term(&self, which: Terms, visit: &mut dyn FnMut(&Term)) {
+        self.beliefs.each_term(which, visit);
         self.questions.iter().flat_map(|question| question.answers.iter().chain([&question.id])).for_each(&mut *visit);
         self.listeners.iter().chain(&self.public_ids).map(|(_, term)| term).chain(&self.properties).for_each(visit);
     }

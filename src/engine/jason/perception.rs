@@ -5,10 +5,13 @@ use std::sync::LazyLock;
 use indexmap::IndexSet;
 
 use super::actor::Actor;
+use super::footprint::Touch;
+use super::mind::Mind;
+use super::runtime::Runtime;
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
 use crate::engine::Select;
-use crate::term::jason::{Kind, NONE, Predicate, Trigger, source, with_notes};
+use crate::term::jason::{Kind, NONE, Predicate, Trigger, source, spelling, with_notes};
 use crate::term::{Symbol, Term};
 
 static FROM_PERCEPT: LazyLock<Term> = LazyLock::new(|| Term::list([source(Term::atom("percept"))]));
@@ -24,8 +27,11 @@ impl Actor<'_> {
     /// The list of the percepts that are instances of a literal.
     #[inline]
     pub(super) fn percepts(&mut self, literal: &Term) -> Term {
+        if self.is_searching() && self.runtime.is_percept(literal) {
+            self.touch(Touch::Perceives(&question(literal)));
+        }
         let Some(state) = self.mind.seen.clone() else { return Term::NIL };
-        match self.known_in(&state, literal) {
+        match self.runtime.known_instances(&question(literal), &state) {
             Ok(known) => Term::list(known.into_iter().map(|fluent| with_notes(fluent, FROM_PERCEPT.clone()))),
             Err(error) => {
                 self.abort(error);
@@ -36,6 +42,7 @@ impl Actor<'_> {
 
     /// Perceives the world in this state. Gives the events of what has gone, and then of what has come.
     pub fn perceive(&mut self, state: &Option<Opaque>) -> Vec<Trigger> {
+        self.runtime.watched(self.mind).for_each(|literal| self.touch(Touch::Perceives(&literal)));
         let earlier = std::mem::replace(&mut self.mind.seen, state.clone());
         let (before, after) = match self.watched_in(&earlier).and_then(|before| Ok((before, self.watched_in(state)?))) {
             Ok(both) => both,
@@ -60,31 +67,50 @@ impl Actor<'_> {
     /// The known instances of what a plan reacts to, or an intention waits for.
     fn watched_in(&self, state: &Option<Opaque>) -> Result<IndexSet<Term>> {
         let mut known = IndexSet::new();
-        let (Some(theory), Some(state)) = (&self.runtime.setup.world.theory, state) else { return Ok(known) };
-        let awaited = self.mind.listeners.iter().map(|(_, belief)| belief).filter(|belief| **belief != NONE);
-        for literal in self.mind.library.watched.iter().chain(awaited).chain(&self.runtime.foreseen) {
-            if Predicate::of(literal).is_open() {
-                known.extend(theory.describe(state)?.into_iter().filter(|fluent| literal.unifies_with(fluent)));
-            } else {
-                known.extend(self.known_in(state, literal)?);
-            }
+        let Some(state) = state else { return Ok(known) };
+        for literal in self.runtime.watched(self.mind) {
+            known.extend(self.runtime.perceived(&literal, state)?);
         }
         Ok(known)
     }
+}
 
-    /// A theory knows nothing of sums or open values, so a variable stands for each.
-    fn known_in(&self, state: &Opaque, literal: &Term) -> Result<Vec<Term>> {
-        fn loosened(term: &Term, next: &mut u32) -> Term {
-            match term.view().0.is_arithmetic() {
-                true => Term::Var(std::mem::replace(next, *next + 1)),
-                false if term.has_arithmetic() => term.map_args(|arg| loosened(arg, next)),
-                false => term.clone(),
-            }
-        }
-        if !literal.has_arithmetic() {
-            return self.runtime.known_instances(literal, state);
-        }
-        let mut next = literal.var_bound();
-        self.runtime.known_instances(&literal.map_args(|arg| loosened(arg, &mut next)), state)
+impl Runtime {
+    /// What the agent asks of the theory whenever it perceives.
+    pub fn watched<'a>(&'a self, mind: &'a Mind) -> impl Iterator<Item = Term> + 'a {
+        let awaited = mind.listeners.iter().map(|(_, belief)| belief).filter(|belief| **belief != NONE);
+        let is_asked = |literal: &&Term| {
+            self.is_percept(literal) || self.setup.world.theory.is_some() && Predicate::of(literal).is_open()
+        };
+        mind.library.watched.iter().chain(awaited).chain(&self.foreseen).filter(is_asked).map(question)
     }
+
+    /// The instances of a literal, or of a variable, that are known in a state.
+    pub fn perceived(&self, literal: &Term, state: &Opaque) -> Result<Vec<Term>> {
+        match &self.setup.world.theory {
+            Some(theory) if Predicate::of(literal).is_open() => {
+                let mut known = theory.describe(state)?;
+                known.retain(|fluent| literal.unifies_with(fluent));
+                known.iter().for_each(spelling::counts);
+                Ok(known)
+            }
+            _ => self.known_instances(literal, state),
+        }
+    }
+}
+
+/// A theory knows nothing of sums or open values, so a variable stands for each.
+fn question(literal: &Term) -> Term {
+    fn loosened(term: &Term, next: &mut u32) -> Term {
+        match term.view().0.is_arithmetic() {
+            true => Term::Var(std::mem::replace(next, *next + 1)),
+            false if term.has_arithmetic() => term.map_args(|arg| loosened(arg, next)),
+            false => term.clone(),
+        }
+    }
+    if !literal.has_arithmetic() {
+        return literal.clone();
+    }
+    let mut next = literal.var_bound();
+    literal.map_args(|arg| loosened(arg, &mut next))
 }

@@ -1,8 +1,10 @@
 //! The seam between an agent and all else. A step reads through a [`Port`], and acts by giving it [`Command`]s.
 
 use super::agenda::Id;
+use super::footprint::Touch;
 use super::mind::Mind;
 use super::records::Records;
+use super::renaming::Renaming;
 use crate::term::jason::Trigger;
 use crate::term::jason::unknown::IdKind;
 use crate::term::{Symbol, Term};
@@ -44,6 +46,9 @@ pub(crate) trait Port {
     fn fresh_id(&mut self, kind: IdKind) -> Term;
 
     fn emit(&mut self, command: Command);
+
+    /// Hears, in a search, what the step does within its agent.
+    fn touch(&self, touch: Touch);
 }
 
 /// Where an agent's mail goes, for as long as it lives.
@@ -114,10 +119,21 @@ impl Alarm {
             event.each_term(visit);
         }
     }
+
+    pub fn rename(&mut self, renaming: &Renaming) {
+        if let Self::Event(event) | Self::Appointment(event) = self {
+            renaming.trigger(event);
+        }
+    }
 }
 
 impl Message {
     pub fn each_term(&self, visit: &mut dyn FnMut(&Term)) {
         [&self.content, &self.id, &self.reply_to].into_iter().for_each(visit);
+    }
+
+    pub fn rename(&mut self, renaming: &Renaming) {
+        (self.sender, self.force) = (renaming.name(self.sender), renaming.name(self.force));
+        [&mut self.content, &mut self.id, &mut self.reply_to].into_iter().for_each(|term| renaming.term(term));
     }
 }

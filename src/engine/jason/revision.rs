@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::actor::Actor;
 use super::failure::{Failure, failure};
+use super::footprint::Touch;
 use super::port::Command;
 use super::solve::Solver;
 use super::table::Belief;
@@ -11,7 +12,7 @@ use crate::base::error::Error;
 use crate::engine::Select;
 use crate::syntax::asl::Action;
 use crate::term::jason::{
-    FROM_SELF, Kind, Predicate, Trigger, annotate, core, is_literal, is_source, map_core, unknown,
+    FROM_SELF, Kind, Predicate, Trigger, annotate, core, is_literal, is_source, map_core, spelling, unknown,
 };
 use crate::term::{Bindings, Term, sym};
 
@@ -30,7 +31,18 @@ impl Actor<'_> {
     /// Adds a literal or a rule, before the others of its predicate unless `last`. Gives the event, if it is news.
     pub fn believe(&mut self, term: &Term, last: bool) -> Option<Trigger> {
         self.freeze_choices();
-        self.mind.beliefs.add(own_belief(&if term.is_ground() { term.clone() } else { term.canonical() }), last)
+        let belief = own_belief(&if term.is_ground() { term.clone() } else { term.canonical() });
+        if !self.is_searching() {
+            return self.mind.beliefs.add(belief, last);
+        }
+        let event = self.mind.beliefs.add(belief.clone(), last);
+        self.touch(Touch::Writes(&belief.literal));
+        // Two additions commute if each is all news, or if nothing comes of their events.
+        let is_all_news = event.as_ref().is_some_and(|event| *event.notes() == belief.notes);
+        if belief.body.is_some() || !is_all_news && !self.ignores(&Trigger::own(Kind::ADDED, belief.literal.clone())) {
+            self.touch(Touch::Reads(&belief.literal));
+        }
+        event
     }
 }
 
@@ -38,6 +50,7 @@ impl Solver<'_, '_> {
     /// Removes the first belief that matches, and binds the pattern's variables. Gives the event.
     pub fn disbelieve(&mut self, pattern: &Term) -> Option<Trigger> {
         let wanted = own_belief(pattern);
+        self.actor.touch(Touch::Reads(&wanted.literal));
         let beliefs = &self.actor.mind.beliefs;
         let bindings = &mut *self.bindings;
         let mut fits = |stored: &&Belief| {
@@ -65,6 +78,7 @@ impl Solver<'_, '_> {
             Belief::from_term(&self.bindings.substitute(&wanted.head())).notes
         };
         self.actor.freeze_choices();
+        self.actor.touch(Touch::Writes(&stored.literal));
         self.actor.mind.beliefs.remove(&stored, &notes);
         stored.body.is_none().then(|| Trigger::with(Kind::REMOVED, stored.literal, &notes.canonical()))
     }
@@ -130,6 +144,7 @@ impl Solver<'_, '_> {
     /// The agent picks an instance, and the world picks its outcome.
     fn act_on_theory(&mut self, action: &Term) -> Option<Term> {
         let world = &self.actor.runtime.setup.world;
+        spelling::counts(action);
         let mut ways = match world.transitions(self.actor.port.world(), action) {
             Ok(ways) => ways,
             Err(Error::Fault { culprit: Some(culprit), .. })
@@ -147,6 +162,7 @@ impl Solver<'_, '_> {
             ways.retain(|way| way.action == first);
         }
         let way = ways.get(self.actor.choose(ways.len()))?;
+        spelling::counts(&way.action);
         self.actor.emit(Command::Do(way.clone()));
         Some(way.action.clone())
     }
@@ -193,13 +209,17 @@ impl Solver<'_, '_> {
     /// Removes every belief that matches, whatever its sources, but for those to `spare`. Gives the events.
     pub fn abolish(&mut self, pattern: &Term, spare: impl Fn(&Term) -> bool) -> Vec<Trigger> {
         let mut bindings = Bindings::for_term(pattern);
+        self.actor.touch(Touch::Reads(crate::term::jason::bare(pattern)));
         let candidates = self.actor.mind.beliefs.candidates(crate::term::jason::bare(pattern)).into_iter();
         let fits = |belief: &&Belief| {
             belief.body.is_none() && !spare(&belief.literal) && bindings.could_match(pattern, &belief.head())
         };
         let doomed: Vec<_> = candidates.filter(fits).cloned().collect();
         self.actor.freeze_choices();
-        doomed.iter().for_each(|belief| self.actor.mind.beliefs.remove(belief, &belief.notes));
+        for belief in &doomed {
+            self.actor.touch(Touch::Writes(&belief.literal));
+            self.actor.mind.beliefs.remove(belief, &belief.notes);
+        }
         doomed.into_iter().map(|belief| Trigger::with(Kind::REMOVED, belief.literal, &belief.notes)).collect()
     }
 }

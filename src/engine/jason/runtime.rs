@@ -15,7 +15,7 @@ use crate::compile::jason::plans::{Plan, PlanId};
 use crate::compile::jason::project::{Project, Role};
 use crate::engine::Setup;
 use crate::syntax::asl::Action;
-use crate::term::jason::{Predicate, Trigger, bare, map_core, show};
+use crate::term::jason::{Predicate, Trigger, bare, map_core, show, spelling};
 use crate::term::{Key, Symbol, Term, sym};
 use crate::theory::limits::within;
 
@@ -102,6 +102,10 @@ impl Runtime {
         plan.subplans.iter().for_each(|&inner| self.learn(inner));
     }
 
+    pub fn has_made_plans(&self) -> bool {
+        self.loader.plans.get(self.plans.len() as i64).is_some()
+    }
+
     /// Calls `visit` on the terms of a plan, if a run has made it. Those from files hold no open value.
     pub fn each_term_of(&self, id: PlanId, visit: &mut dyn FnMut(&Term)) {
         if id.0 as usize >= self.plans.len() {
@@ -111,16 +115,36 @@ impl Runtime {
         }
     }
 
+    /// True if the theory may know instances of a literal.
+    pub(super) fn is_percept(&self, literal: &Term) -> bool {
+        let predicate = Predicate::of(literal);
+        self.setup.world.asks_theory(literal)
+            && !predicate.is_open()
+            && predicate.space == sym::DEFAULT
+            && !predicate.key.name.name().starts_with('$')
+    }
+
     /// The instances of a literal that the theory knows.
     pub(super) fn known_instances(&self, literal: &Term, state: &Opaque) -> Result<Vec<Term>> {
-        let (world, predicate) = (&self.setup.world, Predicate::of(literal));
-        let is_askable =
-            !predicate.is_open() && predicate.space == sym::DEFAULT && !predicate.key.name.name().starts_with('$');
-        match &world.theory {
-            Some(theory) if is_askable && world.asks_theory(literal) => {
-                within(&world.budget, || theory.knows(&literal.canonical(), state))
-            }
-            _ => Ok(Vec::new()),
+        let world = &self.setup.world;
+        let Some(theory) = world.theory.as_ref().filter(|_| self.is_percept(literal)) else { return Ok(Vec::new()) };
+        let known = within(&world.budget, || theory.knows(&literal.canonical(), state))?;
+        known.iter().chain([literal]).for_each(spelling::counts);
+        Ok(known)
+    }
+
+    /// The same for another search, which finds its own gaps.
+    pub fn apart(&self) -> Self {
+        Self {
+            loader: self.loader.clone(),
+            plans: self.plans.clone(),
+            roles: self.roles.clone(),
+            settings: self.settings.clone(),
+            setup: Setup { coverage: Arc::default(), ..self.setup.clone() },
+            actions: self.actions.clone(),
+            foreseen: self.foreseen.clone(),
+            kqml: self.kqml.clone(),
+            libraries: Mutex::new(self.libraries.lock().clone()),
         }
     }
 

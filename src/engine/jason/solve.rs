@@ -4,11 +4,12 @@ use super::actor::Actor;
 use super::agenda::Agenda;
 use super::answers::Answers;
 use super::choices::{Choice, Options};
+use super::footprint::Touch;
 use super::table::{Belief, plainly_differ};
 use crate::base::budget::Limit;
 use crate::base::with_stack;
 use crate::compile::jason::plans::Plan;
-use crate::term::jason::{Predicate, is_internal, is_literal, split, with_notes};
+use crate::term::jason::{Predicate, is_internal, is_literal, spelling, split, with_notes};
 use crate::term::{Bindings, Symbol, Term, sym};
 
 /// The most rules that one answer may rest on; it stops a rule that calls itself for ever.
@@ -66,6 +67,7 @@ impl Solver<'_, '_> {
             return self.compare(formula).ok_or_else(|| formula.clone());
         }
         let predicate = Predicate::of(formula);
+        self.actor.touch(Touch::Reads(formula));
         let table = self.actor.mind.beliefs.table(predicate).filter(|_| self.actor.mind.seen.is_none());
         // An index needs the values, and a variable's may be a sum that is not worked out yet.
         let is_ready = table.ok_or_else(|| formula.clone())?.is_small()
@@ -116,8 +118,9 @@ impl Solver<'_, '_> {
     /// Does work that can tell how many answers a formula has.
     pub(super) fn collecting<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let was_collecting = std::mem::replace(&mut self.actor.scratch.is_collecting, true);
+        let was_counting = std::mem::take(&mut self.actor.scratch.is_counting);
         let result = work(self);
-        self.actor.scratch.is_collecting = was_collecting;
+        (self.actor.scratch.is_collecting, self.actor.scratch.is_counting) = (was_collecting, was_counting);
         result
     }
 
@@ -220,6 +223,7 @@ impl Solver<'_, '_> {
         if !is_literal(literal) && !matches!(crate::term::jason::core(literal), Term::Var(_)) {
             return;
         }
+        self.actor.touch(Touch::Reads(literal));
         let percepts = self.actor.percepts(literal);
         let beliefs = &self.actor.mind.beliefs;
         if predicate.is_open() {
@@ -262,6 +266,7 @@ impl Solver<'_, '_> {
                 let [belief, others] = beliefs.args() else { return None };
                 self.push(Options::Listed(goal.clone(), others.clone(), must_be_held), &rest);
                 let belief = Belief::from_term(belief);
+                self.actor.touch(Touch::Reads(&belief.literal));
                 (goal, Some(belief).filter(|belief| !must_be_held || self.actor.mind.beliefs.contains(belief))?)
             }
         };
@@ -290,6 +295,9 @@ impl Solver<'_, '_> {
         let count = notes.by_ref().count();
         if wanted.is_ground() || *notes.rest != Term::NIL {
             return self.bindings.match_notes(wanted, &given).then_some(rest);
+        }
+        if !self.actor.scratch.is_counting || rest.depth > 0 || rest.formula != Term::TRUE {
+            spelling::orders(&given);
         }
         // Each set of annotations that fits is an answer.
         let answers = if count == 1 {

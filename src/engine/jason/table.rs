@@ -58,6 +58,8 @@ pub(super) struct Table {
     all: Index,
     /// The sum of the beliefs' hashes.
     sum: u64,
+    /// True once a belief has had a sum or an open value in it.
+    may_be_open: bool,
 }
 
 /// Chains the rows that agree on the arguments in `mask`, each chain in the table's order.
@@ -169,6 +171,10 @@ impl Table {
         self.len() <= FEW
     }
 
+    pub fn may_be_open(&self) -> bool {
+        self.may_be_open
+    }
+
     pub fn get(&self, row: u32) -> &Belief {
         &self.rows[row as usize].belief
     }
@@ -243,6 +249,7 @@ impl Table {
         let neighbour = self.rows.get(self.all.open.0[end] as usize);
         let rank = neighbour.map_or(0, |neighbour| neighbour.rank + if last { 1 } else { -1 });
         self.sum = self.sum.wrapping_add(FxBuildHasher.hash_one(&belief));
+        self.may_be_open |= belief.body.iter().chain([&belief.literal, &belief.notes]).any(Term::has_arithmetic);
         self.each_index(|index| index.link(row, &belief.literal, end));
         match self.rows.get_mut(row as usize) {
             Some(place) => *place = Row { belief, rank },
@@ -261,6 +268,7 @@ impl Table {
     pub fn set_notes(&mut self, row: u32, notes: Term) {
         let belief = &mut self.rows[row as usize].belief;
         self.sum = self.sum.wrapping_sub(FxBuildHasher.hash_one(&*belief));
+        self.may_be_open |= notes.has_arithmetic();
         belief.notes = notes;
         self.sum = self.sum.wrapping_add(FxBuildHasher.hash_one(&*belief));
     }

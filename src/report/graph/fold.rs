@@ -132,7 +132,7 @@ impl<'a> Folder<'a> {
                 }
                 let end = self.ends[*next as usize];
                 let apart = (self.folding != Folding::All || self.graph.ends_a_run(end)).then_some(end);
-                let group = groups.entry((action, &self.graph.config(end).situation, apart));
+                let group = groups.entry((action, self.graph.config(end).situation, apart));
                 let hop = || (Hop { action: action.clone(), edge: Some((node, *next)) }, Vec::new());
                 group.or_insert_with(hop).1.push(end);
             }

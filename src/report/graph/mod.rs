@@ -113,7 +113,7 @@ impl Picture {
         // What was found in time is drawn, though the time is up.
         stepper.world().budget.start();
         for (at, &Shown { node, is_cut }) in view.boxes.values().enumerate() {
-            let config = graph.config(node);
+            let config = &graph.config(node);
             let outcome = graph.ends_a_run(node).then(|| stepper.outcome(config)).transpose()?;
             let snapshot = Snapshot::of(stepper, config)?;
             picture.states.push(State { snapshot, is_initial: at < view.roots, outcome, is_cut, lines: Vec::new() });
@@ -146,14 +146,14 @@ impl Picture {
             if let Some((source, target)) = hop.edge {
                 if let Entry::Vacant(entry) = successors.entry(source) {
                     let edges =
-                        match stepper.successors(graph.config(source), Detail { notes: true, ..Detail::default() }) {
+                        match stepper.successors(&graph.config(source), Detail { notes: true, ..Detail::default() }) {
                             Err(Error::Limit(_)) => Vec::new(),
                             edges => edges?,
                         };
                     entry.insert(edges);
                 }
                 let mut edges = successors[&source].iter();
-                let same = edges.find(|(step, next)| step.action == hop.action && next == graph.config(target));
+                let same = edges.find(|(step, next)| step.action == hop.action && *next == graph.config(target));
                 step = same.map_or(step, |(step, _)| step);
             }
             let notes = step.notes.as_deref();

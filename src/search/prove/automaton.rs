@@ -6,11 +6,9 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::formula::Formula;
 use crate::base::budget::{Budget, Limit};
-
-/// Which propositions are true in a state, a bit each.
-pub(crate) type Label = u64;
+use crate::model::expansion::Label;
+use crate::model::formula::Formula;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Node {

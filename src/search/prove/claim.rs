@@ -2,11 +2,11 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::formula::{Act, Atom, Formula};
 use super::variables::{Joint, Uses, check_order, is_connective, leaves};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::engine::Attitude;
+use crate::model::formula::{Act, Atom, Formula};
 use crate::syntax::{Scope, Sentence};
 use crate::term::jason::normalized;
 use crate::term::{Bindings, Term, sym};

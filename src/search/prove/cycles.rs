@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::model::HELD_UP;
 use super::product::Tag;
 use super::visited::{Node, Visited};
+use crate::model::expansion::HELD_UP;
 use crate::search::components::components;
 
 /// The part of the product in which a cycle may be accepting. A member's mark in the visited set is its number here,

@@ -8,13 +8,12 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use super::automaton::Label;
-use super::latest::{Latest, NO_MATCH};
-use super::observer::Observer;
 use crate::base::budget::Limit;
 use crate::base::error::Result;
 use crate::engine::{Config, Detail, Outcome, Step, Stepper};
-use crate::search::graph::Keyed;
+use crate::model::expansion::Label;
+use crate::model::latest::{Latest, NO_MATCH};
+use crate::model::observer::Observer;
 use crate::search::moment::{Moment, Snapshot};
 use crate::term::Term;
 
@@ -134,7 +133,7 @@ pub(crate) fn follow(stepper: &dyn Stepper, observer: &Observer, script: &Script
     let (mut seen, mut furthest, most) = (FxHashSet::default(), 0, 2_000 + 4 * script.cues.len());
     while let Some((.., number)) = follower.open.pop() {
         let trial = &follower.trials[number];
-        if !seen.insert((Keyed::new(trial.config.clone(), stepper), trial.latest, trial.place, trial.round)) {
+        if !seen.insert((trial.config.clone(), trial.latest, trial.place, trial.round)) {
             continue;
         }
         furthest = trial.place.max(furthest);
@@ -209,7 +208,7 @@ impl Follower<'_> {
     /// True if this round of the loop has ended where it, or an earlier one, began.
     fn has_come_round(&self, number: usize) -> bool {
         let last = &self.trials[number];
-        let key = |trial: &Trial| (Keyed::new(trial.config.clone(), self.stepper), trial.latest);
+        let key = |trial: &Trial| (trial.config.clone(), trial.latest);
         let mut rounds = std::iter::successors(Some(last), |trial| trial.parent.map(|at| &self.trials[at]))
             .filter_map(|trial| trial.round);
         rounds.any(|start| key(&self.trials[start]) == key(last))

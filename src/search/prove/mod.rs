@@ -2,17 +2,16 @@
 
 mod automaton;
 pub(crate) mod claim;
-mod compact;
-mod configs;
+mod crew;
 mod cycles;
 mod explore;
 pub(crate) mod follow;
-pub(crate) mod formula;
-mod intern;
-mod latest;
-mod model;
-pub(crate) mod observer;
+mod growth;
+mod ignoring;
+mod portfolio;
 mod product;
+mod random;
+mod sample;
 mod strategy;
 #[cfg(test)]
 mod tests;
@@ -25,23 +24,35 @@ use parking_lot::Mutex;
 
 use crate::base::budget::Limit;
 use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::engine::Stepper;
+use crate::model::formula::{Atom, Formula};
+use crate::model::observer::Observer;
 use automaton::Automaton;
 pub(crate) use explore::Bounds;
-use formula::{Atom, Formula};
-use observer::Observer;
 use strategy::{Decided, Search};
 use witness::Witness;
+
+/// How to look for a run.
+#[derive(Clone, Copy)]
+pub(crate) enum Method {
+    /// With each reduction that applies.
+    Reduced,
+    Unreduced,
+    /// By random runs from this seed.
+    Random(u64),
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Prover<'a> {
     pub stepper: &'a dyn Stepper,
     pub atoms: &'a [Atom],
     pub bounds: Bounds<'a>,
-    pub reduce: bool,
+    pub method: Method,
     /// False if all that matters is whether there is surely no run.
     pub wants_run: bool,
+    /// True if a limit is to be explained.
+    pub wants_advice: bool,
     /// A run whose actions are the only ones to try.
     pub along: Option<&'a Witness>,
 }
@@ -56,29 +67,51 @@ pub(crate) struct Sought<'a> {
     pub depth: usize,
     /// False if there may be a run with fewer actions.
     pub is_shortest: bool,
+    /// If a limit came first, what made the states so many.
+    pub advice: Option<String>,
 }
 
 impl<'a> Prover<'a> {
     pub fn seek(&self, formula: &Formula) -> Result<Sought<'a>> {
         self.stepper.world().require_lookahead()?;
         let Some(automaton) = Automaton::new(formula) else { return self.seek_by_halves(formula) };
-        let observer = Observer::new(self.atoms, automaton.propositions.iter().cloned().collect());
+        let (decided, observer) = self.with_search(formula, automaton, |search| match self.along {
+            Some(run) => search.along(run),
+            None => search.decide(self.method),
+        });
+        let Decided { witness, limit, states, depth, is_shortest, advice } = decided?;
+        let limit = limit.or_else(|| self.stepper.setup().coverage.gap());
+        Ok(Sought { run: witness.map(|witness| (witness, observer)), limit, states, depth, is_shortest, advice })
+    }
+
+    /// Lends a search for the formula, whose automaton this is. Also gives what has read the labels.
+    fn with_search<T>(
+        &self,
+        formula: &Formula,
+        automaton: Automaton,
+        work: impl FnOnce(&Search) -> T,
+    ) -> (T, Observer<'a>) {
+        let mut observer = Observer::new(self.atoms, automaton.propositions.iter().cloned().collect());
+        observer.helpful = formula.helpful_literals();
         // Each finite run is the start of a fair one.
         let bounds = Bounds { fair: self.bounds.fair && automaton.needs_cycles(), ..self.bounds };
+        let uses = |test: fn(&Atom) -> bool| observer.used_atoms().any(|(_, atom)| test(atom));
+        // The moment of a `does` is part of the step before it, and so may be the end of a run or not.
+        let has_last_moment =
+            uses(Atom::is_about_end) && uses(|atom| matches!(atom, Atom::Act(act) if act.is_momentary));
+        let ignores_last_step = formula.ignores_last_step(self.atoms) && !has_last_moment;
         let search = Search {
             stepper: self.stepper,
             observer: &observer,
             automaton: &Mutex::new(automaton),
             bounds,
             wants_run: self.wants_run,
+            wants_advice: self.wants_advice,
+            ignores_last_step,
+            crew: Default::default(),
             is_compact_unfit: false.into(),
         };
-        let Decided { witness, limit, states, depth, is_shortest } = match self.along {
-            Some(run) => search.along(run)?,
-            None => search.decide(self.reduce)?,
-        };
-        let limit = limit.or_else(|| self.stepper.setup().coverage.gap());
-        Ok(Sought { run: witness.map(|witness| (witness, observer)), limit, states, depth, is_shortest })
+        (work(&search), observer)
     }
 
     fn seek_by_halves(&self, formula: &Formula) -> Result<Sought<'a>> {
@@ -94,12 +127,7 @@ impl<'a> Prover<'a> {
             states: first.states + second.states,
             depth: first.depth.min(second.depth),
             is_shortest: first.is_shortest && second.is_shortest,
+            advice: first.advice.or(second.advice),
         })
     }
-}
-
-fn unrepeatable() -> Error {
-    Error::Internal(
-        "a step of the search could not be taken again; does the theory always give the same answers?".into(),
-    )
 }

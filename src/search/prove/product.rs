@@ -7,18 +7,20 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::automaton::{Automaton, Label, Reaction};
-use super::intern::{put, take};
-use super::model::{Expansion, Model};
+use super::automaton::{Automaton, Reaction};
+use super::crew::Crew;
 use super::visited::{NO_NODE, Node, Visited, hash};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
+use crate::model::expansion::{Expansion, Label, Model};
+use crate::model::intern::{put, take};
 use crate::term::Term;
 
 /// A state of the product is the automaton's, a place in `word`, and the model's.
 pub(crate) struct Product<'a> {
     pub automaton: &'a Mutex<Automaton>,
     pub budget: &'a Budget,
+    pub crew: &'a Crew,
     /// The only actions that a run may do.
     pub word: Option<&'a Word>,
 }
@@ -55,6 +57,8 @@ pub(crate) enum Status {
     Open {
         arcs: Range<usize>,
         tags: Range<usize>,
+        /// True if some moves have been put off.
+        is_reduced: bool,
     },
     /// A run that gets to this view is accepted.
     Accepted {
@@ -83,23 +87,28 @@ impl Stretch {
         self.bytes.clear();
     }
 
+    /// The bytes of all its targets.
+    pub fn size(&self) -> usize {
+        self.bytes.len()
+    }
+
     #[inline]
     pub fn target(&self, arc: &Arc) -> &[u8] {
         &self.bytes[arc.target.start as usize..arc.target.end as usize]
     }
 
-    /// Finds the targets' nodes, and keeps only the arcs that have tags or that `is_news`.
+    /// Finds the targets' nodes, and keeps only the arcs that may lie on a loop of interest or that `is_news`.
     pub fn look_up(&mut self, visited: &Visited, is_news: impl Fn(&Arc) -> bool) {
         let mut found: Vec<_> = self.arcs.iter().map(|arc| (arc.hash, NO_NODE)).collect();
         visited.find_all(&mut found, |position| self.target(&self.arcs[position]));
         let mut kept = 0;
         for status in &mut self.statuses {
-            let Status::Open { arcs, tags } = status else { continue };
+            let Status::Open { arcs, tags, is_reduced } = status else { continue };
             let start = kept;
             for at in arcs.clone() {
                 let arc = &mut self.arcs[at];
                 arc.node = found[at].1;
-                if tags.end > tags.start || is_news(arc) {
+                if tags.end > tags.start || *is_reduced || is_news(arc) {
                     self.arcs.swap(kept, at);
                     kept += 1;
                 }
@@ -193,7 +202,11 @@ impl Product<'_> {
                 }
             }
         }
-        Ok(Status::Open { arcs: first_arc..out.arcs.len(), tags: first_tag..out.tags.len() })
+        Ok(Status::Open {
+            arcs: first_arc..out.arcs.len(),
+            tags: first_tag..out.tags.len(),
+            is_reduced: expansion.is_reduced,
+        })
     }
 }
 

@@ -3,23 +3,26 @@
 //! A reduced model has all the agent's runs, and perhaps more. So it can show that there is no run, but a run that it
 //! finds is only a hint: its actions then guide a search of the exact model.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use parking_lot::Mutex;
 
+use super::Method;
 use super::automaton::Automaton;
-use super::compact::{Compact, Reduction};
-use super::configs::Configs;
-use super::explore::{Bounds, Explored, Finding, Hop, Tail, explore};
-use super::formula::Atom;
-use super::model::Model;
-use super::observer::Observer;
+use super::crew::Crew;
+use super::explore::{Bounds, Explored, Explorer, Finding, Hop, Tail, explore};
 use super::product::{Product, Word};
 use super::witness::Witness;
 use crate::base::budget::Limit;
 use crate::base::error::{Error, Result};
 use crate::engine::Stepper;
 use crate::engine::tasks::Tasks;
+use crate::model::expansion::{Model, Reduction};
+use crate::model::formula::Atom;
+use crate::model::observer::Observer;
+use crate::model::tasks::Compact;
+use crate::model::vector::{Reductions, Tables, Vector, native_system};
 
 /// The reduced model may be infinite where the exact one is small, so each first gets this many states.
 const TRIAL: usize = 10_000;
@@ -34,29 +37,81 @@ pub(super) struct Search<'a> {
     pub bounds: Bounds<'a>,
     /// If not, the search may stop, as at a limit, once it cannot show that there is no run.
     pub wants_run: bool,
+    pub wants_advice: bool,
+    /// False if the formula can tell which of several silent steps is the last of a run.
+    pub ignores_last_step: bool,
+    pub crew: Crew,
     pub is_compact_unfit: AtomicBool,
 }
 
+#[derive(Default)]
 pub(super) struct Decided {
     pub witness: Option<Witness>,
     pub limit: Option<Limit>,
     pub states: usize,
     pub depth: usize,
     pub is_shortest: bool,
+    pub advice: Option<String>,
 }
 
-impl Search<'_> {
-    pub fn decide(&self, reduce: bool) -> Result<Decided> {
+impl<'a> Search<'a> {
+    pub fn decide(&self, method: Method) -> Result<Decided> {
+        let reduce = match method {
+            Method::Random(seed) => return self.at_random(seed),
+            Method::Reduced => true,
+            Method::Unreduced => false,
+        };
+        if let Some(system) = native_system(self.stepper).filter(|_| reduce) {
+            return self.by_portfolio(system, super::portfolio::HEAD_START);
+        }
         match self.stepper.tasks().map(|tasks| self.compactly(tasks, reduce)) {
             Some(decided) if decided.is_ok() || !self.is_compact_unfit.load(Relaxed) => decided,
-            _ => self.exactly(&mut Configs::new(self.stepper, self.observer, self.bounds.fair), None, usize::MAX),
+            _ => self.plainly(None),
         }
     }
 
     /// Keeps to the runs that do the actions of this one.
     pub fn along(&self, run: &Witness) -> Result<Decided> {
-        let word = Word { loop_start: run.actions().len(), actions: [run.actions(), run.loop_actions()].concat() };
-        self.exactly(&mut Configs::new(self.stepper, self.observer, self.bounds.fair), Some(&word), usize::MAX)
+        self.plainly(Some(&Word {
+            loop_start: run.actions().len(),
+            actions: [run.actions(), run.loop_actions()].concat(),
+        }))
+    }
+
+    /// What was found in time is told, though the time is up.
+    pub fn renew_time(&self) {
+        let budget = &self.stepper.world().budget;
+        if matches!(budget.check(), Err(Limit::Time(_))) {
+            budget.start();
+        }
+    }
+
+    pub fn tables(&self) -> Arc<Tables<'a>> {
+        Tables::new(self.stepper, self.observer, self.bounds.fair)
+    }
+
+    pub fn product<'w>(&'w self, word: Option<&'w Word>) -> Product<'w> {
+        Product { automaton: self.automaton, budget: &self.stepper.world().budget, crew: &self.crew, word }
+    }
+
+    fn plainly(&self, word: Option<&Word>) -> Result<Decided> {
+        self.exactly(&mut Vector::new(&self.tables(), Reductions::default())?, word, usize::MAX)
+    }
+
+    /// What the search of a model that has only the system's runs has found.
+    pub fn decided(&self, explorer: &Explorer, Explored { finding, states, depth }: Explored) -> Result<Decided> {
+        let mut decided = Decided { states, depth, is_shortest: true, ..Decided::default() };
+        match finding {
+            Finding::Run(hops, tail) => {
+                decided.witness = Some(Witness::new(&hops, tail, explorer.model, self.stepper, self.observer)?);
+            }
+            Finding::NoRun => {}
+            Finding::Cut(limit) => {
+                decided.advice = self.advice(explorer, &limit);
+                decided.limit = Some(limit);
+            }
+        }
+        Ok(decided)
     }
 
     fn compactly(&self, tasks: &dyn Tasks, reduce: bool) -> Result<Decided> {
@@ -75,24 +130,20 @@ impl Search<'_> {
         Compact::new((self.stepper, tasks), self.observer, reduction, self.bounds.fair, &self.is_compact_unfit)
     }
 
-    fn explore(&self, model: &mut dyn Model, word: Option<&Word>, max_states: usize) -> Result<Explored> {
-        let product = Product { automaton: self.automaton, budget: &self.stepper.world().budget, word };
-        explore(model, &product, Bounds { max_states: self.bounds.max_states.min(max_states), ..self.bounds })
+    fn at_most(&self, states: usize) -> Bounds<'a> {
+        Bounds { max_states: self.bounds.max_states.min(states), ..self.bounds }
     }
 
     fn exactly(&self, model: &mut dyn Model, word: Option<&Word>, max_states: usize) -> Result<Decided> {
-        let Explored { finding, states, depth } = self.explore(model, word, max_states)?;
-        let (witness, limit) = match finding {
-            Finding::Run(hops, tail) => (Some(Witness::new(&hops, tail, model, self.stepper, self.observer)?), None),
-            Finding::NoRun => (None, None),
-            Finding::Cut(limit) => (None, Some(limit)),
-        };
-        Ok(Decided { witness, limit, states, depth, is_shortest: true })
+        let product = self.product(word);
+        let mut explorer = Explorer::new(model, &product, self.at_most(max_states));
+        let explored = explorer.finish()?;
+        self.decided(&explorer, explored)
     }
 
     /// `None` if the model meets a fault, which the agent itself need not.
     fn reduced(&self, tasks: &dyn Tasks, reduction: Reduction, max_states: usize) -> Result<Option<Explored>> {
-        match self.explore(&mut self.compact(tasks, reduction), None, max_states) {
+        match explore(&mut self.compact(tasks, reduction), &self.product(None), self.at_most(max_states)) {
             Err(Error::Fault { .. }) if !self.is_compact_unfit.load(Relaxed) => Ok(None),
             explored => explored.map(Some),
         }
@@ -111,7 +162,7 @@ impl Search<'_> {
             explored = self.reduced(tasks, reduction, usize::MAX)?;
         }
         let Some(Explored { finding, states, depth }) = explored else { return Ok(None) };
-        let without_run = |limit| Ok(Some(Decided { witness: None, limit, states, depth, is_shortest: true }));
+        let without_run = |limit| Ok(Some(Decided { limit, states, depth, is_shortest: true, ..Decided::default() }));
         let (mut word, mut is_shortest) = match finding {
             Finding::NoRun => return without_run(None),
             Finding::Cut(limit @ (Limit::Time(_) | Limit::Memory(_) | Limit::Interrupted)) => {

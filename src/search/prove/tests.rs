@@ -5,14 +5,14 @@ use std::sync::atomic::AtomicUsize;
 use fastrand::Rng;
 use parking_lot::Mutex;
 
-use super::automaton::{Automaton, Label};
+use super::automaton::Automaton;
 use super::explore::{Bounds, Finding, Tail, explore};
-use super::formula::Formula;
-use super::model::{Expansion, Model};
 use super::product::Product;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::engine::Config;
+use crate::model::expansion::{Expansion, Label, Model};
+use crate::model::formula::Formula;
 use crate::term::Term;
 
 /// Each state's true atoms, and its edges. An edge is a target and the task that moves, which is its action too.
@@ -37,7 +37,7 @@ impl Model for Graph {
         for &(target, task) in edges {
             out.bytes.push(target as u8);
             out.movers.push(task);
-            out.end_edge(Some(task));
+            out.end_edge(Some(task), 0);
         }
         let is_true = |formula: &Formula| formula.is_true(&mut |atom| Ok::<_, ()>(atoms >> atom & 1 == 1)) == Ok(true);
         out.end_view(
@@ -125,7 +125,12 @@ fn a_run_is_found_just_if_there_is_one() {
         let automaton = Automaton::new(&sought).unwrap();
         let propositions = automaton.propositions.iter().cloned().collect();
         let mut graph = Graph { states: (0..size).map(|_| state()).collect(), propositions };
-        let product = Product { automaton: &Mutex::new(automaton), budget: &Budget::default(), word: None };
+        let product = Product {
+            automaton: &Mutex::new(automaton),
+            budget: &Budget::default(),
+            crew: &Default::default(),
+            word: None,
+        };
         let bounds =
             Bounds { threads: 1, fair, max_actions: None, max_states: usize::MAX, progress: &AtomicUsize::new(0) };
         let Finding::Run(hops, tail) = explore(&mut graph, &product, bounds).unwrap().finding else {

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::Prover;
-use super::formula::{Act, Atom, Formula};
 use crate::base::budget::Limit;
 use crate::base::error::{Error, Result};
 use crate::engine::{Chooser, Detail, Outcome};
+use crate::model::formula::{Act, Atom, Formula};
 use crate::term::Term;
 
 /// The steps of the sample run, besides a small share of what the proof took.

@@ -6,8 +6,8 @@ use std::hint::black_box;
 use parking_lot::Mutex;
 use rustc_hash::FxHasher;
 
-use super::intern::{put, take};
 use crate::base::budget::Limit;
+use crate::model::intern::{put, take};
 
 /// Where a state's record starts, in words of four bytes.
 pub(crate) type Node = u32;
@@ -68,8 +68,8 @@ pub(crate) fn hash(state: &[u8]) -> u64 {
     (hash ^ hash >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
-impl Visited {
-    pub fn new() -> Self {
+impl Default for Visited {
+    fn default() -> Self {
         Self {
             pages: Vec::new(),
             spare_page: Mutex::default(),
@@ -77,7 +77,9 @@ impl Visited {
             len: 0,
         }
     }
+}
 
+impl Visited {
     pub fn len(&self) -> usize {
         self.len
     }
@@ -220,7 +222,7 @@ mod tests {
         let states: Vec<Vec<u8>> =
             (0..3000_usize).map(|n| n.to_le_bytes().repeat(if n % 1000 == 7 { 200_000 } else { 1 + n % 90 })).collect();
         let poor_hash = |state: &[u8]| hash(&state[..1]);
-        let mut visited = Visited::new();
+        let mut visited = Visited::default();
         let mut add = |(n, state): (u32, &Vec<u8>)| {
             assert_eq!(visited.find(poor_hash(state), state), None);
             visited.add(poor_hash(state), state, n, !n).unwrap()

@@ -2,12 +2,11 @@
 
 use super::explore::{Hop, Tail};
 use super::follow::{Cue, Script};
-use super::latest::NO_MATCH;
-use super::model::Model;
-use super::observer::Observer;
 use crate::base::error::Result;
 use crate::engine::{Config, Detail, Outcome, Step, Stepper};
-use crate::search::graph::Keyed;
+use crate::model::expansion::Model;
+use crate::model::latest::NO_MATCH;
+use crate::model::observer::Observer;
 use crate::search::moment::{Moment, Snapshot};
 use crate::term::Term;
 
@@ -47,12 +46,10 @@ impl Witness {
     ) -> Result<Self> {
         let (detail, mut latest) = (Detail { notes: true, ..Detail::default() }, NO_MATCH);
         let is_at = |hop: &Hop| {
-            let wanted = Keyed::new(model.config(&hop.state), stepper);
-            move |config: &Config| {
-                model.in_own_form(config.clone()).is_ok_and(|config| Keyed::new(config, stepper) == wanted)
-            }
+            let wanted = model.config(&hop.state);
+            move |config: &Config| model.in_own_form(config.clone()).is_ok_and(|config| config == wanted)
         };
-        let mut config = stepper.initial()?.into_iter().find(is_at(&hops[0])).ok_or_else(super::unrepeatable)?;
+        let mut config = stepper.initial()?.into_iter().find(is_at(&hops[0])).ok_or_else(crate::model::unrepeatable)?;
         let (start, mut steps) = (Snapshot::of(stepper, &config)?, Vec::<Moment>::new());
         let mut script = Script {
             start: Cue::start(&start),
@@ -68,7 +65,7 @@ impl Witness {
             }
             let observed = observer.observe(stepper, config.clone(), latest, detail)?.into_iter().nth(hop.view);
             let mut observed =
-                observed.filter(|observed| observed.label == hop.label).ok_or_else(super::unrepeatable)?;
+                observed.filter(|observed| observed.label == hop.label).ok_or_else(crate::model::unrepeatable)?;
             let edges = observed.take_edges(stepper)?;
             let Some(next) = hops.get(position + 1) else {
                 script.outcome = edges.is_empty().then(|| stepper.outcome(&config)).transpose()?;
@@ -77,7 +74,7 @@ impl Witness {
             let is_next = is_at(next);
             let is_taken = |(step, target): &(Step, Config)| step.action == hop.action && is_next(target);
             let step;
-            (step, config) = edges.into_iter().find(is_taken).ok_or_else(super::unrepeatable)?;
+            (step, config) = edges.into_iter().find(is_taken).ok_or_else(crate::model::unrepeatable)?;
             latest = observer.latest.after_step(latest, &step);
             let before = steps.last().map_or(&start, |last| &last.after);
             let moment = Moment::new(step, before, Snapshot::of(stepper, &config)?);
@@ -85,7 +82,7 @@ impl Witness {
             steps.extend((!observed.is_momentary).then_some(moment));
         }
         if script.outcome.is_some() != (tail == Tail::Ends) {
-            return Err(super::unrepeatable());
+            return Err(crate::model::unrepeatable());
         }
         Ok(Self { steps, loop_start, outcome: script.outcome, start, script })
     }

@@ -11,6 +11,7 @@
 mod arithmetic;
 mod order;
 mod print;
+pub(crate) mod spelling;
 mod trigger;
 mod unify;
 pub(crate) mod unknown;
@@ -73,7 +74,7 @@ pub(crate) fn map_core(term: &Term, change: impl FnOnce(&Term) -> Term) -> Term 
 }
 
 pub(crate) fn sorted_notes(mut notes: Vec<Term>, tail: Term) -> Term {
-    notes.sort_by(compare);
+    notes.sort_by(order::in_order);
     notes.dedup();
     Term::list_onto(notes, tail)
 }

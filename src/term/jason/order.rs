@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{core, is_list, split, split_namespace, unknown};
+use super::{core, is_list, spelling, split, split_namespace, unknown};
 use crate::term::{Term, sym};
 
 fn rank(term: &Term) -> u8 {
@@ -17,7 +17,16 @@ fn rank(term: &Term) -> u8 {
     }
 }
 
+/// The order of two terms, where a program can tell it.
+#[inline]
 pub(crate) fn compare(left: &Term, right: &Term) -> Ordering {
+    if rank(left) > 1 && rank(left) == rank(right) {
+        [left, right].into_iter().for_each(spelling::counts);
+    }
+    in_order(left, right)
+}
+
+pub(super) fn in_order(left: &Term, right: &Term) -> Ordering {
     if let (Term::Int(a), Term::Int(b)) = (left, right) {
         return a.cmp(b);
     }
@@ -33,7 +42,7 @@ pub(crate) fn compare(left: &Term, right: &Term) -> Ordering {
             }
         }
         _ if unknown::is_open(left) || unknown::is_open(right) => {
-            compare(&unknown::fixed(left), &unknown::fixed(right))
+            in_order(&unknown::fixed(left), &unknown::fixed(right))
         }
         (2, _) => left.descend(|| in_turn(left.args(), right.args())),
         (3, _) => left.descend(|| literals(left, right)),
@@ -53,15 +62,15 @@ fn literals(left: &Term, right: &Term) -> Ordering {
     let ((left, left_notes), (right, right_notes)) = (split(left), split(right));
     let ((left_space, left), (right_space, right)) = (split_namespace(left), split_namespace(right));
     let name = |literal: &Term| (core(literal).name(), literal.view().0 == sym::TILDE);
-    compare(left_space, right_space)
+    in_order(left_space, right_space)
         .then_with(|| name(left).cmp(&name(right)))
         .then_with(|| in_turn(core(left).args(), core(right).args()))
-        .then_with(|| compare(left_notes, right_notes))
+        .then_with(|| in_order(left_notes, right_notes))
         .then_with(|| left.cmp(right))
 }
 
 fn in_turn(left: &[Term], right: &[Term]) -> Ordering {
-    let differing = left.iter().zip(right).map(|(a, b)| compare(a, b)).find(|order| order.is_ne());
+    let differing = left.iter().zip(right).map(|(a, b)| in_order(a, b)).find(|order| order.is_ne());
     differing.unwrap_or(left.len().cmp(&right.len()))
 }
 

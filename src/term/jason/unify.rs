@@ -1,6 +1,6 @@
 //! Unification with annotations, namespaces and bodies.
 
-use super::{calculate, normal, split_namespace, steps, steps_of, unknown};
+use super::{calculate, normal, spelling, split_namespace, steps, steps_of, unknown};
 use crate::base::with_stack;
 use crate::term::bindings::Mark;
 use crate::term::{Bindings, Term, sym};
@@ -94,6 +94,9 @@ impl Bindings {
     pub fn match_notes(&mut self, wanted: &Term, given: &Term) -> bool {
         if *wanted == Term::NIL {
             return true;
+        }
+        if !wanted.is_ground() || !given.is_ground() {
+            [wanted, given].into_iter().for_each(spelling::orders);
         }
         let (mut wanted, mut given) = (wanted.items(), given.items());
         let (wanted_notes, mut given_notes): (Vec<_>, Vec<_>) = (wanted.by_ref().collect(), given.by_ref().collect());

@@ -28,6 +28,9 @@ pub(crate) trait Judge {
 
     /// Hears that something depends on how an id is spelt.
     fn spell(&self);
+
+    /// Hears that something depends on how the names in a term are spelt.
+    fn read_names(&self, term: &Term);
 }
 
 scoped_thread_local!(static JUDGE: for<'a> &'a (dyn Judge + 'a));
@@ -37,8 +40,16 @@ pub(crate) fn judged_by<R>(judge: &dyn Judge, work: impl FnOnce() -> R) -> R {
 }
 
 /// `None` in a run, where only ids are open.
-fn ask<R>(question: impl FnOnce(&dyn Judge) -> R) -> Option<R> {
+pub(super) fn ask<R>(question: impl FnOnce(&dyn Judge) -> R) -> Option<R> {
     JUDGE.is_set().then(|| JUDGE.with(question))
+}
+
+/// Which of the terms that something holds are to be visited.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Terms {
+    All,
+    /// At least those with an open value. A deep stack or a large table that has none is passed over.
+    Open,
 }
 
 /// What has an id. Jason spells that of a message `mid7`, or `samid7` if the sender waits for the reply.

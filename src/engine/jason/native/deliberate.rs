@@ -56,39 +56,42 @@ impl Queues {
     /// Handles one event. Those from outside that have no plan are passed over, and do not count.
     #[inline]
     pub(super) fn deliberate(&mut self, actor: &mut Actor) {
-        while let Some(mut intention) = self.next_event(actor) {
-            actor.moved(intention.id);
-            let Status::Posted(goal) = &intention.status else { return };
-            let kind = goal.trigger.kind;
-            if actor.mind.library.has_meta_plans && intention.is_atomic() {
-                vet_meta_events(&intention, actor);
-            }
-            if actor.mind.library.has_scopes && intention.depth == 0 && kind.goal == sym::NONE {
-                self.react_within_goals(&intention, goal, actor);
-            }
-            let is_passed_over = match self.choose_plan(&intention, goal, intention.scope(), true, actor) {
-                Some(chosen) => {
-                    self.adopt(&mut intention, chosen, actor);
-                    self.place(intention, actor);
-                    false
-                }
-                None if kind.goal == sym::NONE || kind.change == sym::META => {
-                    let is_external = intention.depth == 0;
-                    intention.advance(actor);
-                    self.place(intention, actor);
-                    is_external
-                }
-                None => {
-                    self.lack_plan(intention, actor);
-                    return self.apply_effects(actor);
-                }
-            };
-            self.apply_effects(actor);
-            self.notice(actor);
-            if !is_passed_over {
-                return;
-            }
+        while self.next_event(actor).is_some_and(|intention| self.handle_event(intention, actor)) {}
+    }
+
+    /// True if the event is passed over.
+    #[inline]
+    pub(super) fn handle_event(&mut self, mut intention: Box<Intention>, actor: &mut Actor) -> bool {
+        actor.moved(intention.id);
+        let Status::Posted(goal) = &intention.status else { return false };
+        let kind = goal.trigger.kind;
+        if actor.mind.library.has_meta_plans && intention.is_atomic() {
+            vet_meta_events(&intention, actor);
         }
+        if actor.mind.library.has_scopes && intention.depth == 0 && kind.goal == sym::NONE {
+            self.react_within_goals(&intention, goal, actor);
+        }
+        let is_passed_over = match self.choose_plan(&intention, goal, intention.scope(), true, actor) {
+            Some(chosen) => {
+                self.adopt(&mut intention, chosen, actor);
+                self.place(intention, actor);
+                false
+            }
+            None if kind.goal == sym::NONE || kind.change == sym::META => {
+                let is_external = intention.depth == 0;
+                intention.advance(actor);
+                self.place(intention, actor);
+                is_external
+            }
+            None => {
+                self.lack_plan(intention, actor);
+                self.apply_effects(actor);
+                return false;
+            }
+        };
+        self.apply_effects(actor);
+        self.notice(actor);
+        is_passed_over
     }
 
     /// Among the subplans in `scope`, and then `with_library` the agent's own.

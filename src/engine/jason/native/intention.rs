@@ -7,9 +7,11 @@ use super::super::actor::Actor;
 use super::super::agenda::{Fork, Id, Level, Owner, State, Task, Wait};
 use super::super::choices::Choice;
 use super::super::failure::Failure;
+use super::super::renaming::Renaming;
 use crate::compile::jason::code::{END, Instruction};
 use crate::compile::jason::plans::PlanId;
 use crate::term::jason::Trigger;
+use crate::term::jason::unknown::Terms;
 use crate::term::{Bindings, Mark, Term};
 
 /// An event, with what its plan must hand back.
@@ -36,6 +38,11 @@ impl Goal {
     fn each_term(&self, visit: &mut dyn FnMut(&Term)) {
         self.trigger.each_term(visit);
         self.links.iter().map(|(_, term)| term).for_each(visit);
+    }
+
+    fn rename(&mut self, renaming: &Renaming) {
+        renaming.trigger(&mut self.trigger);
+        self.links.iter_mut().for_each(|(_, term)| renaming.term(term));
     }
 
     #[inline]
@@ -93,6 +100,26 @@ impl Frame {
         self.controls.is_empty() && self.instruction(actor).is_some_and(|instruction| instruction.next == END)
     }
 
+    fn each_term(&self, bindings: &Bindings, visit: &mut dyn FnMut(&Term)) {
+        self.goal.each_term(visit);
+        bindings.values().chain([&self.scope]).for_each(&mut *visit);
+        for control in &self.controls {
+            if let Control::Loop { open, .. } = control {
+                open.iter().for_each(|choice| choice.each_term(visit));
+            }
+        }
+    }
+
+    fn rename(&mut self, bindings: &mut Bindings, renaming: &Renaming) {
+        self.goal.rename(renaming);
+        bindings.values_mut().chain([&mut self.scope]).for_each(|term| renaming.term(term));
+        for control in &mut self.controls {
+            if let Control::Loop { open, .. } = control {
+                open.iter_mut().for_each(|choice| choice.rename(renaming));
+            }
+        }
+    }
+
     /// The plan's own instruction that is in hand.
     pub fn step(&self) -> u32 {
         if self.code == self.plan || self.at == END { self.at } else { self.origin }
@@ -106,12 +133,25 @@ struct Saved {
     below: Stack,
     /// Of all this, in a search.
     hash: u64,
+    /// False if a search has found no open value in all this.
+    may_be_open: bool,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Stack(Option<Arc<Saved>>);
 
 impl Stack {
+    #[inline]
+    fn under(self, frame: Frame, bindings: Box<Bindings>, is_searching: bool) -> Self {
+        let (mut hash, mut may_be_open) = (0, true);
+        if is_searching {
+            hash = rustc_hash::FxBuildHasher.hash_one((&frame, &bindings, &self));
+            may_be_open = self.0.as_ref().is_some_and(|below| below.may_be_open);
+            frame.each_term(&bindings, &mut |term| may_be_open |= term.has_arithmetic());
+        }
+        Self(Some(Arc::new(Saved { frame, bindings, below: self, hash, may_be_open })))
+    }
+
     fn iter(&self) -> impl Iterator<Item = &Arc<Saved>> {
         std::iter::successors(self.0.as_ref(), |saved| saved.below.0.as_ref())
     }
@@ -210,24 +250,34 @@ impl Intention {
         self.top.iter().chain(self.below.iter().map(|saved| &saved.frame))
     }
 
-    pub fn each_term(&self, visit: &mut dyn FnMut(&Term)) {
+    pub fn each_term(&self, which: Terms, visit: &mut dyn FnMut(&Term)) {
         match &self.status {
             Status::Posted(goal) => goal.each_term(visit),
             Status::Ready => {}
             Status::Acted(action, failure) => failure.iter().chain([action]).for_each(&mut *visit),
             Status::Waiting(wait) => wait.each_term(visit),
         }
-        for frame in self.frames() {
-            frame.goal.each_term(visit);
-            visit(&frame.scope);
-            for control in &frame.controls {
-                if let Control::Loop { open, .. } = control {
-                    open.iter().for_each(|choice| choice.each_term(visit));
-                }
+        self.top.iter().for_each(|top| top.each_term(&self.bindings, visit));
+        let below = self.below.iter().take_while(|saved| which == Terms::All || saved.may_be_open);
+        below.for_each(|saved| saved.frame.each_term(&saved.bindings, visit));
+    }
+
+    pub fn rename(&mut self, renaming: &Renaming) {
+        match &mut self.status {
+            Status::Posted(goal) => goal.rename(renaming),
+            Status::Ready => {}
+            Status::Acted(action, failure) => {
+                renaming.term(action);
+                failure.iter_mut().for_each(|failure| renaming.term(failure));
             }
+            Status::Waiting(wait) => wait.rename(renaming),
         }
-        let below = self.below.iter().map(|saved| &saved.bindings);
-        below.chain([&self.bindings]).flat_map(|bindings| bindings.values()).for_each(visit);
+        self.top.iter_mut().for_each(|top| top.rename(&mut self.bindings, renaming));
+        let saved: Vec<_> = self.below.iter().map(|saved| (saved.frame.clone(), saved.bindings.clone())).collect();
+        self.below = saved.into_iter().rev().fold(Stack::default(), |below, (mut frame, mut bindings)| {
+            frame.rename(&mut bindings, renaming);
+            below.under(frame, bindings, true)
+        });
     }
 
     /// The event that waits for a plan, or else that of the top plan.
@@ -243,9 +293,7 @@ impl Intention {
     pub fn push(&mut self, frame: Frame, bindings: Box<Bindings>, actor: &Actor) {
         if let Some(frame) = self.top.take() {
             let (bindings, below) = (std::mem::replace(&mut self.bindings, bindings), std::mem::take(&mut self.below));
-            let hash =
-                if actor.is_searching() { rustc_hash::FxBuildHasher.hash_one((&frame, &bindings, &below)) } else { 0 };
-            self.below = Stack(Some(Arc::new(Saved { frame, bindings, below, hash })));
+            self.below = below.under(frame, bindings, actor.is_searching());
         } else {
             self.bindings = bindings;
         }

@@ -4,6 +4,7 @@ mod control;
 mod deliberate;
 mod execute;
 mod intention;
+mod loose;
 mod queues;
 mod recover;
 mod sprint;
@@ -13,7 +14,8 @@ use std::ops::RangeInclusive;
 use super::actor::Actor;
 use super::cycle::{Circumstance, Reasoner, Stage};
 use super::messages::Arrival;
-use queues::Queues;
+pub(crate) use loose::Place;
+pub(crate) use queues::Queues;
 
 pub(crate) struct Native;
 

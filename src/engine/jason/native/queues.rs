@@ -1,13 +1,18 @@
 //! Where an agent's intentions wait their turn. An event is an intention that waits for a plan.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
 
 use super::super::actor::Actor;
 use super::super::agenda::{Agenda, Awaited, Id, Task};
 use super::super::cycle::Circumstance;
+use super::super::renaming::Renaming;
 use super::intention::{Control, Intention, Status, View};
 use crate::compile::jason::plans::PlanId;
 use crate::engine::Select;
+use crate::term::jason::unknown::Terms;
 use crate::term::{Bindings, Term, sym};
 
 type Queue = VecDeque<Box<Intention>>;
@@ -178,7 +183,7 @@ impl Queues {
         holds
     }
 
-    pub(super) fn has_atomic(&self) -> bool {
+    pub fn has_atomic(&self) -> bool {
         self.atomics > 0
     }
 
@@ -188,6 +193,26 @@ impl Queues {
 
     pub(super) fn is_ready(&self, id: Id) -> bool {
         self.ready.iter().any(|intention| intention.id == id)
+    }
+
+    /// Numbers the intentions from 1, unless one waits. Without `is_in_turn` the queues have no order, and are sorted.
+    pub fn renumber(&mut self, is_in_turn: bool) {
+        if !self.parked.is_empty() {
+            return;
+        }
+        let mut ids = 1..;
+        for queue in [&mut self.acted, &mut self.ready, &mut self.events] {
+            if !is_in_turn && queue.len() > 1 {
+                queue.iter_mut().for_each(|intention| intention.id = 0);
+                queue.make_contiguous().sort_by_cached_key(|intention| FxBuildHasher.hash_one(intention));
+            }
+            queue.iter_mut().zip(&mut ids).for_each(|(intention, id)| intention.id = id);
+        }
+    }
+
+    pub fn rename(&mut self, renaming: &Renaming) {
+        let queued = self.events.iter_mut().chain(&mut self.acted).chain(&mut self.ready);
+        queued.chain(self.parked.values_mut()).for_each(|intention| intention.rename(renaming));
     }
 
     pub(super) fn parked(&mut self, id: Id) -> Option<&mut Intention> {
@@ -210,8 +235,8 @@ impl Circumstance for Queues {
         self.iter().flat_map(|intention| intention.forks.iter().map(|fork| fork.id).chain([intention.id])).collect()
     }
 
-    fn each_term(&self, visit: &mut dyn FnMut(&Term)) {
-        self.iter().for_each(|intention| intention.each_term(visit));
+    fn each_term(&self, which: Terms, visit: &mut dyn FnMut(&Term)) {
+        self.iter().for_each(|intention| intention.each_term(which, visit));
     }
 
     fn each_plan(&self, visit: &mut dyn FnMut(PlanId)) {

@@ -7,6 +7,7 @@ use crate::compile::jason::clauses::{event, trigger};
 use crate::compile::jason::code::END;
 use crate::compile::jason::plans::PlanId;
 use crate::term::jason::normalized;
+use crate::term::jason::unknown::Terms;
 use crate::term::{Bindings, Term};
 
 /// The answers that a `for` loop has not had yet.
@@ -150,7 +151,7 @@ impl Circumstance for Intentions {
         with_forks.filter_map(|holder| number(holder.args().first()?)).collect()
     }
 
-    fn each_term(&self, visit: &mut dyn FnMut(&Term)) {
+    fn each_term(&self, _: Terms, visit: &mut dyn FnMut(&Term)) {
         visit(&self.list);
         for Loop { bindings, open } in &self.loops {
             bindings.values().for_each(&mut *visit);

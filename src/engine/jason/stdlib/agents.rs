@@ -8,10 +8,10 @@ use super::super::messages::is_question;
 use super::super::mind::{Mind, Question};
 use super::super::port::{Address, Command, Message};
 use super::call::{Action, Call, Reply, action, message_of, yes_if};
-use super::hash_order::{Table, in_hash_order};
+use super::hash_order::{Table, first_bucket, in_hash_order};
 use super::intentions::{block, delay, running};
 use crate::term::jason::unknown::{IdKind, fixed, is_open};
-use crate::term::jason::{NONE, filter_notes, is_list, is_literal, source, split, told_by, with_notes};
+use crate::term::jason::{NONE, filter_notes, is_list, is_literal, source, spelling, split, told_by, with_notes};
 use crate::term::{Symbol, Term, sym};
 
 pub(super) const ACTIONS: &[Action] = &[
@@ -92,7 +92,7 @@ fn name(call: &Call, position: usize, term: &Term) -> Result<Symbol, Failure> {
     match term {
         Term::Atom(sym::SELF) => Ok(call.solver.actor.mind.name),
         Term::Atom(name) => Ok(*name),
-        Term::Str(name) => Ok(Symbol::new(name)),
+        Term::Str(name) => Ok(Symbol::new(name)).inspect(|name| spelling::counts(&Term::Atom(*name))),
         _ if is_open(term) => name(call, position, &fixed(term)),
         _ => Err(call.wrong(position, "an agent's name")),
     }
@@ -180,7 +180,7 @@ fn create(call: &mut Call) -> Reply {
 /// Enters the agent as a provider or a subscriber, and tells each subscriber of each provider that is new to it.
 fn introduce(call: &mut Call, provides: bool) -> Reply {
     let (service, actor) = (Term::string(call.text(0)), &mut *call.solver.actor);
-    let (me, records) = (actor.mind.name, actor.port.records_mut());
+    let (me, is_covering, records) = (actor.mind.name, actor.is_covering(), actor.port.records_mut());
     records.has_directory = true;
     let (own, others) = if provides {
         (&mut records.providers, &records.subscribers)
@@ -191,6 +191,10 @@ fn introduce(call: &mut Call, provides: bool) -> Reply {
         return yes_if(true);
     }
     own.push((me, service.clone()));
+    if is_covering {
+        // Only the order within a bucket can be seen, and the rest would tell equal states apart.
+        own.sort_by_cached_key(|(name, service)| (service.clone(), first_bucket(*name)));
+    }
     let others: Vec<_> = others.iter().filter(|(_, other)| *other == service).map(|(name, _)| *name).collect();
     let news = |provider: Symbol| {
         let content = Term::compound("provider", [Term::Atom(provider), service.clone()]);

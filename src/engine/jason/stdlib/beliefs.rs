@@ -62,7 +62,7 @@ pub(super) const ACTIONS: &[Action] = &[
         call.raise(events)
     }),
     action(".namespace", 1..=1, |call| {
-        let spaces = call.solver.actor.mind.beliefs.namespaces().chain([sym::DEFAULT]);
+        let spaces = call.solver.actor.mind.predicates().map(|predicate| predicate.space).chain([sym::DEFAULT]);
         call.offer(0, spaces.map(Term::Atom).collect::<BTreeSet<_>>())
     }),
     action(".namespace_set_prop", 3..=3, |call| {

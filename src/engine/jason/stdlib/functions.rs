@@ -4,7 +4,7 @@ use super::super::failure::{Failure, failure};
 use super::super::port::Quantity;
 use super::super::solve::Solver;
 use super::call::count;
-use crate::term::jason::{calculate, is_list, unary_function, unknown};
+use crate::term::jason::{calculate, is_internal, is_list, is_literal, unary_function, unknown};
 use crate::term::{Term, sym};
 
 type OfList = fn(&mut [f64]) -> Option<f64>;
@@ -42,7 +42,11 @@ pub(in crate::engine::jason) fn is_function(call: &Term) -> bool {
 impl Solver<'_, '_> {
     pub(super) fn count(&mut self, formula: &Term) -> usize {
         let mut found = 0;
-        self.collecting(|solver| solver.each(formula, |_| found += 1));
+        self.collecting(|solver| {
+            // Within a conjunction, the first answer of a part may decide what follows.
+            solver.actor.scratch.is_counting = is_literal(formula) && !is_internal(formula);
+            solver.each(formula, |_| found += 1);
+        });
         found
     }
 

@@ -1,6 +1,7 @@
 //! The order in which Java's hash tables give their names.
 
 use super::super::solve::Solver;
+use crate::term::jason::spelling;
 use crate::term::{Symbol, Term};
 
 /// A table starts with this many buckets, and doubles them when it is three quarters full.
@@ -19,6 +20,7 @@ pub(super) enum Table {
 
 /// The list of the names. Within a bucket their order depends on the table's past, so it may be any.
 pub(super) fn in_hash_order(mut names: Vec<Symbol>, table: Table, solver: &mut Solver) -> Term {
+    names.iter().for_each(|name| spelling::counts(&Term::Atom(*name)));
     if !solver.actor.runtime.setup.purpose.is_first_format() {
         let needed = if let Table::Concurrent { most_held } = table { most_held + 1 } else { names.len() };
         let buckets = (needed * 4).div_ceil(3).next_power_of_two().max(FIRST_BUCKETS);
@@ -31,6 +33,11 @@ pub(super) fn in_hash_order(mut names: Vec<Symbol>, table: Table, solver: &mut S
         }
     }
     Term::list(names.into_iter().map(Term::Atom))
+}
+
+/// Names that share a bucket of any table share this one.
+pub(super) fn first_bucket(name: Symbol) -> usize {
+    spread(name.name()) as usize % FIRST_BUCKETS
 }
 
 /// `String.hashCode`, with its high bits folded into the low ones.

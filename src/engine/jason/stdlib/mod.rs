@@ -10,6 +10,7 @@ mod intentions;
 mod lists;
 mod plans;
 mod printing;
+mod reach;
 mod system;
 mod terms;
 mod testing;
@@ -21,8 +22,11 @@ use rustc_hash::FxHashMap;
 
 use super::answers::Answers;
 use super::failure::{Failure, failure};
+use super::footprint::Touch;
+use super::runtime::InternalAction;
 use super::solve::Solver;
 use crate::base::diagnostic::near_miss;
+use crate::term::jason::spelling;
 use crate::term::jason::unknown::fixed;
 use crate::term::{Args, Symbol, Term, sym};
 use call::{ANY, Action, Call, Reply, message_of};
@@ -104,8 +108,31 @@ impl Solver<'_, '_> {
             let is_open = value.has_arithmetic() && action.is_none_or(|action| !action.takes_unknowns);
             args.push(if is_open { fixed(&value) } else { value });
         }
-        let registered = &self.actor.runtime.settings.internal_actions;
-        if let Some((_, answer)) = registered.iter().find(|(other, _)| *other == name) {
+        if !self.actor.is_searching() {
+            return self.run(call, action.copied(), &args, is_step);
+        }
+        let (reach, is_registered) = (reach::of(action.copied(), &args), self.registered(name).is_some());
+        if reach.is_entangled || is_registered {
+            self.actor.touch(Touch::Entangles);
+        }
+        let reply = self.run(call, action.copied(), &args, is_step);
+        if reach.reads_names || is_registered {
+            args.iter().for_each(|arg| spelling::counts(&self.bindings.substitute(arg)));
+            reply.iter().for_each(|answers| answers.each_term(&mut spelling::counts));
+        }
+        reply
+    }
+
+    fn registered(&self, name: Symbol) -> Option<InternalAction> {
+        let mut all = self.actor.runtime.settings.internal_actions.iter();
+        all.find(|(other, _)| *other == name).map(|(_, answer)| answer.clone())
+    }
+
+    /// Runs a call whose arguments are worked out.
+    #[inline]
+    fn run(&mut self, call: &Term, action: Option<&Action>, args: &[Term], is_step: bool) -> Reply {
+        let name = call.view().0;
+        if let Some(answer) = self.registered(name) {
             let answers = answer(
                 fixed(&Term::list(args.iter().cloned())).canonical().items().cloned().collect::<Vec<_>>().as_slice(),
             );
@@ -115,10 +142,10 @@ impl Solver<'_, '_> {
             }
             let answers = answers.map_err(|error| failure("internal_action", message_of(&error)))?;
             let answers: Vec<_> = answers.into_iter().map(|answer| self.bindings.import(&Term::list(answer))).collect();
-            return Ok(Answers::Each(Term::list(args), Term::list(answers)));
+            return Ok(Answers::Each(Term::list(args.iter().cloned()), Term::list(answers)));
         }
         match action {
-            Some(action) => (action.run)(&mut Call { solver: self, name, args: &args, is_step }),
+            Some(action) => (action.run)(&mut Call { solver: self, name, args, is_step }),
             None if name == sym::FUNCTION => {
                 Err(failure("ia_failed", format!("`{}` is a number, not a step or a condition", self.show(call))))
             }

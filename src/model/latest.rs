@@ -62,6 +62,12 @@ impl<'a> LatestActions<'a> {
         if self.has_does { self.sets[latest].lasting } else { None }
     }
 
+    /// True if the step can change what is remembered.
+    pub fn is_moved_by(&self, step: &Step) -> bool {
+        step.action.is_some() && self.acts.iter().any(|(_, act)| !act.is_momentary)
+            || self.after_step(NO_MATCH, step) != NO_MATCH
+    }
+
     pub fn after_step(&self, before: Latest, step: &Step) -> Latest {
         let before = self.after_moment(before).unwrap_or(before);
         let tick = self.clock.filter(|_| step.takes_time).map(|atom| Match { atom, owner: None });

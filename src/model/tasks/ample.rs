@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::learn::{Effect, Tables, Unknown};
 use crate::engine::tasks::{Reach, Tasks};
-use crate::search::prove::formula::Atom;
-use crate::search::prove::latest::NO_MATCH;
-use crate::search::prove::observer::Observer;
+use crate::model::formula::Atom;
+use crate::model::latest::NO_MATCH;
+use crate::model::observer::Observer;
 use crate::theory::beliefs::BeliefBase;
 use crate::theory::footprint::Footprint;
 

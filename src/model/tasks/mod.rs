@@ -13,29 +13,18 @@ use std::sync::atomic::AtomicBool;
 
 use smallvec::SmallVec;
 
-use super::automaton::Label;
-use super::formula::Atom;
-use super::latest::NO_MATCH;
-use super::model::{Expansion, Model};
-use super::observer::Observer;
 use crate::base::error::Result;
 use crate::engine::tasks::{Parts, Tasks};
 use crate::engine::{Config, Stepper, Turn};
+use crate::model::expansion::{Expansion, Label, Model, Reduction};
+use crate::model::formula::Atom;
+use crate::model::latest::NO_MATCH;
+use crate::model::observer::Observer;
 use crate::term::Term;
 use ample::Independence;
 use edges::Edges;
 use learn::{Question, Tables, Unknown};
 use state::{Changed, ENDED, FAILED, HALTED, RESTLESS, State, WORLD, write};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Reduction {
-    None,
-    /// Tasks move freely, private steps are merged, and independent silent steps go first. Up to repeated labels,
-    /// this has each of the agent's runs, with no more actions, and perhaps others.
-    Silent,
-    /// Independent actions go first too.
-    Full,
-}
 
 pub(crate) struct Compact<'a> {
     stepper: &'a dyn Stepper,

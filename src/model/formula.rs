@@ -1,5 +1,7 @@
 //! Formulas of linear temporal logic without "next", in negation normal form.
 
+use std::collections::BTreeSet;
+
 use crate::engine::{Attitude, Question};
 use crate::term::Term;
 
@@ -18,6 +20,11 @@ pub(crate) enum Atom {
 }
 
 impl Atom {
+    /// True if it holds only where a run ends.
+    pub fn is_about_end(&self) -> bool {
+        matches!(self, Self::Done | Self::Stuck)
+    }
+
     /// What it may ask of the agents' beliefs or goals.
     pub fn question(&self) -> Option<Question<'_>> {
         match self {
@@ -147,6 +154,44 @@ impl Formula {
                 Ok(!decisive)
             }
             Self::Until(pair) | Self::Release(pair) => pair[1].is_true(atom),
+        }
+    }
+
+    /// If it only asks that some state be reached: the literals that can only help with that.
+    pub fn helpful_literals(&self) -> Vec<(u32, bool)> {
+        let (mut literals, mut open) = (BTreeSet::new(), Vec::new());
+        if let Self::Until(pair) = self {
+            open.extend((pair[0] == Self::TRUE && pair[1].is_about_one_state()).then_some(&pair[1]));
+        }
+        while let Some(part) = open.pop() {
+            if let Self::Literal(atom, truth) = *part {
+                literals.insert((atom, truth));
+            }
+            open.extend(part.parts());
+        }
+        literals.iter().copied().filter(|&(atom, truth)| !literals.contains(&(atom, !truth))).collect()
+    }
+
+    /// True if it cannot tell whether a run ends as soon as its last change is made, or a silent step later.
+    pub fn ignores_last_step(&self, atoms: &[Atom]) -> bool {
+        self.around_last_step(atoms) == Some([true; 2])
+    }
+
+    /// Whether its truth before a silent last step implies that after it, and the other way round. `None` if earlier
+    /// states may tell the difference.
+    fn around_last_step(&self, atoms: &[Atom]) -> Option<[bool; 2]> {
+        let parts: Vec<_> = self.parts().iter().map(|part| part.around_last_step(atoms)).collect::<Option<_>>()?;
+        match self {
+            Self::Literal(atom, truth) if atoms[*atom as usize].is_about_end() => Some([*truth, !truth]),
+            Self::Literal(..) | Self::All(_) | Self::Any(_) => {
+                Some([0, 1].map(|way| parts.iter().all(|part| part[way])))
+            }
+            Self::Until(pair) => {
+                Some([parts[1][0], parts[1][1] || pair[0] == Self::TRUE]).filter(|ways| *ways == [true; 2])
+            }
+            Self::Release(pair) => {
+                Some([parts[1][0] || pair[0] == Self::FALSE, parts[1][1]]).filter(|ways| *ways == [true; 2])
+            }
         }
     }
 

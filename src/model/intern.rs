@@ -1,6 +1,7 @@
 //! Numbers for values, and numbers as bytes.
 
-use std::hash::{BuildHasher, Hash};
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::OnceLock;
 
 use hashbrown::HashTable;
 use parking_lot::Mutex;
@@ -33,6 +34,58 @@ impl<T> std::ops::Index<u32> for Interner<T> {
 
     fn index(&self, id: u32) -> &T {
         &self.values[id as usize]
+    }
+}
+
+/// An [`Interner`] that keeps a description with each key.
+pub(crate) struct Table<K, D>(Interner<Described<K, D>>);
+
+struct Described<K, D>(K, OnceLock<D>);
+
+impl<K: PartialEq, D> PartialEq for Described<K, D> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl<K: Eq, D> Eq for Described<K, D> {}
+
+impl<K: Hash, D> Hash for Described<K, D> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.0.hash(hasher);
+    }
+}
+
+impl<K, D> Default for Table<K, D> {
+    fn default() -> Self {
+        Self(Interner::default())
+    }
+}
+
+impl<K: Eq + Hash, D> Table<K, D> {
+    pub fn number(&self, key: K, describe: impl FnOnce(&K) -> D) -> u32 {
+        let number = self.0.number(Described(key, OnceLock::new()));
+        let Described(key, description) = &self.0[number];
+        description.get_or_init(|| describe(key));
+        number
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.values.count()
+    }
+
+    #[inline]
+    pub fn key(&self, number: u32) -> &K {
+        &self.0[number].0
+    }
+}
+
+impl<K, D> std::ops::Index<u32> for Table<K, D> {
+    type Output = D;
+
+    #[inline]
+    fn index(&self, number: u32) -> &D {
+        self.0[number].1.wait()
     }
 }
 

@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use crate::base::error::Result;
-use crate::search::prove::unrepeatable;
+use crate::model::unrepeatable;
 use crate::term::Term;
 use crate::theory::facts::{Lookup, Predicate, atom_of};
 

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::Compact;
 use super::learn::{Effect, Question, Unknown};
 use super::state::{Changed, FAILED, HALTED, Numbers, RESTLESS, State, WORLD, write};
-use crate::search::prove::model::Expansion;
+use crate::model::expansion::Expansion;
 
 pub(super) struct Edges<'a> {
     pub model: &'a Compact<'a>,
@@ -120,7 +120,7 @@ impl<'a> Edges<'a> {
     pub fn flag(&mut self, flag: u32) {
         let State { latest, flags, tasks, facts } = self.from;
         write(&mut self.out.bytes, *latest, flags | flag, Changed::same(tasks), Changed::same(facts));
-        self.out.end_edge(None);
+        self.out.end_edge(None, 0);
     }
 
     /// Adds the edges in which `actor`, one of `tasks`, has this effect.
@@ -179,6 +179,6 @@ impl<'a> Edges<'a> {
         if self.model.with_movers {
             self.out.movers.extend_from_slice(movers);
         }
-        self.out.end_edge(effect.action);
+        self.out.end_edge(effect.action, 0);
     }
 }

@@ -1,6 +1,6 @@
 //! Which of a property's propositions are true in a configuration.
 
-use super::automaton::Label;
+use super::expansion::Label;
 use super::formula::{Atom, Formula};
 use super::latest::{Latest, LatestActions};
 use crate::base::error::{Error, Result};
@@ -14,6 +14,8 @@ pub(crate) struct Observer<'a> {
     /// The atoms that the propositions have.
     used: Vec<u32>,
     pub latest: LatestActions<'a>,
+    /// Sorted. A step that only makes these true may come sooner, and what is sought is still found.
+    pub helpful: Vec<(u32, bool)>,
 }
 
 /// A configuration in which every proposition has one answer.
@@ -49,7 +51,7 @@ impl<'a> Observer<'a> {
         used.sort_unstable();
         used.dedup();
         let latest = LatestActions::new(used.iter().map(|&number| (number, &atoms[number as usize])));
-        Self { atoms, propositions, used, latest }
+        Self { atoms, propositions, used, latest, helpful: Vec::new() }
     }
 
     pub fn used_atoms(&self) -> impl Iterator<Item = (u32, &'a Atom)> {
@@ -70,34 +72,63 @@ impl<'a> Observer<'a> {
         let mut open =
             if cases.is_empty() { vec![(config, 0)] } else { cases.into_iter().map(|case| (case, 0)).collect() };
         let mut observations = Vec::new();
-        'configs: while let Some((config, splits)) = open.pop() {
+        while let Some((config, splits)) = open.pop() {
             let mut observed = Observation { label: 0, config, is_momentary, edges: None, detail };
-            for (bit, proposition) in self.propositions.iter().enumerate() {
-                let rest = rest(proposition, &mut |atom| self.ask(atom, stepper, &mut observed, latest), &mut 0)?;
-                let truth = match rest.view() {
-                    (sym::TRUE, []) => true,
-                    (sym::FALSE, []) => false,
-                    _ => match stepper.holds(&observed.config, &rest)?.as_deref() {
-                        None => stepper.knows(&observed.config, &rest)?,
-                        Some([(truth, _)]) => *truth,
-                        Some(answers) if answers.len() > 1 && splits < 2 * self.propositions.len() => {
-                            let split = |(_, situation): &(bool, Situation)| {
-                                (Config { situation: situation.clone(), ..observed.config.clone() }, splits + 1)
-                            };
-                            open.extend(answers.iter().map(split));
-                            stepper.world().budget.check()?;
-                            continue 'configs;
-                        }
-                        Some(_) => {
-                            return Err(Error::fault(format!("the theory does not settle whether `{rest}` holds")));
-                        }
-                    },
-                };
-                observed.label |= Label::from(truth) << bit;
+            let parts = self.read(stepper, &mut observed, latest, &|_| None)?;
+            if parts.is_empty() {
+                observations.push(observed);
+            } else if splits < 2 * self.propositions.len() {
+                open.extend(
+                    parts.into_iter().map(|situation| (Config { situation, ..observed.config.clone() }, splits + 1)),
+                );
+                stepper.world().budget.check()?;
+            } else {
+                return Err(unsettled());
             }
-            observations.push(observed);
         }
         Ok(observations)
+    }
+
+    /// The label where `given` has the truth of each atom about the agents or the end. `None` if the world splits.
+    pub fn label_given(
+        &self,
+        stepper: &dyn Stepper,
+        config: Config,
+        latest: Latest,
+        given: impl Fn(u32) -> Option<bool>,
+    ) -> Result<Option<Label>> {
+        let mut observed =
+            Observation { label: 0, config, is_momentary: false, edges: None, detail: Detail::default() };
+        let splits = self.read(stepper, &mut observed, latest, &given)?;
+        Ok(splits.is_empty().then_some(observed.label))
+    }
+
+    /// Writes the label, unless a proposition splits the world. It then gives the parts.
+    fn read(
+        &self,
+        stepper: &dyn Stepper,
+        observed: &mut Observation,
+        latest: Latest,
+        given: &dyn Fn(u32) -> Option<bool>,
+    ) -> Result<Vec<Situation>> {
+        for (bit, proposition) in self.propositions.iter().enumerate() {
+            let mut ask = |atom| {
+                given(atom).map_or_else(|| self.ask(atom, stepper, observed, latest), |truth| Ok(constant(truth)))
+            };
+            let rest = rest(proposition, &mut ask, &mut 0)?;
+            let truth = match rest.view() {
+                (sym::TRUE, []) => true,
+                (sym::FALSE, []) => false,
+                _ => match stepper.holds(&observed.config, &rest)? {
+                    None => stepper.knows(&observed.config, &rest)?,
+                    Some(answers) if answers.len() == 1 => answers[0].0,
+                    Some(answers) if answers.is_empty() => return Err(unsettled()),
+                    Some(answers) => return Ok(answers.into_iter().map(|(_, situation)| situation).collect()),
+                },
+            };
+            observed.label |= Label::from(truth) << bit;
+        }
+        Ok(Vec::new())
     }
 
     /// `true`, `false`, or the formula whose truth in the world decides.
@@ -119,6 +150,10 @@ impl<'a> Observer<'a> {
         };
         Ok(constant(truth))
     }
+}
+
+fn unsettled() -> Error {
+    Error::fault("the theory does not settle whether what the property asks of the world holds")
 }
 
 fn constant(truth: bool) -> Term {

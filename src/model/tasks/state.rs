@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
-use crate::search::prove::intern::{put, take};
-use crate::search::prove::latest::Latest;
+use crate::model::intern::{put, take};
+use crate::model::latest::Latest;
 
 /// Sorted.
 pub(super) type Numbers = SmallVec<[u32; 32]>;
