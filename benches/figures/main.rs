@@ -3,6 +3,7 @@
 mod core;
 mod jason;
 mod measure;
+mod protocols;
 mod prove;
 mod scale;
 mod theories;
@@ -11,6 +12,7 @@ const GROUPS: &[(&str, fn())] = &[
     ("core", core::figures),
     ("jason", jason::figures),
     ("prove", prove::figures),
+    ("protocols", protocols::figures),
     ("scale", scale::figures),
     ("theories", theories::figures),
 ];

@@ -59,6 +59,21 @@ pub fn agentlp(args: &[&str]) -> Command {
     command
 }
 
+/// SPIN's whole search of a scratch model, in which it finds no error; `None` if SPIN is not installed.
+pub fn spin(model: &str, size: usize, compiler_flags: &str, search_flags: &str) -> Option<Measured> {
+    Command::new("spin").arg("-V").output().ok()?;
+    let script =
+        format!("spin -DN={size} -a {model} && gcc -O2 -DSAFETY {compiler_flags} -o pan pan.c && ./pan {search_flags}");
+    let measured = best(Command::new("sh").args(["-c", &script]).current_dir(env!("CARGO_TARGET_TMPDIR")), 0);
+    assert!(measured.output.contains("errors: 0"));
+    Some(measured)
+}
+
+/// Of a proof with `--json`.
+pub fn states(run: &Measured) -> f64 {
+    serde_json::from_str::<serde_json::Value>(&run.output).unwrap()["states"].as_f64().unwrap()
+}
+
 /// Writes a workload, and gives its path.
 pub fn scratch(name: &str, text: &str) -> String {
     let path: PathBuf = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);

@@ -1,9 +1,6 @@
 //! The prover beside SPIN, and its raw speed on unlike programs.
 
-use std::path::Path;
-use std::process::Command;
-
-use crate::measure::{Measured, agentlp, best, row, scratch};
+use crate::measure::{agentlp, best, row, scratch, spin, states};
 
 /// Many intentions that block one another. The last philosopher takes the forks in the other order.
 fn philosophers(seats: usize) -> String {
@@ -58,7 +55,7 @@ fn with_waiter(seats: usize) -> String {
     scratch("waiter.asl", &program.lines().filter(|line| !line.contains("action ")).collect::<Vec<_>>().join("\n"))
 }
 
-/// Jason's dialect, whose proofs keep whole configurations.
+/// Jason's dialect: equal agents that work by themselves, and then tell all the others.
 fn gossips() -> String {
     scratch(
         "gossip.asl",
@@ -67,18 +64,11 @@ fn gossips() -> String {
     scratch("gossips.mas2j", "MAS gossips { agents: gossip #4; }")
 }
 
-fn states(run: &Measured) -> f64 {
-    serde_json::from_str::<serde_json::Value>(&run.output).unwrap()["states"].as_f64().unwrap()
-}
-
 pub fn figures() {
     let ours = best(&mut agentlp(&["prove", &philosophers(12), "always not stuck", "--json"]), 0);
     row("12 philosophers", format!("{:.2} s, {:.0} MB, {} states", ours.seconds, ours.megabytes, states(&ours)), "");
-    if Command::new("spin").arg("-V").output().is_ok() {
-        let model = scratch("philosophers.pml", include_str!("philosophers.pml"));
-        let script = "spin -DN=12 -a philosophers.pml && gcc -O2 -DSAFETY -o pan pan.c && ./pan -m10000000 -w24";
-        let spin = best(Command::new("sh").args(["-c", script]).current_dir(Path::new(&model).parent().unwrap()), 0);
-        assert!(spin.output.contains("errors: 0"));
+    scratch("philosophers.pml", include_str!("philosophers.pml"));
+    if let Some(spin) = spin("philosophers.pml", 12, "", "-m10000000 -w24") {
         let ratio =
             format!("{:.2} (SPIN: {:.2} s, {:.0} MB)", ours.seconds / spin.seconds, spin.seconds, spin.megabytes);
         row("as a share of SPIN's whole time", ratio, "3");

@@ -1,0 +1,3 @@
++!cfp[source(B)] : price(P) <- .send(B, tell, bid(P)).
++accept : price(P) <- +won(P).
++reject <- +lost.
