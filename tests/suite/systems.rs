@@ -171,6 +171,8 @@ fn a_fault_of_jasons_that_is_not_copied_leaves_no_proof() {
         ("!h. +!g <- !w; a. +!w <- .suspend. +!h <- 1 < 2; 1 < 2; .succeed_goal(w).", "half suspended"),
         ("+!g <- !!h; .print(.count(.desire(h))). +!h <- .wait(never).", "count a goal twice"),
         ("+!g <- .add_plan(\"+!h <- X = .count(b(_)); .print(X).\"); !h.", "read from a string"),
+        ("+!g <- .relevant_plans({+!h(_)}, Plans); .add_plan(Plans). +!h(X) <- a(X).", "copy of its own plan"),
+        ("+!g <- .send(self, askHow, {+!h}, Plans); .add_plan(Plans). +!h <- a(.count(b)).", "copy of its own plan"),
         ("+!g <- .send(self, untell, [b(1)]).", "`untell` has a list"),
     ];
     for (plans, fault) in cases {

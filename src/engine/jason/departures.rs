@@ -24,6 +24,7 @@ pub(super) enum Departure {
     EndedWhileSuspended,
     SelectedEvent,
     CountInText,
+    CopiedPlan,
     UntoldList,
 }
 
@@ -62,6 +63,7 @@ impl Departure {
                 "`.desire` is counted, and Jason may count a goal twice in the cycle that finds its plan"
             }
             Self::CountInText => "a plan that is read from a string has `.count`, to which Jason then gives no value",
+            Self::CopiedPlan => "an agent adds a copy of its own plan, which Jason may refuse for its label",
             Self::UntoldList => "`untell` has a list or no literal, and Jason throws an exception",
         }
     }

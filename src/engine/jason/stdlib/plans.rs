@@ -107,9 +107,10 @@ fn add(call: &mut Call, given: &Term, first: bool) -> Result<(), Failure> {
         (sym::TRIGGER, _) => vec![crate::term::jason::NONE, term.clone(), Term::TRUE, crate::term::jason::steps([])],
         _ => return Err(call.wrong(0, "a plan, such as `{+!goal <- step}`")),
     };
+    let content = Term::list(parts[1..].iter().cloned()).canonical();
+    vet_copy(call, &parts[0], &content);
     let (giver, actor) = (Term::list([giver(call)]), &mut *call.solver.actor);
     let (plans, library) = (&actor.runtime.loader.plans, Arc::make_mut(&mut actor.mind.library));
-    let content = Term::list(parts[1..].iter().cloned()).canonical();
     let trigger = crate::term::jason::Trigger::from_term(&parts[1])
         .ok_or_else(|| failure("wrong_arguments", "the plan has no trigger"))?;
     if let Some(&same) = library.candidates(&trigger).iter().find(|id| *plans[**id].content() == content) {
@@ -117,8 +118,7 @@ fn add(call: &mut Call, given: &Term, first: bool) -> Result<(), Failure> {
         return Ok(());
     }
     // Another agent's automatic label may clash with one of these.
-    let is_automatic = crate::term::jason::core(&parts[0]).name().is_some_and(|name| name.starts_with("p__"));
-    let label = if is_automatic {
+    let label = if is_automatic(&parts[0]) {
         crate::term::jason::map_core(&parts[0], |_| Term::atom("undefined"))
     } else {
         parts[0].clone()
@@ -133,6 +133,22 @@ fn add(call: &mut Call, given: &Term, first: bool) -> Result<(), Failure> {
     library.add(id, first, plans);
     actor.runtime.learn(id);
     Ok(())
+}
+
+fn is_automatic(label: &Term) -> bool {
+    crate::term::jason::core(label).name().is_some_and(|name| name.starts_with("p__"))
+}
+
+/// Notes a copy of one of the agent's own plans that Jason takes for another plan with the same label.
+fn vet_copy(call: &Call, label: &Term, content: &Term) {
+    let actor = &call.solver.actor;
+    let file = |label: &Term| split(label).1.items().find(|note| note.name() == Some("url")).cloned();
+    let Some(own) = actor.mind.library.labelled(label).map(|id| actor.plan(id)) else { return };
+    // Jason compares variables by name, and renames those of a copy.
+    let is_taken_for_another = if own.content() == content { !content.is_ground() } else { is_automatic(label) };
+    if is_taken_for_another && (!is_automatic(label) || file(label) == file(&own.to_term().args()[0])) {
+        actor.depart_at(Departure::CopiedPlan, call.solver.place());
+    }
 }
 
 fn label_of(call: &mut Call, term: &Term) -> Result<Term, Failure> {
