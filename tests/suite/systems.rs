@@ -253,6 +253,12 @@ fn an_action_may_be_slow_unless_that_is_assumed_away() {
     assert_eq!(warnings(&proof(&check, "always not did(odd)", &any())), ["not-jasons-choice"]);
     assert_eq!(assumed(&check, "always not did(odd)", &in_turn()), [InstantActions]);
     assert_eq!(assumed(&check, "always not did(odd)", &any().assume(InstantActions)), [InstantActions]);
+    let refused = load(&[
+        ("a.asl", "!g. !h. +!g <- go. -!g <- +no. +!h <- 1 < 2; 1 < 2; +late."),
+        ("a.sit", "poss go if 1 > 2."),
+    ]);
+    assert_eq!(assumed(&refused, "always (late -> no)", &in_turn()), [InstantActions]);
+    assert_eq!(verdict(&refused, "always (late -> no)", &any()), Refuted);
     let cut_short = agent("!a. !b. +!a <- lift; +lifted. +!b <- .drop_intention(a).");
     assert_eq!(assumed(&cut_short, "always not stuck", &any()), [InstantActions]);
 }

@@ -10,7 +10,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Error;
 use crate::base::opaque::Opaque;
 use crate::compile::jason::plans::{Plan, PlanId};
-use crate::engine::{Detail, Purpose, Select, Step};
+use crate::engine::{Assumption, Detail, Purpose, Select, Step};
 use crate::term::jason::unknown::IdKind;
 use crate::term::jason::{Predicate, Trigger, split};
 use crate::term::{Term, sym};
@@ -102,6 +102,16 @@ impl<'a> Actor<'a> {
     /// True if this is a search that must cover all that Jason may do, and no replay of the first release's.
     pub(super) fn is_covering(&self) -> bool {
         self.is_searching() && self.runtime.setup.purpose == Purpose::Search
+    }
+
+    /// An action that fails may be as slow as any other, so a verdict names the same assumption for it.
+    pub(super) fn vet_refusal(&self) {
+        let (setup, library) = (&self.runtime.setup, &self.mind.library);
+        if self.is_covering()
+            && (setup.assumes(Assumption::InstantActions) || library.has_races || library.has_sleep_plans)
+        {
+            setup.coverage.rely_on(Assumption::InstantActions);
+        }
     }
 
     /// False in a replay of the first release's proofs. That release strayed from Jason in the order of intentions, in

@@ -115,6 +115,7 @@ impl Solver<'_, '_> {
     pub fn act(&mut self, action: &Term) -> Result<Vec<Trigger>, Failure> {
         let (runtime, plain) = (self.actor.runtime, &unknown::fixed(crate::term::jason::bare(action)));
         let refuse = |solver: &Self, why: &str| {
+            solver.actor.vet_refusal();
             Err(failure("action_failed", format!("the action `{}` {why}", solver.show(action))))
         };
         if !is_literal(plain) {
