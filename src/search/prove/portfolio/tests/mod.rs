@@ -2,6 +2,7 @@
 //!
 //! `AGENTLP_SEEDS=1000..9000` tries other systems, and prints how many properties were compared.
 
+mod properties;
 mod systems;
 
 use std::collections::{BTreeMap, HashSet};
@@ -17,9 +18,10 @@ use crate::search::prove::claim::Claim;
 use crate::search::prove::explore::explore;
 use crate::search::prove::{Method, Prover};
 use crate::{Agent, Engine, Options};
+use properties::Sampler;
 use systems::Writer;
 
-const MOST_STATES: usize = 5_000;
+const MOST_STATES: usize = 3_000;
 
 const NONE: Reductions =
     Reductions { order: Reduction::None, loose: false, percepts: false, renumbering: false, symmetry: false };
@@ -53,6 +55,21 @@ fn system(writer: &mut Writer, seed: u64) -> (Agent, Options, String) {
     let text = format!("seed {seed}, {select:?}, {assumed:?}\n{text}");
     let agent = Agent::load(folder.path().join("m.mas2j")).unwrap_or_else(|error| panic!("{error}\n{text}"));
     (agent, assumed.into_iter().fold(Options::default().select(select), Options::assume), text)
+}
+
+fn claim(property: &str) -> Claim {
+    let parsed = crate::syntax::property::parse(&Source::new("property", property)).unwrap();
+    Claim::new(&parsed, true, false, &|_, _| Ok(Vec::new())).unwrap()
+}
+
+fn stepper(agent: &Agent, options: &Options, claim: &Claim) -> Box<dyn Stepper> {
+    let setup = agent.setup(options, Select::Any);
+    agent
+        .stepper(
+            Engine::Native,
+            Setup { watched: claim.watched(), watched_contents: claim.watched_contents(), ..setup },
+        )
+        .unwrap()
 }
 
 #[test]
@@ -106,12 +123,12 @@ fn compare(search: &Search, context: &str, counts: &mut Counts) -> bool {
         let tables = Tables::new(&system, search.observer, bounds.fair);
         let mut model = Vector::new(&tables, reductions).unwrap();
         let Explored { finding, states, .. } = explore(&mut model, &product, bounds).unwrap();
+        count(name, states < plain.states);
         match finding {
             Finding::NoRun => {
                 assert!(shortest.is_none(), "{name} misses a run\n{context}");
                 let has_gap = |stepper: &dyn Stepper| stepper.setup().coverage.gap().is_some();
                 assert!(has_gap(&system) || !has_gap(search.stepper), "{name} misses a gap\n{context}");
-                count(name, states < plain.states);
             }
             Finding::Run(hops, tail) if !reductions.loose && bounds.fair == search.bounds.fair => {
                 let (run, Some(shortest)) = ((hops, tail), &shortest) else {
@@ -142,16 +159,14 @@ fn compare(search: &Search, context: &str, counts: &mut Counts) -> bool {
 #[test]
 fn each_reduction_and_all_together_agree_with_none() {
     let mut counts = Counts::new();
-    for seed in seeds(60) {
+    for seed in seeds(30) {
         let mut writer = Writer::new(seed);
         let (agent, options, text) = system(&mut writer, seed);
-        for round in 0..6 {
-            let (property, fair) = (writer.property(), round % 2 == 1);
-            let parsed = crate::syntax::property::parse(&Source::new("property", &property)).unwrap();
-            let claim = Claim::new(&parsed, true, false, &|_, _| Ok(Vec::new())).unwrap();
-            let setup = agent.setup(&options, Select::Any);
-            let setup = Setup { watched: claim.watched(), watched_contents: claim.watched_contents(), ..setup };
-            let stepper = &*agent.stepper(Engine::Native, setup).unwrap();
+        let mut sampler = Sampler::new(&agent, &options, writer.atoms(), seed);
+        for round in 0..10 {
+            let (property, fair) = (sampler.property(), round % 2 == 1);
+            let claim = claim(&property);
+            let stepper = &*stepper(&agent, &options, &claim);
             let bounds = Bounds { threads: 1, fair, max_actions: None, max_states: MOST_STATES, progress: &0.into() };
             let (atoms, method) = (&claim.atoms, Method::Reduced);
             let prover = Prover { stepper, atoms, bounds, method, wants_run: true, wants_advice: false, along: None };

@@ -1,4 +1,4 @@
-//! Random systems of a hub and equal workers, and random properties of them.
+//! Random systems of a hub and equal workers.
 
 use fastrand::Rng;
 
@@ -33,8 +33,6 @@ pub struct Writer {
     random: Rng,
     features: Vec<Feature>,
     workers: usize,
-    /// The text so far.
-    programs: String,
 }
 
 impl Writer {
@@ -42,7 +40,7 @@ impl Writer {
         let mut random = Rng::with_seed(seed);
         let mut features: Vec<_> = (0..random.usize(1..=3)).map(|_| FEATURES[random.usize(..FEATURES.len())]).collect();
         features.extend([Races, World].into_iter().filter(|_| random.u8(..4) == 0));
-        Self { workers: [1, 2, 2, 2, 3][random.usize(..5)], random, features, programs: String::new() }
+        Self { workers: [1, 1, 2, 2, 2, 2, 3][random.usize(..7)], random, features }
     }
 
     fn has(&self, feature: Feature) -> bool {
@@ -54,7 +52,7 @@ impl Writer {
     }
 
     fn condition(&mut self) -> String {
-        let mut options = vec!["fixed", "told", "x"];
+        let mut options = vec!["fixed", "told", "told", "x"];
         options
             .extend(["x", "y", "told", "n(1)", ".count(told[source(_)]) > 1"].into_iter().filter(|_| self.has(Races)));
         options.extend(["lit", "lit", "lit", "warm"].into_iter().filter(|_| self.has(World)));
@@ -69,11 +67,12 @@ impl Writer {
     fn step(&mut self, is_hub: bool, later: Option<&str>) -> String {
         let mut options = vec!["+x", "+y", "+z", "act(1)", "act(2)", "IF", "IF", ".send(S, tell, told)"];
         options.push(if is_hub { ".broadcast(tell, told)" } else { ".send(hub, tell, told)" });
+        options.extend(["!!first(1)", "!first(2)", ".send(hub, achieve, first(1))", ".send(hub, achieve, first(2))"]);
         if later.is_some() {
             options.extend(["!GOAL", "!!GOAL", ".send(S, achieve, GOAL)"]);
             options.extend([if is_hub { ".broadcast(achieve, GOAL)" } else { ".send(hub, achieve, GOAL)" }; 3]);
         }
-        for feature in &self.features {
+        for feature in [&self.features[..], &self.features].concat() {
             options.extend_from_slice(match feature {
                 Races => &["-x", "-y", "-+n(1)", "-+n(2)", ".abolish(told)", ".send(S, untell, told)"],
                 Atomic => &[],
@@ -110,7 +109,7 @@ impl Writer {
             let steps: Vec<_> = (0..[1, 1, 2][writer.random.usize(..3)]).map(|_| writer.step(is_hub, later)).collect();
             steps.join("; ")
         };
-        let guarded = match self.random.u8(..4) {
+        let guarded = match self.random.u8(..3) {
             0 => format!("{label}{trigger}[source(S)] : {} <- {}.\n", self.condition(), body(self)),
             _ => String::new(),
         };
@@ -128,6 +127,7 @@ impl Writer {
                 text += &format!("{reaction} <- {step}.\n");
             }
         }
+        text += self.one_of(&["+!first(K) <- act(K).\n", "+!first(K) : not first(_) <- +first(K).\n+!first(_).\n"]);
         if self.has(Loops) {
             text += self.one_of(&["+!spin <- !spin.\n", "+!spin <- act(3); !spin.\n", "+!spin <- .wait(1); !spin.\n"]);
             text += "+!flip : not y <- +y; !flip.\n+!flip : y <- -y; !flip.\n";
@@ -135,13 +135,12 @@ impl Writer {
         if self.has(Failures) && self.random.bool() {
             text += "-!two <- +z.\n";
         }
-        self.programs += &text;
         text
     }
 
     /// Each with its name.
     pub fn files(&mut self) -> Vec<(&'static str, String)> {
-        let starters = self.random.u8(1..4);
+        let starters = self.random.u8(1..6).min(3);
         let mut files = vec![
             ("m.mas2j", format!("MAS m {{ agents: hub; w #{}; }}", self.workers)),
             ("hub.asl", self.program(true, starters & 1 != 0)),
@@ -153,49 +152,18 @@ impl Writer {
         files
     }
 
-    /// As a rule, one that speaks of something in the programs.
-    fn atom(&mut self) -> String {
-        let atoms = [
-            ("knows(x)", "+x"),
-            ("knows(y)", "+y"),
-            ("knows(z)", "+z"),
-            ("knows(x & not y)", "+x"),
-            ("knows(told)", "tell, told"),
-            ("knows(n(V) & V < 1.5)", "-+n"),
-            ("knows(lit)", "lit"),
-            ("does(act(1))", "act(1)"),
-            ("does(act(2))", "act(2)"),
-            ("did(act(1))", "act(1)"),
-            ("does(.send(_, tell, told))", "tell, told"),
-            ("intends(two)", "Agenda"),
-            ("desires(two)", "Agenda"),
-        ];
-        let is_met = |cue: &str| self.programs.contains(cue) || self.random.clone().u8(..16) == 0;
-        let mut options: Vec<_> = atoms.into_iter().filter(|(_, cue)| is_met(cue)).map(|(atom, _)| atom).collect();
-        options.extend(options.clone().into_iter().filter(|atom| atom.starts_with("knows")));
-        let of_system = options.len();
-        options.extend(["done", "done", "failed", "stuck"]);
-        options.extend(["holds(lit)", "holds(lit)"].into_iter().filter(|_| self.has(World)));
-        options.extend(["holds(warm)"].into_iter().filter(|_| self.has(World) && self.random.u8(..4) == 0));
-        let chosen = self.random.usize(..options.len());
-        let worker = if self.workers == 1 { "w:" } else { "w1:" };
-        let owner = if chosen < of_system { self.one_of(&["", "", "", "hub:", "hub:", worker]) } else { "" };
-        format!("{}{owner}{}", self.one_of(&["", "", "not "]), options[chosen])
-    }
-
-    pub fn property(&mut self) -> String {
-        let [a, b, c] = ["V1", "V2", "V3"].map(|variable| self.atom().replace('V', variable));
-        match self.random.u8(..12) {
-            0 | 1 => format!("always not ({a} & {b})"),
-            2 | 3 => format!("always not ({a} & {b} & {c})"),
-            4 => format!("always (done -> {a} | {b})"),
-            5 => format!("always ({a} -> always ({b} | {c}))"),
-            6 => format!("({a} until {b}) | always {c}"),
-            7 => format!("eventually ({a} | {b})"),
-            8 => format!("always ({a} -> eventually {b})"),
-            9 => format!("always eventually ({a} | {b})"),
-            10 => format!("eventually always ({a} | {b})"),
-            _ => format!("not eventually ({a} & eventually ({b} & eventually {c}))"),
-        }
+    /// All that a property may ask.
+    pub fn atoms(&self) -> Vec<String> {
+        let mut own = vec!["knows(x)", "knows(y)", "knows(z)", "knows(told)", "knows(first(1))", "knows(x & not y)"];
+        own.extend(["does(act(1))", "does(act(2))", "did(act(1))", "does(.send(_, tell, told))"]);
+        own.extend(self.has(Agenda).then_some("intends(two)"));
+        own.extend(self.has(World).then_some("knows(lit)"));
+        own.extend((self.has(Races) || self.has(Draws)).then_some("knows(n(V) & V < 1.5)"));
+        let owners = ["", "hub:", if self.workers == 1 { "w:" } else { "w1:" }];
+        let mut atoms: Vec<_> =
+            owners.iter().flat_map(|owner| own.iter().map(move |atom| format!("{owner}{atom}"))).collect();
+        atoms.extend(["done", "failed", "stuck"].map(String::from));
+        atoms.extend(self.has(World).then(|| "holds(lit)".into()));
+        atoms
     }
 }
