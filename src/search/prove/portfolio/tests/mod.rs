@@ -4,8 +4,10 @@
 
 mod properties;
 mod systems;
+mod traps;
 
 use std::collections::{BTreeMap, HashSet};
+use std::path::Path;
 
 use super::*;
 use crate::base::source::Source;
@@ -43,17 +45,22 @@ fn seeds(usual: u64) -> std::ops::Range<u64> {
     given.map_or(0..usual, |(first, end)| first.parse().unwrap()..end.parse().unwrap())
 }
 
+fn load(files: &[(impl AsRef<Path>, String)], context: &str) -> Agent {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    Agent::load(folder.path().join("m.mas2j")).unwrap_or_else(|error| panic!("{error}\n{context}"))
+}
+
 /// The system, its options, and all that it takes to try it again.
 fn system(writer: &mut Writer, seed: u64) -> (Agent, Options, String) {
-    let (folder, files) = (tempfile::tempdir().unwrap(), writer.files());
-    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    let files = writer.files();
     let select = [Select::Jason, Select::Any, Select::Jason, Select::First, Select::Jason][seed as usize % 5];
     let assumed = [(Assumption::PatientTimers, 3), (Assumption::Seed, 7), (Assumption::InstantActions, 4)];
     let assumed: Vec<_> =
         assumed.into_iter().filter(|(_, every)| seed.is_multiple_of(*every)).map(|(name, _)| name).collect();
     let text: String = files.iter().map(|(name, text)| format!("--- {name}\n{text}\n")).collect();
     let text = format!("seed {seed}, {select:?}, {assumed:?}\n{text}");
-    let agent = Agent::load(folder.path().join("m.mas2j")).unwrap_or_else(|error| panic!("{error}\n{text}"));
+    let agent = load(&files, &text);
     (agent, assumed.into_iter().fold(Options::default().select(select), Options::assume), text)
 }
 
@@ -156,6 +163,39 @@ fn compare(search: &Search, context: &str, counts: &mut Counts) -> bool {
     true
 }
 
+fn check(agent: &Agent, options: &Options, (property, fair): (&str, bool), text: &str, counts: &mut Counts) -> bool {
+    let claim = claim(property);
+    let stepper = &*stepper(agent, options, &claim);
+    let bounds = Bounds { threads: 1, fair, max_actions: None, max_states: MOST_STATES, progress: &0.into() };
+    let (atoms, method) = (&claim.atoms, Method::Reduced);
+    let prover = Prover { stepper, atoms, bounds, method, wants_run: true, wants_advice: false, along: None };
+    let (automaton, context) = (Automaton::new(&claim.sought).unwrap(), format!("{property}, fair: {fair}, {text}"));
+    prover.with_search(&claim.sought, automaton, |search| compare(search, &context, counts)).0
+}
+
+#[test]
+fn each_rule_keeps_its_race() {
+    for trap in traps::TRAPS {
+        let roles: String = trap.roles.iter().map(|(role, _)| format!("{role}; ")).collect();
+        let name = |role: &str| format!("{}.asl", role.split(' ').next().unwrap());
+        let mut files: Vec<_> = trap.roles.iter().map(|(role, text)| (name(role), text.to_string())).collect();
+        files.push(("m.mas2j".into(), format!("MAS m {{ agents: {roles} }}")));
+        files.extend((!trap.theory.is_empty()).then(|| ("m.sit".into(), trap.theory.into())));
+        let agent = load(&files, trap.what);
+        for select in [Select::Any].into_iter().chain(trap.is_in_turn_too.then_some(Select::Jason)) {
+            let (options, text) = (Options::default().select(select), format!("{}, {select:?}", trap.what));
+            for property in trap.properties {
+                let counts = &mut Counts::new();
+                assert!(
+                    check(&agent, &options, (property, true), &text, counts) && counts["refuted"] == 1,
+                    "{property}, {text}"
+                );
+            }
+            check(&agent, &options, ("eventually x", true), &text, &mut Counts::new());
+        }
+    }
+}
+
 #[test]
 fn each_reduction_and_all_together_agree_with_none() {
     let mut counts = Counts::new();
@@ -165,14 +205,7 @@ fn each_reduction_and_all_together_agree_with_none() {
         let mut sampler = Sampler::new(&agent, &options, writer.atoms(), seed);
         for round in 0..10 {
             let (property, fair) = (sampler.property(), round % 2 == 1);
-            let claim = claim(&property);
-            let stepper = &*stepper(&agent, &options, &claim);
-            let bounds = Bounds { threads: 1, fair, max_actions: None, max_states: MOST_STATES, progress: &0.into() };
-            let (atoms, method) = (&claim.atoms, Method::Reduced);
-            let prover = Prover { stepper, atoms, bounds, method, wants_run: true, wants_advice: false, along: None };
-            let (automaton, context) =
-                (Automaton::new(&claim.sought).unwrap(), format!("{property}, fair: {fair}, {text}"));
-            if !prover.with_search(&claim.sought, automaton, |search| compare(search, &context, &mut counts)).0 {
+            if !check(&agent, &options, (&property, fair), &text, &mut counts) {
                 break;
             }
         }
