@@ -191,7 +191,9 @@ fn each_rule_keeps_its_race() {
                     "{property}, {text}"
                 );
             }
-            check(&agent, &options, ("eventually x", true), &text, &mut Counts::new());
+            for property in ["eventually x", "always not y"] {
+                check(&agent, &options, (property, true), &text, &mut Counts::new());
+            }
         }
     }
 }

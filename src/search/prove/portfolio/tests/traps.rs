@@ -137,7 +137,11 @@ pub const TRAPS: &[Trap] = &[
     trap(
         "names are spelt",
         &[
-            ("hub", "@[atomic] +!meet[source(A)] : not one <- +one; if (.substring(\"1\", A)) { +x }. +!meet."),
+            (
+                "hub",
+                "@[atomic] +!meet[source(A)] : not one(_) <- +one(A). +!meet <- !!test. \
+                 +!test : one(A) & .substring(\"1\", A) <- +x. +!test.",
+            ),
             ("w #2", MEET),
         ],
         EITHER,
@@ -158,7 +162,7 @@ pub const TRAPS: &[Trap] = &[
         &[
             (
                 "hub",
-                "@[atomic] +!meet[source(A)] : not one(_) <- +one(A); .send(A, achieve, back). +!meet. +!back[source(B)] : one(B) <- +x.",
+                "@[atomic] +!meet[source(A)] : not one(_) <- +one(A); .send(A, achieve, back). +!meet. +!back[source(B)] : one(B) <- +x. +!back <- +y.",
             ),
             ("w #3", "!g. +!g <- .send(hub, achieve, meet). +!back <- .send(hub, achieve, back)."),
         ],
