@@ -108,7 +108,8 @@ impl<'t> Edges<'t> {
         }
         let moment = tables.observer.latest.after_moment(from.latest);
         if let Some(latest) = moment {
-            if tables.truths.sees_ends {
+            // The moment is also the end of the run, if nothing follows it.
+            if tables.truths.sees_ends && (commons.is_stopped || !self.can_go_on()?) {
                 return Ok(false);
             }
             self.model.write_sorted(State { latest, ..from.copy() }, self.cache, &mut out.bytes)?;
@@ -136,6 +137,17 @@ impl<'t> Edges<'t> {
         };
         out.end_view(label, moment.is_none());
         Ok(true)
+    }
+
+    /// True if some local step surely has an edge.
+    fn can_go_on(&mut self) -> Result<bool> {
+        self.list_moves()?;
+        for at in 0..self.moves.len() {
+            if !self.learnt(at)?.effects.is_empty() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn give_up(&mut self) -> bool {

@@ -5,8 +5,11 @@ use rustc_hash::FxHashSet;
 use super::Prover;
 use crate::base::budget::Limit;
 use crate::base::error::{Error, Result};
-use crate::engine::{Chooser, Detail, Outcome};
+use crate::engine::Chooser;
+use crate::model::expansion::{Expansion, Model};
 use crate::model::formula::{Act, Atom, Formula};
+use crate::model::observer::Observer;
+use crate::model::vector::{Reductions, Tables, Vector};
 use crate::term::Term;
 
 /// The steps of the sample run, besides a small share of what the proof took.
@@ -35,23 +38,25 @@ impl Prover<'_> {
 
     /// Follows one run until it ends or repeats itself. `states` is the size of the proof.
     pub fn sample(&self, states: usize) -> Result<Sample> {
+        let atoms = [&any_deed()[..], &[Atom::Stuck]].concat();
+        let observer = Observer::new(&atoms, vec![acts(), Formula::Literal(2, true)]);
+        let mut model = Vector::new(&Tables::new(self.stepper, &observer, false), Reductions::default())?;
         let (mut sample, mut chooser) = (Sample::default(), Chooser(fastrand::Rng::with_seed(0)));
-        let (mut seen, mut repeats) = (FxHashSet::default(), 0);
-        let mut next = self.stepper.initial()?;
-        for _ in 0..SAMPLE_STEPS + states / 256 {
+        let (mut seen, mut repeats, out) = (FxHashSet::default(), 0, &mut Expansion::default());
+        let mut starts = model.initial()?;
+        let mut state = starts.swap_remove(chooser.index(starts.len()));
+        while seen.len() + repeats < SAMPLE_STEPS + states / 256 {
             self.stepper.world().budget.check()?;
-            let config = next.swap_remove(chooser.index(next.len()));
-            let edges = self.stepper.successors(&config, Detail { messages: true, ..Detail::default() })?;
-            sample.acts |= edges.iter().any(|(step, _)| step.action.is_some() || !step.sent.is_empty());
-            if edges.is_empty() {
-                sample.is_stuck = self.stepper.outcome(&config)? == Outcome::Stuck;
+            out.clear();
+            model.expand(&state, out)?;
+            let label = out.views.first().map_or(0, |view| view.label);
+            (sample.acts, sample.is_stuck) = (sample.acts || label & 1 != 0, label & 2 != 0);
+            // The moment of an action is no step.
+            repeats += usize::from(label & 1 == 0 && !seen.insert(state));
+            if out.edges.is_empty() || repeats > if self.bounds.fair { FAIR_ROUNDS } else { 0 } {
                 break;
             }
-            repeats += usize::from(!seen.insert(config));
-            if repeats > if self.bounds.fair { FAIR_ROUNDS } else { 0 } {
-                break;
-            }
-            next = edges.into_iter().map(|(_, config)| config).collect();
+            state = out.bytes[out.edges[chooser.index(out.edges.len())].target.clone()].to_vec();
         }
         Ok(sample)
     }
@@ -72,9 +77,16 @@ impl Prover<'_> {
 
     /// True if no run does an action or sends a message.
     pub fn never_acts(&self, sample: &Sample) -> Result<bool> {
-        let any = [Term::Var(0), Term::compound(".send", (0..3).map(Term::Var))];
-        let atoms = any.map(|pattern| Atom::Act(Act { is_momentary: true, has_agent: false, pattern }));
-        let acts = Formula::any([0, 1].map(|atom| Formula::Literal(atom, true))).eventually();
-        Ok(!sample.acts && Prover { atoms: &atoms, wants_run: true, ..*self }.excludes(&acts)?)
+        Ok(!sample.acts && Prover { atoms: &any_deed(), wants_run: true, ..*self }.excludes(&acts().eventually())?)
     }
+}
+
+/// The atoms of any action, and of any message.
+fn any_deed() -> [Atom; 2] {
+    let any = [Term::Var(0), Term::compound(".send", (0..3).map(Term::Var))];
+    any.map(|pattern| Atom::Act(Act { is_momentary: true, has_agent: false, pattern }))
+}
+
+fn acts() -> Formula {
+    Formula::any([0, 1].map(|atom| Formula::Literal(atom, true)))
 }

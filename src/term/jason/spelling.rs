@@ -1,5 +1,6 @@
 //! Where a step depends on how a name is spelt. A search may swap equal agents only if no step does so with theirs.
 
+use super::core;
 use super::unknown::ask;
 use crate::term::Term;
 
@@ -13,7 +14,7 @@ pub(crate) fn counts(term: &Term) {
 pub(crate) fn orders(notes: &Term) {
     if notes.items().nth(1).is_some() {
         for note in notes.items() {
-            let has_rival = || notes.items().filter(|other| other.name() == note.name()).nth(1).is_some();
+            let has_rival = || notes.items().filter(|other| core(other).name() == core(note).name()).nth(1).is_some();
             if note.args().is_empty() || !note.view().0.is_ordinary() || has_rival() {
                 counts(note);
             }

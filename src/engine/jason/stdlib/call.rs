@@ -7,7 +7,7 @@ use super::super::answers::Answers;
 use super::super::failure::{Failure, failure};
 use super::super::solve::Solver;
 use crate::term::jason::unknown::{example, fixed, is_open};
-use crate::term::jason::{Trigger, core, is_list, is_literal};
+use crate::term::jason::{Trigger, core, is_list, is_literal, spelling};
 use crate::term::{Symbol, Term};
 
 pub(super) type Reply = Result<Answers, Failure>;
@@ -150,6 +150,7 @@ impl<'c> Call<'c, '_, '_> {
     pub fn parse(&mut self, text: &str) -> Result<Term, Failure> {
         let term = self.solver.actor.runtime.loader.term(text);
         let term = term.map_err(|error| self.error(format!("cannot read `{text}`: {}", message_of(&error))))?;
+        spelling::counts(&term);
         Ok(self.solver.bindings.import(&term))
     }
 

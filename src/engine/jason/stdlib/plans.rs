@@ -180,6 +180,8 @@ fn remove(call: &mut Call, given: &Term) -> Result<(), Failure> {
 }
 
 fn include(call: &mut Call) -> Reply {
+    // The file may name any agent.
+    call.solver.actor.runtime.setup.coverage.tell_apart_where(|_| true);
     let space = match call.args.get(1) {
         None => sym::DEFAULT,
         Some(Term::Atom(space)) => *space,

@@ -158,6 +158,17 @@ pub const TRAPS: &[Trap] = &[
         EITHER,
     ),
     trap(
+        "a name comes from a string",
+        &[
+            (
+                "hub",
+                "@[atomic] +!meet[source(A)] : not one(_) <- +one(A). +!meet <- .signal(\"+is(w1)\"). +is(A) : one(A) <- +x.",
+            ),
+            ("w #2", MEET),
+        ],
+        EITHER,
+    ),
+    trap(
         "a name is on its way",
         &[
             (
