@@ -1,6 +1,6 @@
 //! The vector model against the engine, and each reduction against none, on random systems.
 //!
-//! `AGENTLP_SEEDS=1000..9000` tries other systems, and prints how many properties were compared.
+//! `AGENTLP_SEEDS=1000..9000` tries other systems. With `--nocapture` it prints how many properties were compared.
 
 mod properties;
 mod systems;
@@ -42,7 +42,8 @@ const VARIANTS: [(&str, Reductions); 8] = [
 fn seeds(usual: u64) -> std::ops::Range<u64> {
     let given = std::env::var("AGENTLP_SEEDS").ok();
     let given = given.as_ref().and_then(|range| range.split_once(".."));
-    given.map_or(0..usual, |(first, end)| first.parse().unwrap()..end.parse().unwrap())
+    let factor = std::env::var("AGENTLP_THOROUGH").map_or(1, |factor| factor.parse().unwrap());
+    given.map_or(0..usual * factor, |(first, end)| first.parse().unwrap()..end.parse().unwrap())
 }
 
 fn load(files: &[(impl AsRef<Path>, String)], context: &str) -> Agent {
