@@ -176,6 +176,7 @@ fn check(agent: &Agent, options: &Options, (property, fair): (&str, bool), text:
 
 #[test]
 fn each_rule_keeps_its_race() {
+    let mut all = Counts::new();
     for trap in traps::TRAPS {
         let roles: String = trap.roles.iter().map(|(role, _)| format!("{role}; ")).collect();
         let name = |role: &str| format!("{}.asl", role.split(' ').next().unwrap());
@@ -193,10 +194,11 @@ fn each_rule_keeps_its_race() {
                 );
             }
             for property in ["eventually x", "always not y"] {
-                check(&agent, &options, (property, true), &text, &mut Counts::new());
+                check(&agent, &options, (property, true), &text, &mut all);
             }
         }
     }
+    assert!(VARIANTS.iter().all(|(name, _)| all[*name] > 0), "some reduction never saves a state: {all:?}");
 }
 
 #[test]
@@ -218,5 +220,4 @@ fn each_reduction_and_all_together_agree_with_none() {
         counts["refuted"] > 30 && counts["properties"] - counts["refuted"] > 30 && counts["fair"] > 10,
         "{counts:?}"
     );
-    assert!(VARIANTS.iter().all(|(name, _)| counts[*name] > 0), "some reduction never saves a state: {counts:?}");
 }
