@@ -173,6 +173,7 @@ fn a_fault_of_jasons_that_is_not_copied_leaves_no_proof() {
         ("+!g <- .add_plan(\"+!h <- X = .count(b(_)); .print(X).\"); !h.", "read from a string"),
         ("+!g <- .relevant_plans({+!h(_)}, Plans); .add_plan(Plans). +!h(X) <- a(X).", "copy of its own plan"),
         ("+!g <- .send(self, askHow, {+!h}, Plans); .add_plan(Plans). +!h <- a(.count(b)).", "copy of its own plan"),
+        ("+!g <- false. -!g.", "takes it for an action"),
         ("+!g <- .send(self, untell, [b(1)]).", "`untell` has a list"),
     ];
     for (plans, fault) in cases {

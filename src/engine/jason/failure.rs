@@ -2,6 +2,7 @@
 
 use super::actor::Actor;
 use super::agenda::{State, Task, names_among, shortened, show_trigger};
+use super::departures::Departure;
 use super::solve::Solver;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Error;
@@ -88,6 +89,9 @@ impl Solver<'_, '_> {
 
     /// The failure of a test goal or a comparison.
     pub fn untrue(&self, formula: &Term, is_test: bool) -> Failure {
+        if !is_test && matches!(formula.view(), (sym::FALSE, []) | (sym::NOT, [_])) {
+            self.actor.depart_at(Departure::FalseStep, self.place());
+        }
         let formula = self.show(&self.bindings.substitute(formula));
         match is_test {
             true => failure("test_goal_failed", format!("Failed to test '{formula}'")),

@@ -206,7 +206,7 @@ impl Portfolio<'_, '_> {
         self.credit += work as isize;
         while self.credit > 0 {
             let (asked, most) = (self.whole.model.asked(), self.search.bounds.max_states);
-            let (run, states) = self.search.probe(self.whole, 0, self.probes, most.min(work))?;
+            let (run, states) = self.search.probe(self.whole, 0, self.probes, [most.min(work), asked + work])?;
             self.probes += 1;
             // Each state is expanded twice, with every edge.
             self.credit -= (4 * states + ASKING * (self.whole.model.asked() - asked)) as isize;

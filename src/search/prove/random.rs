@@ -75,8 +75,15 @@ pub(super) fn size((hops, tail): &Run) -> (usize, usize) {
 }
 
 impl Search<'_> {
-    /// Tries the run with this number. Gives how many states it went through.
-    pub fn probe(&self, whole: Whole, seed: u64, number: u64, most: usize) -> Result<(Option<Run>, usize)> {
+    /// Tries the run with this number, for `most` steps or until the engine has been asked `most_asked` times in all.
+    /// Gives how many states it went through.
+    pub fn probe(
+        &self,
+        whole: Whole,
+        seed: u64,
+        number: u64,
+        [most, most_asked]: [usize; 2],
+    ) -> Result<(Option<Run>, usize)> {
         let rng = &mut Rng::with_seed(FxBuildHasher.hash_one((Rng::with_seed(seed).u64(..), number)));
         // Nobody knows how long a run is, so changes of priority come at any rate from each step to hardly ever.
         let (rarity, mut left) =
@@ -85,7 +92,7 @@ impl Search<'_> {
         let budget = &self.stepper.world().budget;
         let states = walk(whole, &whole.starts[rng.usize(..whole.starts.len())], |edges, has_returned| {
             (left, returns) = (left.checked_sub(1)?, returns + usize::from(has_returned));
-            if returns > MOST_RETURNS || left % 256 == 0 && budget.check().is_err() {
+            if returns > MOST_RETURNS || whole.model.asked() > most_asked || left % 8 == 0 && budget.check().is_err() {
                 return None;
             }
             if let Some(who) = running.filter(|_| has_returned || rng.usize(..rarity) == 0) {
@@ -185,7 +192,7 @@ impl Search<'_> {
         self.crew.each(&mut shares, |thread, probed| {
             for number in (first + thread as u64 * RUNS_PER_ROUND..).take(RUNS_PER_ROUND as usize) {
                 if probed.last().is_none_or(|last| matches!(last, Ok((None, _)))) {
-                    probed.push(self.probe(whole, seed, number, most));
+                    probed.push(self.probe(whole, seed, number, [most, usize::MAX]));
                 }
             }
         });

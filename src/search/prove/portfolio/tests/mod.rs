@@ -136,7 +136,12 @@ fn compare(search: &Search, context: &str, counts: &mut Counts) -> bool {
             Finding::NoRun => {
                 assert!(shortest.is_none(), "{name} misses a run\n{context}");
                 let has_gap = |stepper: &dyn Stepper| stepper.setup().coverage.gap().is_some();
-                assert!(has_gap(&system) || !has_gap(search.stepper), "{name} misses a gap\n{context}");
+                // Under other formulas a gap may lie past the point at which a run is decided.
+                let is_invariant = !search.observer.helpful.is_empty();
+                assert!(
+                    has_gap(&system) || !has_gap(search.stepper) || !is_invariant,
+                    "{name} misses a gap\n{context}"
+                );
             }
             Finding::Run(hops, tail) if !reductions.loose && bounds.fair == search.bounds.fair => {
                 let (run, Some(shortest)) = ((hops, tail), &shortest) else {
