@@ -16,7 +16,7 @@ use crate::report::{proof as text, saved};
 use crate::syntax::{Sentence, property};
 use crate::{Agent, Diagnostic, Options, Proof, Search, Source, Verdict};
 
-/// Prove a temporal property of every run, or show a shortest counterexample
+/// Prove a temporal property of every run, or show a counterexample
 #[derive(Args)]
 #[command(after_help = "Examples:
   agentlp prove table.asl 'always not stuck'

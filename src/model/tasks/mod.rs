@@ -1,4 +1,4 @@
-//! The tuned model, for an engine whose mind is a multiset of tasks. docs/proving.md argues for its reductions.
+//! The tuned model, for an engine whose mind is a multiset of tasks. docs/reductions.md argues for its reductions.
 //!
 //! A state is the numbers of its tasks and its beliefs. The engine is asked about one task at a time, and only
 //! about beliefs that it has not been asked about before. So most states are expanded without touching a term.

@@ -1,7 +1,7 @@
 //! The model of any engine under any theory. A state is a vector of numbered parts.
 //!
 //! In Jason's dialect each agent has parts of its own, and a step is remembered by the parts that it read. So most
-//! states are expanded without touching a term. docs/proving.md argues for the reductions.
+//! states are expanded without touching a term. docs/reductions.md argues for the reductions.
 
 mod ample;
 mod edges;

@@ -232,10 +232,10 @@ impl<'a> Explorer<'a> {
                 stretch.statuses = statuses;
             }
             self.work += batch.len() + ASKING * (self.model.asked() - asked);
-            self.bounds.progress.store(self.attempt.visited.len(), Relaxed);
+            self.bounds.progress.store(self.states(), Relaxed);
             // Looking at growing intervals finds a cycle in an infinite graph, and adds a fixed share to the time.
-            if self.attempt.visited.len() >= self.attempt.next_cycle_check {
-                self.attempt.next_cycle_check = self.attempt.visited.len() * 4;
+            if self.states() >= self.attempt.next_cycle_check {
+                self.attempt.next_cycle_check = self.states() * 4;
                 if let Some(found) = self.lasso()? {
                     return Ok(Some(found));
                 }
@@ -321,7 +321,7 @@ impl<'a> Explorer<'a> {
                     self.attempt.visited.set_mark(node, self.attempt.cycles.add_member(node));
                 }
                 let most = self.bounds.max_states;
-                if self.attempt.visited.len() > most { Err(Limit::States(most).into()) } else { Ok(None) }
+                if self.states() > most { Err(Limit::States(most).into()) } else { Ok(None) }
             }
             Status::Accepted { view, ends } => {
                 let mut hops = self.hops_to(node)?;

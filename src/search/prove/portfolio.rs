@@ -12,7 +12,6 @@ use super::explore::{ASKING, Bounds, Explored, Explorer, Finding, Tail};
 use super::random::size;
 use super::sample::{Run, Whole};
 use super::strategy::{Decided, Search};
-use super::witness::Witness;
 use crate::base::budget::Limit;
 use crate::base::error::{Error, Result};
 use crate::engine::Stepper;
@@ -71,7 +70,7 @@ impl Search<'_> {
         let (tables, product) = (self.tables(), self.product(None));
         let mut plain = Vector::new(&tables, Reductions::default())?;
         let mut plain = Explorer::new(&mut plain, &product, self.bounds);
-        let cut = match plain.resume(head_start)? {
+        let plain = match plain.resume(head_start)? {
             Some(Explored { finding: Finding::Cut(Limit::States(_)), .. }) => None,
             Some(explored) => return self.decided(&plain, explored),
             None => Some(plain),
@@ -102,7 +101,7 @@ impl Search<'_> {
         let mut sampled = Vector::new(&tables, Reductions::default())?;
         let whole = Whole { starts: &sampled.initial()?, model: &sampled };
         let ordered = Explorer::new(&mut ordered, &product, self.bounds);
-        let exact = [ordered].into_iter().chain(cut.filter(|_| self.ignores_last_step)).collect();
+        let exact = [ordered].into_iter().chain(plain.filter(|_| self.ignores_last_step)).collect();
         Portfolio { search: self, abstractions, exact, whole, probes: 0, credit: 0, unsure: None, cut: None }.decide()
     }
 }
@@ -233,8 +232,6 @@ impl Portfolio<'_, '_> {
                 _ => depth = explorer.depth(),
             }
         }
-        search.renew_time();
-        let witness = Witness::new(&run.0, run.1, whole.model, search.stepper, search.observer)?;
-        Ok(Decided { witness: Some(witness), states, depth, is_shortest: size(&run).0 <= depth, ..Decided::default() })
+        search.decided_by_run(whole, run, states, depth)
     }
 }

@@ -144,6 +144,14 @@ impl Search<'_> {
         Ok(run)
     }
 
+    /// Decides by a run that is in hand. No run has fewer than `depth` actions.
+    pub fn decided_by_run(&self, whole: Whole, run: Run, states: usize, depth: usize) -> Result<Decided> {
+        let is_shortest = size(&run).0 <= depth;
+        self.renew_time();
+        let witness = Witness::new(&run.0, run.1, whole.model, self.stepper, self.observer)?;
+        Ok(Decided { witness: Some(witness), states, depth, is_shortest, ..Decided::default() })
+    }
+
     /// Tries random runs until one is accepted or a limit is reached.
     pub fn at_random(&self, seed: u64) -> Result<Decided> {
         let (budget, mut runs, mut states) = (&self.stepper.world().budget, 0, 0);
@@ -164,15 +172,7 @@ impl Search<'_> {
                     (runs, states) = (runs + 1, states + length);
                     self.bounds.progress.store(states, Relaxed);
                     if let Some(run) = run {
-                        let run = self.shortened(whole, run)?;
-                        self.renew_time();
-                        let witness = Witness::new(&run.0, run.1, &model, self.stepper, self.observer)?;
-                        return Ok(Decided {
-                            witness: Some(witness),
-                            states,
-                            is_shortest: size(&run).0 == 0,
-                            ..Decided::default()
-                        });
+                        return self.decided_by_run(whole, self.shortened(whole, run)?, states, 0);
                     }
                     if states >= most {
                         break 'search Limit::States(most);
