@@ -8,6 +8,7 @@ mod compare;
 mod jason;
 mod language;
 pub(crate) mod lints;
+mod listing;
 mod load;
 mod misuse;
 mod options;
@@ -30,7 +31,6 @@ use std::sync::Arc;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
-use crate::compile::listing::listing;
 use crate::engine::prolog::PrologEngine;
 use crate::engine::{Outcome, Purpose, Select, Setup, Stepper};
 use crate::scryer::with_room;
@@ -177,21 +177,6 @@ impl Agent {
                 limit: found.cut,
             })
         })
-    }
-
-    /// The Agent Logic Program, as Prolog text.
-    pub fn clauses(&self) -> Result<String> {
-        Ok(listing(&self.language.logic(self.prelude.as_ref(), Select::Any)?, false))
-    }
-
-    /// The Agent Logic Program with its situation arguments, and the theory's axioms.
-    pub fn expanded_clauses(&self) -> Result<String> {
-        let mut text = listing(&self.language.logic(self.prelude.as_ref(), Select::Any)?, true);
-        let own = crate::theory::strips_axioms(self.language.program());
-        for axioms in own.into_iter().chain(self.world.theory.as_ref().and_then(|theory| theory.axioms())) {
-            text = format!("{text}\n{axioms}");
-        }
-        Ok(text)
     }
 
     pub(crate) fn setup(&self, options: &Options, usual: Select) -> Setup {
