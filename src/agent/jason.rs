@@ -18,7 +18,7 @@ use crate::engine::jason::prolog::reference;
 use crate::engine::jason::runtime::Settings;
 use crate::engine::{Select, Setup, Stepper};
 use crate::syntax::asl::{Program, Step};
-use crate::system::{System, for_query};
+use crate::system::System;
 use crate::term::jason::core;
 use crate::term::{Key, Symbol, Term, sym};
 use crate::theory::AnyTheory;
@@ -123,10 +123,6 @@ impl Language for Jason {
 
     fn logic(&self, own_prelude: Option<&Source>, _: Select) -> Result<Logic> {
         clauses::logic(&self.project.loader, prelude(own_prelude, "jason")?)
-    }
-
-    fn for_query(&self, logic: Logic, setup: Setup) -> Result<(Logic, Setup)> {
-        for_query(logic, &self.project, &self.settings, setup)
     }
 
     fn reference(&self, own_prelude: Option<&Source>, setup: Setup) -> Result<Option<Box<dyn Stepper>>> {

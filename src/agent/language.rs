@@ -68,11 +68,6 @@ pub(crate) trait Language: std::any::Any + Send + Sync {
         Ok(None)
     }
 
-    /// The clauses and the world in which a query's goal is solved, given its own.
-    fn for_query(&self, logic: Logic, setup: Setup) -> Result<(Logic, Setup)> {
-        Ok((logic, setup))
-    }
-
     fn narrator(&self) -> Arc<dyn Narrator> {
         Arc::new(Plain)
     }

@@ -15,6 +15,7 @@ mod options;
 mod planner;
 mod prove;
 mod prs;
+mod query;
 mod replay;
 mod results;
 mod roles;
@@ -34,11 +35,12 @@ use crate::base::source::Source;
 use crate::engine::prolog::PrologEngine;
 use crate::engine::{Outcome, Purpose, Select, Setup, Stepper};
 use crate::scryer::with_room;
+use crate::search::graph::Graph;
 use crate::search::run::{Ending, Event, Runner};
+use crate::search::states::States;
 use crate::search::words::{Bounds, words};
-use crate::syntax::Sentence;
-use crate::term::Term;
-use crate::theory::world::{Situation, World};
+use crate::syntax::{Scope, Sentence};
+use crate::theory::world::World;
 pub(crate) use language::Language;
 pub use load::Loader;
 pub(crate) use load::names_a_source;
@@ -127,32 +129,6 @@ impl Agent {
         })
     }
 
-    /// The distinct answers to a goal in Prolog syntax, such as `agent_speak`, fewest actions first. Scryer finds them.
-    ///
-    /// There are at most 10, unless the options limit the answers or the actions.
-    pub fn query(&self, goal: &str, options: &Options) -> Result<Answers> {
-        self.query_from(None, goal, options)
-    }
-
-    /// A query that starts in this situation, or else in the initial ones.
-    pub(crate) fn query_from(&self, start: Option<Situation>, goal: &str, options: &Options) -> Result<Answers> {
-        let goal = crate::syntax::alp::parse_goal(&Source::new("goal", goal))?;
-        self.explaining(|| {
-            let mut setup = self.setup(options, Select::Any);
-            setup.world.start = start;
-            let engine = self.prolog(&goal, setup)?.for_answers(crate::search::answers::runs);
-            let max_words = options.limit.or(options.max_actions.is_none().then_some(DEFAULT_LIMIT));
-            let found =
-                words(&engine, Bounds { max_words, ..bounds(options) }, |config| Ok(PrologEngine::answer(config)))?;
-            let names = goal.scope.names.iter().map(|name| name.name()).filter(|name| !name.starts_with('_'));
-            let answer = |(actions, values): (_, Term)| Answer {
-                bindings: names.clone().map(String::from).zip(values.items().cloned()).collect(),
-                actions,
-            };
-            Ok(Answers { answers: found.words.into_iter().map(answer).collect(), limit: found.cut })
-        })
-    }
-
     /// The distinct action sequences of the successful runs, fewest actions first.
     ///
     /// If there are infinitely many and the options set no limit, these are the first 10.
@@ -170,7 +146,11 @@ impl Agent {
             let listed = |outcome: &Outcome| options.all_outcomes || *outcome == Outcome::Success;
             let found = with_foresight(self.setup(options, Select::Any), |setup| {
                 let stepper = &*self.stepper(options.engine, setup)?;
-                words(stepper, bounds(options), |config| Ok(Some(stepper.outcome(config)?).filter(listed)))
+                let (max_actions, max_words) = (options.max_actions, options.limit);
+                let bounds = Bounds { max_actions, max_words, max_of_endless: DEFAULT_LIMIT, is_hidden: None };
+                words(&mut Graph::new(States::new(stepper)?)?, bounds, |states, node| {
+                    Ok(Some(stepper.outcome(&states.config(node))?).filter(listed))
+                })
             })?;
             Ok(Traces {
                 traces: found.words.into_iter().map(|(actions, outcome)| Trace { actions, outcome }).collect(),
@@ -223,8 +203,7 @@ impl Agent {
     }
 
     fn prolog(&self, goal: &Sentence, setup: Setup) -> Result<PrologEngine> {
-        let (logic, setup) =
-            self.language.for_query(self.language.logic(self.prelude.as_ref(), setup.select)?, setup)?;
+        let logic = self.language.logic(self.prelude.as_ref(), setup.select)?;
         PrologEngine::new(&logic, goal, setup, self.language.narrator())
     }
 
@@ -262,8 +241,11 @@ fn with_foresight<T>(mut setup: Setup, mut search: impl FnMut(Setup) -> Result<T
     }
 }
 
-fn bounds(options: &Options) -> Bounds {
-    Bounds { max_actions: options.max_actions, max_words: options.limit, max_of_endless: DEFAULT_LIMIT, merges: false }
+/// A fault that has no place in the program may lie in the property or the goal.
+fn placed_in(scope: &Scope, error: Error) -> Error {
+    let Error::Fault { culprit: Some(culprit), .. } = &error else { return error };
+    let place = scope.origins(culprit).next();
+    place.into_iter().fold(error, |error, place| error.placed(|| place))
 }
 
 impl std::fmt::Debug for Agent {

@@ -111,12 +111,7 @@ impl Agent {
                     warnings: Vec::new(),
                 })
             }
-            // A fault that has no place in the program lies in the property.
-            Error::Fault { culprit: Some(culprit), .. } => {
-                let place = property.scope.origins(culprit).next();
-                Err(place.into_iter().fold(error, |error, place| error.placed(|| place)))
-            }
-            _ => Err(error),
+            _ => Err(super::placed_in(&property.scope, error)),
         })
     }
 
@@ -125,10 +120,9 @@ impl Agent {
         let native = self.native(options.engine, &setup)?;
         let is_native = native.is_some();
         let stepper = &*native.map_or_else(|| self.reference(setup.clone()), Ok)?;
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let bounds = Bounds {
             // Each thread would have to start a Scryer of its own.
-            threads: if is_native { options.threads.unwrap_or_else(cores).max(1) } else { 1 },
+            threads: if is_native { options.cores() } else { 1 },
             fair: options.fair,
             max_actions: options.max_actions,
             max_states: options.max_states.unwrap_or(usize::MAX),
@@ -217,15 +211,9 @@ impl Agent {
 
 /// Derives the run again on Scryer. Gives a warning if a limit came first.
 fn confirm(reference: &dyn Stepper, witness: &Witness, observer: &Observer) -> Result<Option<Diagnostic>> {
-    match follow(reference, observer, &witness.script) {
+    match reference.initial().and_then(|starts| follow(reference, observer, &witness.script, starts)) {
         Ok(Followed::Run(_)) => Ok(None),
-        Ok(Followed::Lost(steps)) => {
-            let actions: Vec<_> = witness.script.cues[..steps].iter().filter_map(|cue| cue.action.as_deref()).collect();
-            Err(Error::Internal(format!(
-                "the engines disagree: Scryer cannot derive the native engine's run past step {steps}, after [{}]",
-                actions.join(", ")
-            )))
-        }
+        Ok(Followed::Lost(steps)) => Err(witness.script.disagreement(steps)),
         Err(Error::Limit(limit)) => {
             Ok(Some(Diagnostic::warning("unconfirmed", format!("Scryer has not derived this run again: {limit}"))))
         }

@@ -7,10 +7,10 @@ use crate::base::budget::Limit;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::engine::{Assumption, Outcome, Purpose, Select, Setup, Stepper};
-use crate::model::observer::Observer;
 use crate::search::moment::{Moment, Snapshot};
 use crate::search::prove::follow::{Followed, Script, follow};
 use crate::search::run::{Ending, Event, ending, tell, tell_step};
+use crate::search::states::NO_PROPERTY;
 
 /// A saved run.
 pub(crate) struct Replay {
@@ -27,7 +27,7 @@ impl Agent {
         let attempt = |purpose| {
             with_foresight(Setup { purpose, ..setup.clone() }, |setup| {
                 let stepper = self.stepper(options.engine, setup)?;
-                follow(&*stepper, &Observer::new(&[], Vec::new()), &saved.script).map(|followed| (stepper, followed))
+                follow(&*stepper, &NO_PROPERTY, &saved.script, stepper.initial()?).map(|followed| (stepper, followed))
             })
         };
         if saved.assumptions.is_some() || !self.language.has_agents() {

@@ -38,6 +38,8 @@ pub struct Answers {
     pub answers: Vec<Answer>,
     /// Why there may be more; `None` if these are all.
     pub limit: Option<Limit>,
+    /// Such as that the answers may not be in order.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// The actions of some run, and how it ends.

@@ -171,6 +171,8 @@ impl PartialEq for Span {
     }
 }
 
+impl Eq for Span {}
+
 impl fmt::Display for Span {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:{}", self.source.name(), self.line())

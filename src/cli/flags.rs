@@ -21,7 +21,7 @@ pub(super) struct Flags {
     /// A folder in which Jason's `include` looks for files; repeat it for several
     #[arg(long, short = 'I', value_name = "FOLDER")]
     include_path: Vec<PathBuf>,
-    /// What carries out the semantics; a query always runs on Prolog
+    /// What carries out the semantics; Prolog derives each answer to a query, whichever finds it
     #[arg(long, value_enum, default_value = "auto")]
     engine: EngineName,
     /// Which desires, plans and intentions may be chosen [default: jason for `run`, else any]

@@ -11,7 +11,7 @@ use crate::report::{json, text};
 /// Find the answers to a logic goal, fewest actions first
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  agentlp query miner.asl\n  agentlp query miner.asl 'agent_speak, knows(at(gold, X))' --limit 1"
+    after_help = "Examples:\n  agentlp query miner.asl\n  agentlp query miner.asl 'agent_speak(s0, S), knows(at(gold, X), S)' --limit 1\n  agentlp query miner.asl 'forall(agent_speak, knows(at(gold, 1)))'"
 )]
 pub(super) struct Query {
     /// The program
@@ -39,6 +39,7 @@ pub(super) struct Traces {
 impl Query {
     pub fn execute(self) -> Result<Status> {
         let found = self.flags.agent(&self.file)?.query(&self.goal, &self.flags.options())?;
+        found.warnings.iter().for_each(console::diagnostic);
         match (self.flags.json, &found.answers[..], &found.limit) {
             (true, ..) => console::line(json::answers(&found)),
             (false, [], None) => console::line("no"),

@@ -1,6 +1,6 @@
 //! The paper's time expansion: each goal gets the situations that it starts and ends in.
 
-use super::goals::{Goal, conjunction, extended, has_cut};
+use super::goals::{CUT, Goal, conjunction, extended, has_cut};
 use crate::syntax::alp::Clause;
 use crate::term::{Key, Symbol, Term, sym};
 
@@ -19,9 +19,14 @@ pub(crate) trait Expansion {
         false
     }
 
-    /// The goal within a `\+`, or else within a `findall`. What it does is only imagined.
-    fn imagined(&mut self, inner: &Term, from: &Term, _is_negated: bool) -> Term {
+    /// The goal within a `\+`, or with its template within a `findall`. What it does is only imagined.
+    fn imagined(&mut self, inner: &Term, from: &Term, _template: Option<&Term>) -> Term {
         self.expand(inner, from).0
+    }
+
+    /// A goal of which only the first solution counts.
+    fn committed(&mut self, inner: &Term, from: &Term) -> (Term, Term) {
+        self.expand(inner, from)
     }
 
     /// Any body from the situation `from`, and the situation that it ends in.
@@ -29,12 +34,17 @@ pub(crate) trait Expansion {
         let (functor, _) = body.view();
         crate::base::with_stack(|| match Goal::of(body, |key| self.is_defined(key)) {
             Goal::And(..) => {
-                let mut now = from.clone();
-                let goals = body.operands(sym::COMMA).into_iter().map(|goal| {
-                    let expanded;
-                    (expanded, now) = self.expand(goal, &now);
-                    expanded
-                });
+                let (mut goals, mut now) = (Vec::new(), from.clone());
+                for part in body.operands(sym::COMMA).split_inclusive(|goal| has_cut(goal)) {
+                    let (before_cut, rest) = part.split_at(if part.last() == Some(&&CUT) { part.len() - 1 } else { 0 });
+                    let mut expanded;
+                    (expanded, now) = self.committed(&conjunction(before_cut.iter().copied().cloned()), &now);
+                    goals.push(expanded);
+                    for goal in rest {
+                        (expanded, now) = self.expand(goal, &now);
+                        goals.push(expanded);
+                    }
+                }
                 (conjunction(goals), now)
             }
             Goal::Or(first, second) => {
@@ -43,19 +53,19 @@ pub(crate) trait Expansion {
                 (Term::compound(sym::SEMICOLON, [first, second]), to)
             }
             Goal::If(condition, then, otherwise) => {
-                let (condition, middle) = self.expand(condition, from);
+                let (condition, middle) = self.committed(condition, from);
                 let branches = [self.expand(then, &middle), self.expand(otherwise, from)];
                 let ([then, otherwise], to) = self.meet(branches, from);
                 (if_then_else(condition, then, otherwise), to)
             }
             Goal::Choose(inner) if !self.chooses_first() => self.expand(inner, from),
             Goal::Once(inner) | Goal::Choose(inner) => {
-                let (inner, to) = self.expand(inner, from);
+                let (inner, to) = self.committed(inner, from);
                 (if_then_else(inner, Term::TRUE, Term::FALSE), to)
             }
-            Goal::Not(inner) => (Term::compound(functor, [self.imagined(inner, from, true)]), from.clone()),
+            Goal::Not(inner) => (Term::compound(functor, [self.imagined(inner, from, None)]), from.clone()),
             Goal::FindAll(template, inner, list) => (
-                Term::compound(functor, [template.clone(), self.imagined(inner, from, false), list.clone()]),
+                Term::compound(functor, [template.clone(), self.imagined(inner, from, Some(template)), list.clone()]),
                 from.clone(),
             ),
             Goal::ForAll(condition, inner) => {

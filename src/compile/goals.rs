@@ -12,6 +12,8 @@ const PURE: &str = r"true/0 false/0 fail/0 =/2 \=/2 ==/2 \==/2 @</2 @=</2 @>/2 @
 /// The predicates that the engine gives to preludes; docs/syntax-alp.md describes them.
 const ENGINE: &str = "value/2 literal_value/2 watched/1 rule/1 dropped/1 completes/2 route/3 restless/0";
 
+pub(crate) const CUT: Term = Term::Atom(sym::ACHIEVE);
+
 fn listed(list: &'static str) -> impl Iterator<Item = &'static str> {
     list.split_whitespace()
 }
@@ -107,7 +109,7 @@ pub(crate) fn leaves(body: &Term, is_defined: impl Fn(Key) -> bool + Copy) -> Ve
 
 /// True if a body has a cut that cuts its clause. One within a condition is local to that.
 pub(crate) fn has_cut(body: &Term) -> bool {
-    leaves(body, |_| true).into_iter().any(|(goal, onward)| onward && goal.view() == (sym::ACHIEVE, &[]))
+    leaves(body, |_| true).into_iter().any(|(goal, onward)| onward && *goal == CUT)
 }
 
 pub(crate) fn conjunction(goals: impl IntoIterator<Item = Term>) -> Term {
@@ -119,4 +121,11 @@ pub(crate) fn conjunction(goals: impl IntoIterator<Item = Term>) -> Term {
 /// `goal` with further arguments.
 pub(crate) fn extended(goal: &Term, more: impl IntoIterator<Item = Term>) -> Term {
     Term::compound(goal.view().0, goal.args().iter().cloned().chain(more))
+}
+
+/// The list of a term's variables, each once.
+pub(crate) fn variables_of(term: &Term) -> Term {
+    let mut variables = indexmap::IndexSet::new();
+    term.each_var(&mut |var| variables.extend([Term::Var(var)]));
+    Term::list(variables)
 }

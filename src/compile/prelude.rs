@@ -50,6 +50,12 @@ impl Prelude {
         Self::parse(&Source::new(format!("prelude/{name}.pl"), *text))
     }
 
+    /// True if the file is a built-in prelude that runs an agent's program.
+    pub fn has(source: &Source) -> bool {
+        let name = source.name().strip_prefix("prelude/").and_then(|file| file.strip_suffix(".pl"));
+        name != Some("library") && BUILT_IN.iter().any(|(known, text)| name == Some(*known) && source.text() == *text)
+    }
+
     /// Lets the engine sort the lists of desires and intentions, or not.
     pub fn unordered(self, unordered: bool) -> Self {
         Self { unordered, ..self }

@@ -1,5 +1,6 @@
 //! Engines: from a configuration, the labelled next configurations.
 
+pub(crate) mod any_action;
 pub(crate) mod coverage;
 pub(crate) mod jason;
 pub(crate) mod lookahead;
@@ -370,6 +371,11 @@ pub(crate) trait Stepper: Any + Send + Sync {
             world.apply(&mut config.situation, transition)?;
         }
         Ok(())
+    }
+
+    /// Each way in which a Jason agent can do an action that it declares, outside its cycle.
+    fn perform(&self, _config: &Config, _action: &Term) -> Result<Edges> {
+        Ok(Edges::new())
     }
 
     /// What is known, to show to a person.

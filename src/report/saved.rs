@@ -107,7 +107,14 @@ pub(crate) fn read(source: &Source) -> Result<Replay> {
     let assumptions = saved.assumptions.map(|names| names.iter().map(assumption).collect()).transpose()?;
     let labels = vec![0; run.steps.len() + 1];
     Ok(Replay {
-        script: Script { start: run.start, labels, cues: run.steps, loop_start: run.loop_start, outcome },
+        script: Script {
+            start: run.start,
+            labels,
+            cues: run.steps,
+            loop_start: run.loop_start,
+            outcome,
+            ..Script::default()
+        },
         assumptions,
     })
 }

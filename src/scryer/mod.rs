@@ -38,7 +38,9 @@ pub(crate) const EFFECTS: &str = include_str!("effects.pl");
 /// The Rust side of `'$ask'/2`.
 pub(crate) trait Hooks: 'static {
     /// True if a question's numbers are Prolog's own, and not an agent's.
-    const KEEPS_NUMBERS: bool = false;
+    fn keeps_numbers(_question: &Term) -> bool {
+        false
+    }
 
     /// The question's variables are numbered in the order of `term_variables/2`.
     /// The answer's variables are fresh.
@@ -96,8 +98,8 @@ impl<H: Hooks> Link<H> {
                 return self.fail(Limit::Step(why.into()).into());
             }
             ("$job", []) => self.job.take().ok_or_else(|| Error::Internal("Scryer asked for a second job".into())),
-            _ if numbers.rational && H::KEEPS_NUMBERS => Err(rational()),
-            _ if numbers.float_or_big && !H::KEEPS_NUMBERS => {
+            _ if numbers.rational && H::keeps_numbers(&message) => Err(rational()),
+            _ if numbers.float_or_big && !H::keeps_numbers(&message) => {
                 message.for_agent().and_then(|question| self.hooks.answer(&question))
             }
             _ => self.hooks.answer(&message),

@@ -8,7 +8,8 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::graph::Graph;
+use super::graph::{Graph, Space};
+use super::states::States;
 use super::words::Automaton;
 use crate::base::budget::{Budget, Limit};
 use crate::base::error::{Error, Result};
@@ -55,7 +56,7 @@ type Endings = FxHashMap<u32, Option<Outcome>>;
 
 struct Explorer<'a> {
     stepper: &'a dyn Stepper,
-    graph: Graph<'a>,
+    graph: Graph<States<'a>>,
     endings: Endings,
     stopped: Option<Limit>,
     is_spent: bool,
@@ -68,7 +69,7 @@ impl<'a> Explorer<'a> {
     fn new(stepper: &'a dyn Stepper) -> Result<Self> {
         Ok(Self {
             stepper,
-            graph: Graph::new(stepper)?,
+            graph: Graph::new(States::new(stepper)?)?,
             endings: Endings::default(),
             stopped: None,
             is_spent: false,
@@ -102,7 +103,7 @@ impl<'a> Explorer<'a> {
             let Some(node) = node.filter(|&node| self.graph.edges_from(node).is_empty()) else { return Ok(None) };
             // Until its outcome is had, it is as good as unexpanded.
             self.endings.insert(node, None);
-            Ok(Some((node, self.stepper.outcome(&self.graph.config(node))?)))
+            Ok(Some((node, self.stepper.outcome(&self.graph.space.config(node))?)))
         });
         match ending {
             Ok(Some((node, outcome))) if all_outcomes || outcome == Outcome::Success => {
@@ -118,7 +119,7 @@ impl<'a> Explorer<'a> {
 
     fn endings(&self) -> Endings {
         let unexpanded = (0..).zip(&self.graph.edges).filter(|(_, edges)| edges.is_none());
-        let unsure = self.graph.roots.iter().copied().filter(|_| self.graph.lacking_edges().is_some());
+        let unsure = self.graph.roots.iter().copied().filter(|_| self.graph.space.gap().is_some());
         let known = self.endings.clone().into_iter();
         known.chain(unexpanded.map(|(node, _)| node).chain(unsure).map(|node| (node, None))).collect()
     }

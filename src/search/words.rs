@@ -9,10 +9,9 @@ use std::collections::{BTreeMap, BTreeSet, BinaryHeap, VecDeque};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::components::components;
-use super::graph::Graph;
+use super::graph::{Graph, Growth, Space};
 use crate::base::budget::{Budget, Limit};
 use crate::base::error::{Error, Result};
-use crate::engine::{Config, Stepper};
 use crate::term::Term;
 
 const FAR: u32 = u32::MAX;
@@ -23,8 +22,8 @@ pub(crate) struct Bounds {
     pub max_words: Option<usize>,
     /// The most words to list if there prove to be infinitely many and nothing else bounds them.
     pub max_of_endless: usize,
-    /// True if one word to each ending is enough.
-    pub merges: bool,
+    /// Words that differ only in such actions count as one, which is a shortest.
+    pub is_hidden: Option<fn(&Term) -> bool>,
 }
 
 pub(crate) struct Words<T> {
@@ -34,34 +33,29 @@ pub(crate) struct Words<T> {
     pub cut: Option<Limit>,
 }
 
-/// `ending` says how a run that ends in a configuration counts, or that it does not.
-pub(crate) fn words<T: Clone + Ord>(
-    stepper: &dyn Stepper,
+/// `ending` says how a run that ends at a node counts, or that it does not.
+pub(crate) fn words<S: Space, T: Clone + Ord>(
+    graph: &mut Graph<S>,
     bounds: Bounds,
-    ending: impl Fn(&Config) -> Result<Option<T>>,
+    mut ending: impl FnMut(&mut S, u32) -> Result<Option<T>>,
 ) -> Result<Words<T>> {
-    let mut graph = Graph::new(stepper)?;
-    let mut endings = FxHashMap::default();
-    let mut stage = 32;
+    let (mut endings, mut judged) = (FxHashMap::default(), 0);
     loop {
         // The graph may be infinite, so the words are listed each time that it has doubled.
-        let (mut stopped, mut is_spent) = (None, false);
-        while graph.edges.len() < stage && stopped.is_none() && !is_spent {
-            match graph.expand_next(bounds.max_actions) {
-                Ok(Some(node)) if graph.edges_from(node).is_empty() => {
-                    endings.extend(ending(&graph.config(node))?.map(|end| (node, end)))
-                }
-                Ok(found) => is_spent = found.is_none(),
-                Err(Error::Limit(limit)) => stopped = Some(limit),
-                Err(error) => return Err(error),
+        let growth = graph.grow(bounds.max_actions)?;
+        let (is_spent, is_last) = (matches!(growth, Growth::Spent), !matches!(growth, Growth::Partial));
+        let mut stopped = if let Growth::Stopped(limit) = growth { Some(limit) } else { None };
+        for &node in &graph.ends[std::mem::replace(&mut judged, graph.ends.len())..] {
+            match ending(&mut graph.space, node) {
+                Err(Error::Limit(limit)) => stopped = stopped.or(Some(limit)),
+                end => endings.extend(end?.map(|end| (node, end))),
             }
         }
-        stage = graph.edges.len() * 2;
-        let is_last = is_spent || stopped.is_some();
+        let is_last = is_last || stopped.is_some();
         if !is_last && (endings.is_empty() || bounds.max_words.is_none() && bounds.max_actions.is_some()) {
             continue;
         }
-        let automaton = Automaton::new(&graph, &endings);
+        let automaton = Automaton::new(graph, &endings);
         let is_whole = is_spent && graph.is_exhausted();
         let unbounded = bounds.max_actions.is_none() && bounds.max_words.is_none();
         let max_words =
@@ -69,16 +63,12 @@ pub(crate) fn words<T: Clone + Ord>(
         if !is_last && max_words.is_none() {
             continue;
         }
-        let max_actions = if is_whole { bounds.max_actions } else { Some(graph.level) };
+        let max_actions = bounds.max_actions.into_iter().chain((!is_whole).then(|| graph.horizon())).min();
         // What a search that was stopped has found is still listed, within a little more time.
         let grace = Budget { timeout: Some(std::time::Duration::from_secs(1)), ..Budget::default() };
         grace.start();
-        let mut found = automaton.list(
-            max_actions,
-            max_words,
-            bounds.merges,
-            if stopped.is_some() { &grace } else { &stepper.world().budget },
-        );
+        let budget = if stopped.is_some() { &grace } else { graph.space.budget() };
+        let mut found = automaton.list(Bounds { max_actions, max_words, ..bounds }, budget);
         let is_full = Some(found.words.len()) == max_words;
         if is_last || is_full {
             let unexplored = (!is_whole).then_some(if is_full {
@@ -86,21 +76,64 @@ pub(crate) fn words<T: Clone + Ord>(
             } else {
                 Limit::Actions(graph.level)
             });
-            found.cut = stopped.or(found.cut).or(graph.gap()).or(unexplored);
+            // What lies beyond the horizon is not listed for want of room, and not by the bound on actions.
+            let cut = found.cut.filter(|cut| !is_full || matches!(cut, Limit::Answers(_)) || is_whole);
+            found.cut = stopped.or(cut).or(graph.gap()).or(unexplored);
             return Ok(found);
         }
     }
 }
 
-pub(super) struct Automaton<'a, T> {
-    graph: &'a Graph<'a>,
+/// What the prefixes are without their hidden actions. Each such word has a number, and the empty one 0.
+struct Shown<'a, T> {
+    is_hidden: fn(&Term) -> bool,
+    /// By prefix.
+    words: Vec<usize>,
+    longer: FxHashMap<(usize, Term), usize>,
+    /// By node and word, the fewest actions of a prefix that has led there.
+    lengths: FxHashMap<(u32, usize), usize>,
+    listed: BTreeSet<(usize, &'a T)>,
+}
+
+impl<'a, T: Ord> Shown<'a, T> {
+    fn new(is_hidden: fn(&Term) -> bool) -> Self {
+        let (words, longer, lengths, listed) = Default::default();
+        Self { is_hidden, words, longer, lengths, listed }
+    }
+
+    fn word(&self, prefix: Option<usize>) -> usize {
+        prefix.map_or(0, |prefix| self.words[prefix])
+    }
+
+    /// Hears of the next prefix.
+    fn extend(&mut self, prefix: Option<usize>, action: &Term) {
+        let (word, next) = (self.word(prefix), self.longer.len() + 1);
+        self.words.push(if (self.is_hidden)(action) {
+            word
+        } else {
+            *self.longer.entry((word, action.clone())).or_insert(next)
+        });
+    }
+
+    fn is_shortest_to(&mut self, node: u32, prefix: Option<usize>, length: usize) -> bool {
+        let fewest = self.lengths.entry((node, self.word(prefix))).or_insert(usize::MAX);
+        length < std::mem::replace(fewest, length.min(*fewest))
+    }
+
+    fn is_first_to(&mut self, end: &'a T, prefix: Option<usize>) -> bool {
+        self.listed.insert((self.word(prefix), end))
+    }
+}
+
+pub(super) struct Automaton<'a, S, T> {
+    graph: &'a Graph<S>,
     endings: &'a FxHashMap<u32, T>,
     /// By node, the fewest actions to an ending.
     distances: Vec<u32>,
 }
 
-impl<'a, T: Clone + Ord> Automaton<'a, T> {
-    pub fn new(graph: &'a Graph, endings: &'a FxHashMap<u32, T>) -> Self {
+impl<'a, S, T: Clone + Ord> Automaton<'a, S, T> {
+    pub fn new(graph: &'a Graph<S>, endings: &'a FxHashMap<u32, T>) -> Self {
         let mut sources = vec![Vec::new(); graph.edges.len()];
         for node in 0..graph.edges.len() as u32 {
             graph
@@ -135,11 +168,12 @@ impl<'a, T: Clone + Ord> Automaton<'a, T> {
         })
     }
 
-    fn list(&self, max_actions: Option<usize>, max_words: Option<usize>, merges: bool, budget: &Budget) -> Words<T> {
+    fn list(&self, Bounds { max_actions, max_words, is_hidden, .. }: Bounds, budget: &Budget) -> Words<T> {
         // Each prefix is its last action and the prefix before that.
         let mut prefixes: Vec<(Term, Option<usize>)> = Vec::new();
+        let mut shown = is_hidden.map(Shown::new);
         let mut open = BinaryHeap::new();
-        let (mut words, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut words = Vec::new();
         let entry = |nodes: Vec<u32>, length: usize, prefix: Option<usize>| {
             let distance =
                 nodes.iter().map(|&node| self.distances[node as usize]).min().filter(|&distance| distance != FAR)?;
@@ -147,7 +181,7 @@ impl<'a, T: Clone + Ord> Automaton<'a, T> {
         };
         open.extend(entry(self.graph.roots.clone(), 0, None));
         while let Some((Reverse(shortest), length, Reverse(prefix), mut nodes)) = open.pop() {
-            nodes.retain(|&node| !merges || seen.insert(node));
+            nodes.retain(|&node| shown.as_mut().is_none_or(|shown| shown.is_shortest_to(node, prefix, length)));
             if nodes.is_empty() {
                 continue;
             }
@@ -158,7 +192,8 @@ impl<'a, T: Clone + Ord> Automaton<'a, T> {
                 return Words { words, cut: Some(limit) };
             }
             let (ends, onward) = self.close(nodes);
-            for end in ends {
+            for end in ends.into_iter().filter(|end| shown.as_mut().is_none_or(|shown| shown.is_first_to(*end, prefix)))
+            {
                 if Some(words.len()) == max_words {
                     return Words { cut: Some(Limit::Answers(words.len())), words };
                 }
@@ -169,6 +204,7 @@ impl<'a, T: Clone + Ord> Automaton<'a, T> {
             }
             for (action, nodes) in onward {
                 prefixes.push((action.clone(), prefix));
+                shown.iter_mut().for_each(|shown| shown.extend(prefix, action));
                 open.extend(entry(nodes, length + 1, Some(prefixes.len() - 1)));
             }
         }
@@ -176,7 +212,7 @@ impl<'a, T: Clone + Ord> Automaton<'a, T> {
     }
 
     /// The endings that silent steps from `nodes` reach, and the nodes that each action then leads to.
-    pub fn close(&self, mut open: Vec<u32>) -> (BTreeSet<&T>, BTreeMap<&Term, Vec<u32>>) {
+    pub fn close(&self, mut open: Vec<u32>) -> (BTreeSet<&'a T>, BTreeMap<&'a Term, Vec<u32>>) {
         let (mut seen, mut ends, mut onward) = (FxHashSet::default(), BTreeSet::new(), BTreeMap::<_, Vec<_>>::new());
         while let Some(node) = open.pop() {
             if !seen.insert(node) {

@@ -13,14 +13,14 @@ pub(crate) mod parts;
 pub(crate) mod phase;
 mod policy;
 mod questions;
-mod runs;
 mod search;
 mod society;
+mod standpoint;
 mod stepper;
 mod turns;
 mod unknowns;
 
 pub(crate) use agents::System;
-pub(crate) use runs::for_query;
 pub(crate) use search::RING;
+pub(crate) use standpoint::Standpoint;
 pub(crate) use unknowns::Unknowns;

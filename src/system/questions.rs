@@ -202,6 +202,23 @@ impl<R: Reasoner> System<R> {
         Ok(())
     }
 
+    /// Has each agent in turn do an action on its own beliefs.
+    pub(super) fn act_at_once(&self, config: &Config, action: &Term) -> Result<Edges> {
+        let (action, mut done) = (self.runtime.loader.lowered(action), Edges::new());
+        for (me, _) in self.population(config).society.living() {
+            self.each_outcome(config, Detail::default(), &mut done, |scene| {
+                let raised = scene.with_actor(me, false, |agenda, actor| {
+                    let bindings = &mut Bindings::for_term(&action);
+                    Solver { actor, agenda, bindings, plan: None, names: &[] }.act(&action).ok()
+                })?;
+                let alarms = raised.iter().flatten().cloned().map(Alarm::Event).chain([Alarm::Look]);
+                alarms.for_each(|alarm| scene.population.society.alert(me, alarm));
+                Ok(raised.is_some())
+            })?;
+        }
+        Ok(done)
+    }
+
     /// Each agent, with its name if there are several.
     fn named<'c>(&self, config: &'c Config) -> impl Iterator<Item = (&'c Agent<R::Circumstance>, Option<Symbol>)> {
         let agents = &self.population(config).agents;

@@ -173,6 +173,10 @@ impl<R: Reasoner> Stepper for System<R> {
         self.hand_in(config, event)
     }
 
+    fn perform(&self, config: &Config, action: &Term) -> Result<Edges> {
+        self.act_at_once(config, action)
+    }
+
     fn known(&self, config: &Config) -> Result<Vec<Term>> {
         self.sure_answer(config, |_| self.all_known(config))
     }

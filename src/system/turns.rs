@@ -17,11 +17,15 @@ impl dyn Stepper + '_ {
 
     /// The configurations that a run may start in.
     pub fn initial(&self) -> Result<Vec<Config>> {
+        let starts = self.world().initial()?.into_iter().map(|situation| self.starting_in(situation));
+        Ok(starts.collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// The same for a run from this situation.
+    pub fn starting_in(&self, mut situation: Situation) -> Result<Vec<Config>> {
         let mut edges = Edges::new();
-        for mut situation in self.world().initial()? {
-            situation.facts.order_counts = self.setup().select != Select::Any;
-            self.arrive(Step::default(), self.begin(situation)?, Detail::default(), &mut edges)?;
-        }
+        situation.facts.order_counts = self.setup().select != Select::Any;
+        self.arrive(Step::default(), self.begin(situation)?, Detail::default(), &mut edges)?;
         Ok(edges.into_iter().map(|(_, config)| config).collect())
     }
 

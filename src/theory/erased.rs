@@ -44,6 +44,10 @@ impl<T: Theory> Theory for Erased<T> {
         Ok(self.0.holds(formula, state.get())?.map(Self::hide))
     }
 
+    fn may_hold(&self, fluent: &Term, state: &Opaque) -> Result<Vec<Term>> {
+        self.0.may_hold(fluent, state.get())
+    }
+
     fn as_known(&self, state: &Opaque) -> Result<Option<Opaque>> {
         Ok(self.0.as_known(state.get())?.map(Opaque::new))
     }

@@ -29,6 +29,7 @@ pub(crate) use live::Before;
 pub(crate) use process::Process;
 pub(crate) use sitcalc::{conditions, formula};
 pub(crate) use strips_axioms::strips_axioms;
+pub(crate) use truth::Actual;
 pub(crate) use watch::Watch;
 
 /// What an agent knows of its world, and how actions change that.
@@ -68,6 +69,13 @@ pub trait Theory: Send + Sync + 'static {
     #[allow(clippy::type_complexity, reason = "an alias would hide the signature from those who implement it")]
     fn holds(&self, _formula: &Term, _state: &Self::State) -> Result<Option<Vec<(bool, Self::State)>>> {
         Ok(None)
+    }
+
+    /// The ground instances of `fluent` that may be true in the actual world, known or not.
+    ///
+    /// A query's `holds` takes its variables' values from these, and refuses to answer if they do not cover what holds.
+    fn may_hold(&self, fluent: &Term, state: &Self::State) -> Result<Vec<Term>> {
+        self.knows(fluent, state)
     }
 
     /// The state in which the agent knows just the same, and any world that it considers possible may be the actual one.

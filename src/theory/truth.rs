@@ -1,16 +1,83 @@
 //! The actual world, which a property may ask about and a lookahead must not see.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::facts::{Predicate, atom_of};
 use super::limits::within;
-use super::logic::GO_ON;
+use super::logic::{GO_ON, Next, Solver, each_match, proceed};
 use super::world::{Situation, Transition, World};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::term::{Bindings, Term, is_comparison, literals, sym};
 
+/// What is true in the actual world.
+pub(crate) enum Actual {
+    /// For each answer, the values of the variables that were asked for.
+    Instances(Vec<Term>),
+    /// The situation leaves it open. These parts of it are nearer to an answer.
+    Open(Vec<Situation>),
+}
+
+/// A formula that has every answer of this one, and binds the same variables.
+fn without_tests(formula: &Term) -> Term {
+    match formula.named() {
+        ("&" | "|", [_, _]) => formula.map_args(without_tests),
+        ("not", [_]) | ("forall" | "exists", [_, _]) => Term::TRUE,
+        _ => formula.clone(),
+    }
+}
+
 impl World {
+    /// The values of the list `variables` for which the formula is true in the actual world.
+    pub fn actual(&self, situation: &Situation, formula: &Term, variables: &Term) -> Result<Actual> {
+        // Gives the parts if the answer is open.
+        let truth = |formula: &Term| match self.holds(situation, formula)? {
+            None => self.knows(situation, formula).map(Ok),
+            Some(answers) if answers.len() == 1 => Ok(Ok(answers[0].0)),
+            Some(answers) if answers.is_empty() => Err(Error::fault("the theory does not settle what holds")),
+            Some(answers) => Ok(Err(Actual::Open(answers.into_iter().map(|(_, part)| part).collect()))),
+        };
+        let (mut candidates, mut bindings) = (IndexSet::new(), Bindings::for_term(formula));
+        if variables.is_ground() {
+            candidates.insert(variables.clone());
+        } else {
+            let lookup = |literal: &Term, bindings: &mut Bindings, next: Next| {
+                proceed!(each_match(literal, &self.may_hold(situation, literal)?, bindings, next));
+                self.beliefs.lookup(&situation.facts, literal, bindings, next)
+            };
+            let solver = Solver::new(&lookup, &self.beliefs.rules, &self.budget);
+            let _ = solver.solve(&without_tests(formula), &mut bindings.clone(), &mut |found| {
+                candidates.insert(found.resolve(variables).canonical());
+                GO_ON
+            })?;
+        }
+        let (mut instances, mut others) = (Vec::new(), vec![formula.clone()]);
+        for values in candidates {
+            let is_so = Term::compound(sym::UNIFY, [variables.clone(), bindings.import(&values)]);
+            let mut instance = bindings.clone();
+            instance.unify(&is_so.args()[0], &is_so.args()[1]);
+            match truth(&instance.resolve(formula))? {
+                Ok(is_true) => instances.extend(is_true.then_some(values)),
+                Err(open) => return Ok(open),
+            }
+            others.push(Term::compound(sym::NOT, [is_so]));
+        }
+        if !variables.is_ground() && !matches!(truth(&Term::join(sym::AND, others, Term::TRUE))?, Ok(false)) {
+            let error = Diagnostic::error(format!("`holds` cannot list the instances of `{}`", formula.canonical()));
+            return Err(Error::fault_in(formula, error.help("bind its variables first")));
+        }
+        Ok(Actual::Instances(instances))
+    }
+
+    /// The instances of one of the theory's literals that may be true.
+    pub fn may_hold(&self, situation: &Situation, literal: &Term) -> Result<Vec<Term>> {
+        let theory = self.theory_in(situation).filter(|_| self.asks_theory(literal));
+        theory.map_or(Ok(Vec::new()), |(theory, state)| {
+            within(&self.budget, || theory.may_hold(&literal.canonical(), state))
+        })
+    }
+
     /// Whether the formula is true in the actual world: one answer, or both with the situation split.
     /// `None` if that is just whether it is known.
     pub fn holds(&self, situation: &Situation, formula: &Term) -> Result<Option<Vec<(bool, Situation)>>> {

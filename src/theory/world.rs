@@ -146,7 +146,7 @@ impl World {
     }
 
     /// True if the program's own declaration of this action is the one that counts.
-    pub(super) fn is_own_action(&self, key: Key) -> bool {
+    pub fn is_own_action(&self, key: Key) -> bool {
         self.beliefs.actions.contains_key(&key) && !self.is_theory_action(key)
     }
 
@@ -230,19 +230,40 @@ impl World {
         if found.is_empty() && *action == Term::Atom(sym::SENSE_ACT) {
             found.push(Transition::inert(action.clone()));
         }
-        if let Some(open) = found.iter().find(|transition| !transition.action.is_ground()) {
-            let action = open.action.canonical();
-            let diagnostic = Diagnostic::error(format!("the action `{action}` has an unbound variable"));
-            return Err(Error::fault_in(
-                &action,
-                diagnostic.help("bind it in the context, a test or the precondition"),
-            ));
+        ground(found)
+    }
+
+    /// The ways in which each declared action can go. `sense_act` is not among them.
+    pub fn possible(&self, situation: &Situation) -> Result<Transitions> {
+        let mut found = Transitions::new();
+        for action in self.own_actions() {
+            found.extend(self.transitions(situation, &action)?);
         }
-        if found.len() > 1 {
-            let mut seen = FxHashSet::default();
-            found.retain(|transition| seen.insert(transition.clone()));
-        }
+        found.extend(self.possible_in_theory(situation)?);
         Ok(found)
+    }
+
+    /// A pattern for each action that the program declares, and the theory does not.
+    pub fn own_actions(&self) -> Vec<Term> {
+        patterns(self.beliefs.actions.keys().filter(|key| self.is_own_action(**key)))
+    }
+
+    /// Those of [`Self::possible`] that are the theory's.
+    pub fn possible_in_theory(&self, situation: &Situation) -> Result<Transitions> {
+        let listed = self.actions.as_ref().map(|keys| patterns(keys.iter()));
+        let Some((theory, state)) = self.theory_in(situation).filter(|_| listed != Some(Vec::new())) else {
+            let none = Diagnostic::error("an unbound action stands for the declared ones, and none is declared");
+            return match self.own_actions().is_empty() {
+                true => Err(none.help("declare the actions, or give a theory").into()),
+                false => Ok(Transitions::new()),
+            };
+        };
+        let mut found = Transitions::new();
+        for action in listed.unwrap_or_else(|| vec![Term::Var(0)]) {
+            found.extend(of_states(within(&self.budget, || theory.poss(&action, state))?));
+        }
+        found.retain(|way| way.action != Term::Atom(sym::SENSE_ACT) && !self.is_own_action(way.action.key()));
+        ground(found)
     }
 
     /// The ways in which `sense_act` can go.
@@ -325,6 +346,28 @@ impl World {
         self.apply(&mut after, transition)?;
         Ok(after)
     }
+}
+
+/// The distinct ways, each of which must have a ground action.
+#[inline]
+fn ground(mut found: Transitions) -> Result<Transitions> {
+    if let Some(open) = found.iter().find(|transition| !transition.action.is_ground()) {
+        let action = open.action.canonical();
+        let diagnostic = Diagnostic::error(format!("the action `{action}` has an unbound variable"));
+        return Err(Error::fault_in(&action, diagnostic.help("bind it in the context, a test or the precondition")));
+    }
+    if found.len() > 1 {
+        let mut seen = FxHashSet::default();
+        found.retain(|transition| seen.insert(transition.clone()));
+    }
+    Ok(found)
+}
+
+/// The most general action of each of these, but for `sense_act`, in order.
+fn patterns<'a>(keys: impl Iterator<Item = &'a Key>) -> Vec<Term> {
+    let mut keys: Vec<_> = keys.filter(|key| key.name != sym::SENSE_ACT).collect();
+    keys.sort_by_key(|key| (key.name.name(), key.arity));
+    keys.into_iter().map(|key| Term::compound(key.name, (0..key.arity).map(Term::Var))).collect()
 }
 
 /// The outcomes of each instance of an action, together.

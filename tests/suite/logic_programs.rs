@@ -300,8 +300,7 @@ fn random_clauses_leave_the_world_its_secrets_and_its_turns() {
         let done = spell(&run.actions);
         assert!(all.iter().any(|trace| trace.split(':').next().unwrap().trim() == done), "seed {seed}: {clauses}");
         let successes: BTreeSet<_> = all.iter().filter(|trace| !trace.contains(':')).cloned().collect();
-        let listed = answers(&open, "findall(x, agent_speak, _Runs), length(_Runs, N)");
-        assert!(listed[0].parse::<usize>().unwrap() >= successes.len(), "seed {seed}: {clauses}");
-        assert_eq!(listed[0] == "0", successes.is_empty(), "seed {seed}: {clauses}");
+        let listed = answers(&open, "findall(_S, agent_speak(s0, _S), _All), sort(_All, _Runs), length(_Runs, N)");
+        assert_eq!(listed, [successes.len().to_string()], "seed {seed}: {clauses}");
     }
 }

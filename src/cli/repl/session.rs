@@ -154,7 +154,11 @@ impl<'a> Session<'a> {
         };
         let answers =
             self.agent.explaining(|| self.walk.answers(agent, &formula.term))?.into_iter().map(answer).collect();
-        self.asked = Some(Asked { goal: String::new(), shown: Vec::new(), found: Answers { answers, limit: None } });
+        self.asked = Some(Asked {
+            goal: String::new(),
+            shown: Vec::new(),
+            found: Answers { answers, limit: None, warnings: Vec::new() },
+        });
         self.answer()
     }
 

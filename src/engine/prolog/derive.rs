@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::PrologEngine;
 use super::hooks::{Outset, Retry, WorldHooks};
-use super::reached::{Done, Point, Reached, Scripted};
+use super::reached::{Done, Point, Reached};
 use super::translate::direct;
 use super::ways::{keeps_to, marks};
 use crate::base::budget::Limit;
@@ -62,7 +62,7 @@ pub(super) struct Derivation {
     /// What the pending goals have done already, once the script is played.
     pub past: Vec<Done>,
     /// The actions that are still to do.
-    pub script: Vec<Scripted>,
+    pub script: Vec<Term>,
     /// The ways in which the first can go.
     pub outcomes: Transitions,
     /// Oldest first.
@@ -95,10 +95,8 @@ pub(super) struct Solved {
 impl PrologEngine {
     /// Runs a job. Lookahead that it needs is done between tries. `goal` is told if the job is split.
     pub(super) fn job(&self, template: &Term, goal: impl Fn(bool) -> Term, start: Start) -> Result<Solved> {
-        let Start { pending, present, past, wanted, .. } = start;
-        let is_query = |goals: &Term| goals.items().any(|goal| goal.key() == self.query.key());
-        let is_first = past.is_empty() && pending.args().last().is_some_and(is_query);
-        let mut outset = Outset { present, past, world_moves: self.cycle.is_empty(), splits: false, is_first };
+        let Start { present, past, wanted, .. } = start;
+        let mut outset = Outset { present, past, world_moves: self.cycle.is_empty(), splits: false };
         loop {
             match self.try_job(template, &goal(outset.splits), outset, wanted)? {
                 (_, Some(Retry::Unsolved { relation, problem, wants_route })) => {
@@ -131,12 +129,8 @@ impl PrologEngine {
     }
 
     fn build_machine(&self) -> Result<Machine<WorldHooks>> {
-        let hooks = WorldHooks::new(
-            self.setup.world.clone(),
-            self.lookahead.clone(),
-            self.setup.select == Select::Jason,
-            self.search.map(|search| self.nth_run(search)),
-        );
+        let hooks =
+            WorldHooks::new(self.setup.world.clone(), self.lookahead.clone(), self.setup.select == Select::Jason);
         let mut machine = Machine::new(&self.text, hooks);
         match machine.take_printed().lines().find(|line| line.contains("error(")) {
             Some(line) if line.contains("max_arity") => {
@@ -159,7 +153,7 @@ impl PrologEngine {
                 to.clone(),
             );
             let present = &Point { situation: situation.clone(), delivered: Term::NIL };
-            let outset = Outset { present, past: &[], world_moves: false, splits: true, is_first: false };
+            let outset = Outset { present, past: &[], world_moves: false, splits: true };
             let Solved { solutions, reached, .. } =
                 self.try_job(&Term::compound("r", [task.clone(), subtasks, to]), &goal, outset, Wanted::All)?.0?;
             let refinement = |solution: &Term| {
@@ -210,12 +204,8 @@ impl PrologEngine {
         // The first solution may be one that turns off before the present.
         let solved =
             self.resolve(if start.past.is_empty() { start } else { Start { wanted: Wanted::All, ..start } })?;
-        let can_be_played = |solution: &&Term| !solved.way_to(solution).any(|id| solved.reached[id].is_missed);
-        let (mut found, others): (Vec<_>, Vec<_>) = solved
-            .solutions
-            .iter()
-            .filter(can_be_played)
-            .partition(|solution| solved.way_to(solution).any(|id| id == start.past.len()));
+        let (mut found, others): (Vec<_>, Vec<_>) =
+            solved.solutions.iter().partition(|solution| solved.way_to(solution).any(|id| id == start.past.len()));
         if let Some(last) = start.past.last() {
             found.retain(|solution| keeps_to(&marks(last_token(solution), start.past.len()), &last.marks));
         }
@@ -277,12 +267,12 @@ impl Solved {
     /// The numbers of the situations that a derivation goes through, the last first.
     fn way_to(&self, solution: &Term) -> impl Iterator<Item = usize> {
         let last = number(last_token(solution));
-        std::iter::successors(Some(last), |&id| self.reached[id].parent)
+        std::iter::successors(Some(last), |&id| self.reached[id].parent())
     }
 
     /// What tells a derivation from another, in any job.
-    fn course(&self, solution: &Term) -> (Vec<&Scripted>, Term) {
-        (self.way_to(solution).flat_map(|id| &self.reached[id].script).collect(), pause_of(solution).1)
+    fn course(&self, solution: &Term) -> (Vec<&Term>, Term) {
+        (self.way_to(solution).filter_map(|id| self.reached[id].action()).collect(), pause_of(solution).1)
     }
 }
 
@@ -299,15 +289,15 @@ impl Derivation {
         let ahead: Vec<_> = solved.way_to(solution).take_while(|&id| id != start.past.len()).collect();
         let Some(next) = ahead.last().map(|&id| &solved.reached[id]) else { return derivation };
         derivation.outcomes = next.outcomes.clone();
-        if solved.is_split && next.script[0].after.is_none() {
+        if let Some(action) = next.action().filter(|_| solved.is_split) {
             // Only the next action is sure. The same goals are resolved again when the world has answered it.
             (derivation.kind, derivation.pending, derivation.script) =
-                ("acted", start.pending.clone(), next.script.clone());
-            let (before, action) = (start.present.clone(), next.script[0].action.clone());
+                ("acted", start.pending.clone(), vec![action.clone()]);
+            let (before, action) = (start.present.clone(), action.clone());
             derivation.past = [start.past, &[Done { before, action, marks: marks(token, start.past.len()) }]].concat();
             derivation.notes.retain(|note| note.name() == Some("moved"));
         } else {
-            derivation.script = ahead.iter().rev().flat_map(|&id| solved.reached[id].script.clone()).collect();
+            derivation.script = ahead.iter().rev().filter_map(|&id| solved.reached[id].action().cloned()).collect();
         }
         derivation
     }

@@ -6,30 +6,18 @@ use indexmap::IndexSet;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::reached::{Done, Point, Reached, Scripted, foresee, list_apart};
+use super::inner::{InnerSearch, Place};
+use super::reached::{Done, Point, Reached, foresee, list_apart};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::engine::lookahead::{Lookahead, Problem};
 use crate::scryer::Hooks;
-use crate::term::{Bindings, Term, sym};
+use crate::term::{Bindings, Term};
 use crate::theory::logic::{GO_ON, STOP};
-use crate::theory::world::{Situation, World, by_instance};
+use crate::theory::world::{World, by_instance};
 
 /// What lookahead has solved, by the relation that refines the tasks.
 pub(super) type Lookaheads = Arc<Mutex<FxHashMap<Term, Lookahead>>>;
-
-/// A run that a goal of a query stands for.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Run {
-    pub actions: Vec<Term>,
-    /// The values of the goal's variables.
-    pub answer: Term,
-    pub end: Situation,
-}
-
-/// Gives a goal's run by its position, from a situation or else from the initial ones.
-/// Unless the flag is set, runs that end alike count as one.
-pub(super) type NthRun = Box<dyn FnMut(&Term, Option<&Situation>, bool, usize) -> Result<Option<Run>>>;
 
 /// Where a job starts, and how it looks ahead.
 #[derive(Clone, Copy)]
@@ -40,8 +28,6 @@ pub(super) struct Outset<'a> {
     pub world_moves: bool,
     /// True if `do/1` has an answer for each situation that may follow, and not one for them all.
     pub splits: bool,
-    /// True if the job starts a query.
-    pub is_first: bool,
 }
 
 pub(super) struct WorldHooks {
@@ -49,14 +35,12 @@ pub(super) struct WorldHooks {
     lookahead: Lookaheads,
     /// True if `route/3` gives one solution to keep to.
     keeps_to_route: bool,
-    nth_run: Option<NthRun>,
     pub reached: Vec<Reached>,
     /// The number of the present situation. Those before it are past.
     present: usize,
     world_moves: bool,
     splits: bool,
-    /// True while nothing that the query has found depends on the situation that it is in.
-    is_first: bool,
+    searches: Vec<InnerSearch>,
     /// How often the job has tried to act, by the situation and the marks.
     tries: FxHashMap<Term, i64>,
     pub retry: Option<Retry>,
@@ -80,30 +64,19 @@ fn truth(value: bool) -> Term {
 }
 
 impl WorldHooks {
-    pub fn new(world: World, lookahead: Lookaheads, keeps_to_route: bool, nth_run: Option<NthRun>) -> Self {
-        let (reached, present, world_moves, splits, is_first, tries, retry) = Default::default();
-        Self {
-            world,
-            lookahead,
-            keeps_to_route,
-            nth_run,
-            reached,
-            present,
-            world_moves,
-            splits,
-            is_first,
-            tries,
-            retry,
-        }
+    pub fn new(world: World, lookahead: Lookaheads, keeps_to_route: bool) -> Self {
+        let (reached, present, world_moves, splits, searches, tries, retry) = Default::default();
+        Self { world, lookahead, keeps_to_route, reached, present, world_moves, splits, searches, tries, retry }
     }
 
-    pub fn begin(&mut self, Outset { present, past, world_moves, splits, is_first }: Outset) {
+    pub fn begin(&mut self, Outset { present, past, world_moves, splits }: Outset) {
         let steps = past.iter().enumerate().map(|(at, done)| Reached::by(at, done.action.clone()));
         let points = past.iter().map(|done| &done.before).chain([present]);
         let at = |(reached, point): (Reached, &Point)| Reached { points: vec![point.clone()], ..reached };
         self.reached = [Reached::default()].into_iter().chain(steps).zip(points).map(at).collect();
         self.tries.clear();
-        (self.present, self.world_moves, self.splits, self.is_first) = (past.len(), world_moves, splits, is_first);
+        self.searches.clear();
+        (self.present, self.world_moves, self.splits) = (past.len(), world_moves, splits);
     }
 
     /// Notes why, and gives the error that stops the job.
@@ -119,20 +92,19 @@ impl WorldHooks {
 
     /// Works out what the situation may be. The one before it has been asked whether the action is possible.
     fn foresee(&mut self, at: usize) -> Result<()> {
-        if let Reached { points, parent: Some(parent), script, .. } = &self.reached[at]
+        if let Reached { points, step: Some((parent, action)), .. } = &self.reached[at]
             && points.is_empty()
         {
             let before = &self.reached[*parent].points;
-            self.reached[at].points = foresee(&self.world, before, &script[0].action, self.world_moves)?;
+            self.reached[at].points = foresee(&self.world, before, action, self.world_moves)?;
         }
         Ok(())
     }
 
     /// The answer to a question, which must be the same whatever the situation turns out to be.
     fn agreed<T: PartialEq>(&mut self, at: usize, mut ask: impl FnMut(&World, &Point) -> Result<T>) -> Result<T> {
-        self.is_first &= at != 0;
         self.foresee(at)?;
-        let Reached { points, script, .. } = &self.reached[at];
+        let Reached { points, step, .. } = &self.reached[at];
         let mut answers = points.iter().map(|point| ask(&self.world, point));
         let unknown = || Error::fault("the theory allows an action that is not known to be possible");
         let first = answers.next().ok_or_else(unknown)??;
@@ -140,7 +112,7 @@ impl WorldHooks {
             None => Ok(first),
             Some(_) if !self.splits => Err(self.stop(Retry::Split)),
             Some(_) => {
-                let action = &script[0].action;
+                let action = step.as_ref().map_or(&Term::NIL, |(_, action)| action);
                 let message =
                     format!("`{action}` is only imagined here, and what is asked after it is up to the world");
                 let help = "`\\+`, `findall` and `forall` do no action: do it first, and then ask";
@@ -160,11 +132,14 @@ impl WorldHooks {
         })
     }
 
-    fn poss(&mut self, step: &Term, at: usize, is_imagined: bool) -> Result<Term> {
+    /// With `is_any`, `step` is a variable that stands for each declared action.
+    fn poss(&mut self, step: &Term, at: usize, is_imagined: bool, is_any: bool) -> Result<Term> {
         let action = step.literal_evaluated()?;
         let mut instances = Default::default();
         self.agreed(at, |world, point| {
-            instances = by_instance(world.transitions(&point.situation, &action)?);
+            let situation = &point.situation;
+            instances =
+                by_instance(if is_any { world.possible(situation)? } else { world.transitions(situation, &action)? });
             Ok(instances.iter().map(|outcomes| outcomes[0].action.clone()).collect::<Vec<_>>())
         })?;
         let mut answers = Vec::new();
@@ -177,7 +152,7 @@ impl WorldHooks {
                 |id: usize| answers.push(Term::compound("t", [values(step, &bindings), Term::Int(id as i64)]));
             let outcomes = if at == self.present { outcomes } else { Default::default() };
             let next = |points| Reached { points, outcomes: outcomes.clone(), ..Reached::by(at, done.clone()) };
-            if !is_imagined && at < self.present && self.reached[at + 1].script[0].action == done {
+            if !is_imagined && at < self.present && self.reached[at + 1].action() == Some(&done) {
                 answer(at + 1);
             } else if !is_imagined && self.splits {
                 for point in foresee(&self.world, &self.reached[at].points, &done, self.world_moves)? {
@@ -192,8 +167,8 @@ impl WorldHooks {
 
     /// True if the task can be finished after some outcome of the last action: the agent cannot pick among them.
     fn completes(&mut self, relation: &Term, task: &Term, at: usize) -> Result<Term> {
-        let Reached { parent, script, starts_planning, .. } = &self.reached[at];
-        let origin = parent.filter(|_| !starts_planning).map(|before| (before, script[0].action.clone()));
+        let Reached { step, starts_planning, .. } = &self.reached[at];
+        let origin = step.clone().filter(|_| !starts_planning);
         let (before, action) = origin.map_or((at, None), |(before, action)| (before, Some(action)));
         for after in self.agreed(before, |world, point| world.foresee(&point.situation, action.as_ref()))? {
             let problem = Problem::new(task, after);
@@ -246,33 +221,48 @@ impl WorldHooks {
         Err(Error::fault_in(cycle, Diagnostic::error(message).help(help)))
     }
 
-    fn run(&mut self, goal: &Term, at: usize, lists_each: bool, position: usize) -> Result<Term> {
-        // A query is about all runs, whichever world it starts in and whatever that does first.
-        let is_first = self.is_first && at == 0;
-        let start = if is_first { None } else { Some(self.agreed(at, |_, point| Ok(point.situation.clone()))?) };
-        let nth_run = self.nth_run.as_mut().ok_or_else(|| Error::Internal("only a query has runs".into()))?;
-        let Some(Run { actions, answer, end }) = nth_run(goal, start.as_ref(), lists_each, position)? else {
-            return Ok(Term::FALSE);
-        };
-        // Silent steps too may have changed the situation.
-        let actions = actions.into_iter().chain([Term::Atom(sym::SENSE_ACT)]);
-        let script = actions.map(|action| Scripted { action, after: Some(end.clone()) }).collect();
-        let points = vec![Point { situation: end, delivered: Term::NIL }];
-        let is_missed = is_first && !self.world.initial()?.contains(&self.reached[0].points[0].situation);
-        let reached =
-            Reached { points, parent: Some(at), script, starts_planning: true, is_missed, ..Reached::default() };
-        let id = self.add(reached);
-        Ok(Term::compound("r", [answer, Term::Int(id as i64)]))
+    /// Where a derivation stands, for a search within a condition.
+    fn place(&mut self, at: &Term) -> Result<Place> {
+        let Term::Int(at) = *at else { return Err(Error::Internal(format!("`{at}` is no situation's number"))) };
+        let at = at as usize;
+        self.foresee(at)?;
+        let way = std::iter::successors(Some(at), |&id| self.reached[id].parent());
+        let (actions, past) = way.enumerate().find(|(_, id)| *id <= self.present).unwrap_or_default();
+        let mut points = self.reached[at].points.clone();
+        if actions == 0 {
+            points[0] = points[0].imagined(&self.world)?;
+        }
+        Ok(Place { points, past, actions: past + actions, has_turned_off: actions > 0 && past < self.present })
+    }
+
+    fn search(&mut self, number: usize, request: &Term) -> Result<Term> {
+        Ok(match request.named() {
+            ("visit", [pending, at, Term::Int(depth)]) => {
+                let place = self.place(at)?;
+                Term::atom(self.searches[number].visit(pending, place, *depth as usize))
+            }
+            ("again", _) if !self.searches[number].restart() => Term::FALSE,
+            ("again" | "queue", [pending, token]) => {
+                let place = self.place(&token.args()[0])?;
+                self.searches[number].queue(pending, token, place);
+                Term::TRUE
+            }
+            _ => self.searches[number].next().unwrap_or(Term::FALSE),
+        })
     }
 }
 
 impl Hooks for WorldHooks {
+    fn keeps_numbers(question: &Term) -> bool {
+        question.name() == Some("search")
+    }
+
     fn answer(&mut self, question: &Term) -> Result<Term> {
         self.world.budget.check()?;
         match question.named() {
             ("knows", [formula, Term::Int(at)]) => self.knows(formula, *at as usize),
-            ("poss", [action, Term::Int(at), mode]) => {
-                self.poss(action, *at as usize, matches!(mode.name(), Some("negated" | "listed")))
+            ("poss", [action, Term::Int(at), mode, range]) => {
+                self.poss(action, *at as usize, mode.name() == Some("imagined"), range.name() == Some("any"))
             }
             ("tries", [after, Term::Int(more)]) => {
                 let count = self.tries.entry(after.clone()).or_default();
@@ -288,9 +278,11 @@ impl Hooks for WorldHooks {
             ("route", [relation, tasks, Term::Int(at)]) => self.route(relation, tasks, *at as usize),
             ("completes", [relation, task, Term::Int(at)]) => self.completes(relation, task, *at as usize),
             ("cycle", [cycle, Term::Int(at)]) => self.pass_cycle(cycle, *at as usize),
-            ("run", [goal, Term::Int(at), mode, Term::Int(position)]) => {
-                self.run(goal, *at as usize, mode.name() == Some("listed"), *position as usize)
+            ("search", []) => {
+                self.searches.push(InnerSearch::default());
+                Ok(Term::Int(self.searches.len() as i64 - 1))
             }
+            ("search", [Term::Int(number), request]) => self.search(*number as usize, request),
             _ => Err(Error::Internal(format!("the engine has no hook for `{question}`"))),
         }
     }

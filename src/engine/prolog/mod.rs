@@ -5,10 +5,11 @@
 
 mod derive;
 mod hooks;
+mod inner;
 pub(crate) mod narrators;
 mod predicates;
 mod reached;
-mod runs;
+mod recursions;
 mod translate;
 mod ways;
 
@@ -23,15 +24,13 @@ use crate::base::opaque::Opaque;
 use crate::base::source::Span;
 use crate::compile::Logic;
 use crate::scryer::{Machines, Wanted};
-use crate::syntax::Sentence;
-use crate::syntax::alp::Clause;
+use crate::syntax::{Scope, Sentence};
 use crate::term::{Key, Term, sym};
 use crate::theory::world::{Situation, Transitions};
 use derive::{Derivation, Start, Streak, token};
 use hooks::Lookaheads;
-use predicates::Predicates;
-use reached::{Done, Point, Scripted, list_apart};
-pub(crate) use runs::Search;
+pub(crate) use predicates::Predicates;
+use reached::{Done, Point, list_apart};
 
 /// Puts a language's intentions into words.
 pub(crate) trait Narrator: Send + Sync {
@@ -66,14 +65,14 @@ impl Narrator for Plain {}
 #[derive(Clone)]
 pub(crate) struct PrologEngine {
     setup: Setup,
-    text: String,
+    text: Arc<str>,
     machines: Arc<Machines>,
     lookahead: Lookaheads,
     narrator: Arc<dyn Narrator>,
-    /// `'$query'(Answer)`, whose body is the goal.
-    query: Term,
+    /// The goal that a run starts with.
+    goal: Term,
     /// The place of each compiled clause.
-    places: Vec<Span>,
+    places: Arc<[Span]>,
     /// Those of `translate::QUESTIONS` that the prelude defines.
     questions: Vec<Key>,
     senses: bool,
@@ -87,7 +86,10 @@ pub(crate) struct PrologEngine {
     /// True if a pause at a recursive predicate is a configuration. Search is then fair to infinite recursion,
     /// but a dead end looks like a stuck run, so only `query` wants it.
     shows_repeats: bool,
-    search: Option<Search>,
+    /// True if only the first derivation of each step counts.
+    takes_first: bool,
+    /// True if a derivation that cannot go on waits for the world.
+    waits: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -99,7 +101,7 @@ struct Mind {
     /// The kind of the pause, as in [`Derivation`].
     kind: &'static str,
     /// A derivation may do several actions before it pauses. Those still to do, the next one last.
-    script: Vec<Scripted>,
+    script: Vec<Term>,
     /// What the pending goals have done already, where the rest of their derivation is up to the world.
     past: Vec<Done>,
     is_stuck: bool,
@@ -107,13 +109,20 @@ struct Mind {
 }
 
 impl Mind {
+    /// The answer is the list of the goal's variables, as [`Predicates::add_goal`] has them.
+    fn before(goal: &Term) -> Self {
+        let pending = Term::compound("m", [goal.args()[0].clone(), Term::list([goal.clone()])]).canonical();
+        let (script, past, streak) = Default::default();
+        Self { pending, delivered: Term::NIL, kind: "acted", script, past, is_stuck: false, streak }
+    }
+
     fn goals(&self) -> &Term {
         &self.pending.args()[1]
     }
 
     /// The actions of a derivation that is under way.
     fn under_way(&self) -> impl Iterator<Item = &Term> {
-        self.past.iter().map(|done| &done.action).chain(self.script.iter().map(|due| &due.action))
+        self.past.iter().map(|done| &done.action).chain(&self.script)
     }
 
     fn present(&self, situation: &Situation) -> Point {
@@ -127,44 +136,68 @@ impl Mind {
 }
 
 impl PrologEngine {
-    /// An engine whose runs are the derivations of `goal`. An answer lists the values of its variables.
+    /// An engine whose runs are the derivations of `goal`.
     pub fn new(logic: &Logic, goal: &Sentence, setup: Setup, narrator: Arc<dyn Narrator>) -> Result<Self> {
-        let is_named = |var: &u32| !goal.scope.names[*var as usize].name().starts_with('_');
-        let query = Term::compound("$query", [Term::list((0..goal.scope.var_count()).filter(is_named).map(Term::Var))]);
-        let predicates = Predicates::new(
-            logic,
-            &Clause { head: query.clone(), body: goal.term.clone(), scope: goal.scope.clone() },
-        )?;
+        let mut predicates = Predicates::new(logic)?;
+        let goal = predicates.add_goal(&goal.term, &goal.scope, &[])?;
+        Self::build(logic, &predicates, goal, setup, narrator)
+    }
+
+    /// An engine for the goals of a query, each of which starts by [`Self::before`].
+    pub fn for_goals(logic: &Logic, predicates: &mut Predicates, scope: &Scope, setup: Setup) -> Result<Self> {
+        let idle = predicates.add_goal(&Term::TRUE, scope, &[])?;
+        let engine = Self::build(logic, predicates, idle, setup, Arc::new(Plain))?;
+        Ok(Self { shows_repeats: !engine.takes_first, ..engine })
+    }
+
+    /// The same for the goals that call none of the program's predicates that act. No selection rule narrows their
+    /// answers, and they take in no events.
+    pub fn for_own_goals(&self, waits: bool) -> Self {
+        Self { senses: false, choice: Vec::new(), shows_repeats: true, takes_first: false, waits, ..self.clone() }
+    }
+
+    fn build(
+        logic: &Logic,
+        predicates: &Predicates,
+        goal: Term,
+        setup: Setup,
+        narrator: Arc<dyn Narrator>,
+    ) -> Result<Self> {
         Ok(Self {
             machines: Arc::default(),
-            text: translate::translate(logic, &predicates, &setup, query.key())?,
+            text: translate::translate(logic, predicates, &setup)?.into(),
             lookahead: Arc::default(),
             narrator,
-            query: query.canonical(),
+            goal,
             places: logic.compiled.iter().map(|clause| clause.scope.span.clone()).collect(),
             questions: translate::QUESTIONS
                 .map(|(name, arity)| Key::new(name, arity))
                 .into_iter()
                 .filter(|&key| predicates.is_defined(key))
                 .collect(),
-            senses: translate::cycle_senses(logic, &predicates),
+            senses: translate::cycle_senses(logic, predicates),
             cycle: logic.prelude.cycle.clone(),
             choice: logic.prelude.choice.clone(),
             has_selection: !logic.prelude.selection.is_empty(),
             has_repeats: predicates.pauses_at_do && (setup.select != Select::Jason || !predicates.revisited.is_empty()),
             sorts: logic.prelude.unordered && setup.select != Select::Jason,
             shows_repeats: false,
-            search: None,
+            takes_first: setup.select == Select::Jason,
+            waits: true,
             setup,
         })
     }
 
-    /// Makes the engine fit for `query`.
-    pub fn for_answers(self, search: Search) -> Self {
-        Self { shows_repeats: self.setup.select != Select::Jason, search: Some(search), ..self }
+    pub fn has_cycle(&self) -> bool {
+        !self.cycle.is_empty()
     }
 
-    /// The values of the goal's named variables, if its derivation has ended in success.
+    /// The mind that is about to solve an instance of a goal from [`Predicates::add_goal`].
+    pub fn before(goal: &Term) -> Opaque {
+        Opaque::new(Mind::before(goal))
+    }
+
+    /// The values of the goal's variables, if its derivation has ended in success.
     pub fn answer(config: &Config) -> Option<Term> {
         let mind: &Mind = config.mind.get();
         (*mind.goals() == Term::NIL && mind.script.is_empty() && !mind.is_stuck).then(|| mind.pending.args()[0].clone())
@@ -173,7 +206,7 @@ impl PrologEngine {
     fn edges(&self, config: &Config, detail: Detail) -> Result<Edges> {
         let mind: &Mind = config.mind.get();
         mind.streak.check(&mind.pending)?;
-        let wanted = if self.setup.select == Select::Jason { Wanted::First } else { Wanted::All };
+        let wanted = if self.takes_first { Wanted::First } else { Wanted::All };
         let with_notes = detail.notes || detail.movers;
         let present = &mind.present(&config.situation);
         let start = Start { pending: &mind.pending, past: &mind.past, present, wanted, with_notes };
@@ -200,7 +233,7 @@ impl PrologEngine {
         script.reverse();
         let recurs = kind == "again" && script.is_empty();
         let streak = if recurs { before.streak.after(&pending) } else { Streak::default() };
-        let mut step = script.last().map_or_else(Step::default, |due| Step::doing(&due.action, &self.setup.name));
+        let mut step = script.last().map_or_else(Step::default, |action| Step::doing(action, &self.setup.name));
         // The agent has made its choice with the first action.
         step.by_world = !before.past.is_empty();
         let mut mover = &Term::NIL;
@@ -259,7 +292,6 @@ impl PrologEngine {
     fn play(&self, step: Step, mut mind: Mind, from: &Config, outcomes: Transitions, edges: &mut Edges) -> Result<()> {
         let points = match mind.script.pop() {
             None => vec![mind.present(&from.situation)],
-            Some(Scripted { after: Some(situation), .. }) => vec![Point { situation, delivered: Term::NIL }],
             Some(_) => {
                 let after = |outcome| Point::after(&self.setup.world, &from.situation, outcome);
                 outcomes.iter().map(after).collect::<Result<_>>()?
@@ -312,17 +344,7 @@ impl Stepper for PrologEngine {
     }
 
     fn start(&self) -> Result<Opaque> {
-        let pending = Term::compound("m", [self.query.args()[0].clone(), Term::list([self.query.clone()])]);
-        let unstarted = Mind {
-            pending,
-            delivered: Term::NIL,
-            kind: "acted",
-            script: Vec::new(),
-            past: Vec::new(),
-            is_stuck: false,
-            streak: Streak::default(),
-        };
-        Ok(Opaque::new(unstarted))
+        Ok(Self::before(&self.goal))
     }
 
     /// Resolves the goal as far as the first cycle, where that is all that can happen.
@@ -378,10 +400,8 @@ impl Stepper for PrologEngine {
             let help = "declare the predicate that picks a desire or an intention, as in `:- selection(member/3).`";
             return Err(Diagnostic::error("fairness needs to know what moves in each cycle").help(help).into());
         }
-        if let Some(Scripted { action, after }) = mind.script.last() {
-            let world = &self.setup.world;
-            let outcomes =
-                if after.is_some() { Transitions::new() } else { world.transitions(&config.situation, action)? };
+        if let Some(action) = mind.script.last() {
+            let outcomes = self.setup.world.transitions(&config.situation, action)?;
             // The agent has no choice here, so no task is passed over.
             let (step, mut edges) = (Step { by_world: true, ..Step::doing(action, &self.setup.name) }, Edges::new());
             return self.play(step, mind.clone(), config, outcomes, &mut edges).map(|()| edges);
@@ -391,7 +411,7 @@ impl Stepper for PrologEngine {
 
     fn is_finished(&self, config: &Config) -> Result<bool> {
         // A dead end between two actions is no place to wait for the world.
-        let is_dead_end = self.shows_repeats && config.mind.get::<Mind>().kind == "again";
+        let is_dead_end = !self.waits || self.shows_repeats && config.mind.get::<Mind>().kind == "again";
         Ok(is_dead_end || Self::answer(config).is_some() || self.ask("finished", config, None)? == Some(true))
     }
 

@@ -29,33 +29,29 @@ pub(super) struct Done {
     pub marks: Vec<Term>,
 }
 
-/// An action of a derivation.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Scripted {
-    pub action: Term,
-    /// Where it leaves the world, if it is part of a whole run that a query has found.
-    pub after: Option<Situation>,
-}
-
 #[derive(Default)]
 pub(super) struct Reached {
     /// What it may be; empty until that is asked.
     pub points: Vec<Point>,
-    /// The one before it; the job's first has none.
-    pub parent: Option<usize>,
-    /// What lies between the two.
-    pub script: Vec<Scripted>,
+    /// The one before it, and the action between the two. The job's first has none.
+    pub step: Option<(usize, Term)>,
     /// The ways in which that action can go, if it is the next to be done.
     pub outcomes: Transitions,
     /// A planning step starts here, so the action that led here is past.
     pub starts_planning: bool,
-    /// The script is a run from the start, and the world has moved on since. So it cannot be played.
-    pub is_missed: bool,
 }
 
 impl Reached {
     pub fn by(parent: usize, action: Term) -> Self {
-        Self { parent: Some(parent), script: vec![Scripted { action, after: None }], ..Self::default() }
+        Self { step: Some((parent, action)), ..Self::default() }
+    }
+
+    pub fn parent(&self) -> Option<usize> {
+        self.step.as_ref().map(|(parent, _)| *parent)
+    }
+
+    pub fn action(&self) -> Option<&Term> {
+        self.step.as_ref().map(|(_, action)| action)
     }
 }
 
@@ -67,7 +63,7 @@ impl Point {
         Ok(Self { situation, delivered })
     }
 
-    fn imagined(&self, world: &World) -> Result<Self> {
+    pub fn imagined(&self, world: &World) -> Result<Self> {
         let situation = Situation { events: self.situation.events.clone(), ..world.imagine(&self.situation)? };
         Ok(Self { situation, delivered: self.delivered.clone() })
     }

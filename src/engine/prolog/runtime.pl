@@ -1,6 +1,6 @@
 % What the translated clauses call. A situation is s(Id, Events, Mode, Notes, Ways): Id numbers it on the Rust side,
 % Events is what sense_act had delivered in situation 0, and Notes is for the step's label, newest first.
-% Mode is negated within \+, listed within findall, and else says whether notes are wanted: full or quiet.
+% Mode is imagined within \+ and findall, and else says whether notes are wanted: full or quiet.
 % Ways has the marks that ways.rs describes, newest first, or is off.
 
 '$expands'(false).
@@ -11,15 +11,41 @@
 % After a condition or a cut: what it has done must be done before the derivation goes on.
 '$commit'(Goals, S, Pause) :- ( S = s(0,_,_,_,_) -> '$go'(Goals, S, Pause) ; Pause = pause(acted, Goals, S) ).
 
-'$imagine'(Mode, s(Id,Events,_,Notes,Ways), s(Id,Events,Mode,Notes,Ways)).
+'$imagine'(s(Id,Events,_,Notes,Ways), s(Id,Events,imagined,Notes,Ways)).
 
 '$cycle'(Cycle, s(Id,_,_,_,_)) :- '$ask'(cycle(Cycle, Id), true).
 
-'$runs'(Goal, s(Id0,Events,Mode,Notes,Ways), s(Id,Events,Mode,Notes,Ways)) :- '$run'(0, Goal, Id0, Mode, Id).
+% A condition that may act without end. It has Prolog's answers until Prolog would loop, and from then on those with
+% the fewest actions first. inner.rs keeps what has been seen.
 
-'$run'(N, Goal, Id0, Mode, Id) :-
-    '$ask'(run(Goal, Id0, Mode, N), r(Answer, End)),
-    ( arg(1, Goal, Answer), Id = End ; M is N + 1, '$run'(M, Goal, Id0, Mode, Id) ).
+'$search'(Answer, Goal, S0, S) :-
+    '$ask'(search, Search),
+    (   '$depth_first'(Search, Answer, Goal, S0, S)
+    ;   '$ask'(search(Search, again(m(Answer, [Goal]), S0)), true),
+        '$breadth_first'(Search, Answer, S)
+    ).
+
+'$depth_first'(Search, Answer, Goal, S0, S) :-
+    '$descend'(Search, 0, Answer, [Goal], S0, End),
+    ( End == loops -> !, false ; S = End ).
+
+'$descend'(Search, Depth, Answer, Goals0, S0, End) :-
+    '$go'(Goals0, S0, pause(_, Goals, S)),
+    arg(1, S, Id),
+    '$ask'(search(Search, visit(m(Answer, Goals), Id, Depth)), Visit),
+    (   Visit == loops -> End = loops
+    ;   Visit == new, ( Goals == [] -> End = S ; Next is Depth + 1, '$descend'(Search, Next, Answer, Goals, S, End) )
+    ).
+
+'$breadth_first'(Search, Answer, S) :-
+    repeat,
+    '$ask'(search(Search, next), Next),
+    (   Next = m(Given, Goals0)-S0
+    ->  (   Goals0 == [] -> Answer = Given, S = S0
+        ;   '$go'(Goals0, S0, pause(_, Goals, S1)), '$ask'(search(Search, queue(m(Given, Goals), S1)), _), false
+        )
+    ;   !, false
+    ).
 
 '$way_try'(More, S0, S) :-
     S0 = s(Id,Events,Mode,Notes,Ways),
@@ -38,10 +64,13 @@
     term_variables(F, Vs),
     member(Vs, Answers).
 
-'$do'(A, S0, s(Id,Events,Mode,Notes,Ways)) :-
+'$do'(A, S0, S)     :- '$act'(poss, A, S0, S).
+'$do_any'(A, S0, S) :- ( var(A) -> '$act'(any, A, S0, S) ; '$act'(poss, A, S0, S) ).
+
+'$act'(Range, A, S0, s(Id,Events,Mode,Notes,Ways)) :-
     \+ ( nonvar(A), '$is_goal'(A) ),
     '$way_try'(1, S0, s(Id0,Events,Mode,Notes,Ways)),
-    '$ask'(poss(A, Id0, Mode), Answers),
+    '$ask'(poss(A, Id0, Mode, Range), Answers),
     term_variables(A, Vs),
     member(t(Vs, Id), Answers).
 

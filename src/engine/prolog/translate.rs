@@ -1,8 +1,9 @@
 //! An Agent Logic Program as plain Prolog that pauses.
 //!
-//! A predicate is translated in up to two ways. `'p:name'(Args, S0, S)` is its time expansion, and runs
+//! A predicate is translated in up to three ways. `'p:name'(Args, S0, S)` is its time expansion, and runs
 //! straight through. `'r:name'(Args, S, Goals, Pause)` carries the pending goals along, and stops at the next
-//! pause with `Pause = pause(Kind, Goals, S)`. The prefixes keep a program's names apart from Scryer's.
+//! pause with `Pause = pause(Kind, Goals, S)`. `'s:name'` does the same within a condition that is searched, and
+//! stops only before a recursion that acts. The prefixes keep a program's names apart from Scryer's.
 
 use indexmap::IndexSet;
 
@@ -12,7 +13,8 @@ use super::ways::{MARKING, Marker};
 use crate::base::error::Result;
 use crate::compile::Logic;
 use crate::compile::expand::{Expansion, if_then_else};
-use crate::compile::goals::{Goal, conjunction, extended, has_cut};
+use crate::compile::goals::{CUT, Goal, conjunction, extended, has_cut, variables_of};
+use crate::compile::prelude::Prelude;
 use crate::engine::{Select, Setup};
 use crate::scryer::{Program, miscalculation};
 use crate::term::{Key, Term, sym};
@@ -24,6 +26,17 @@ pub(super) const QUESTIONS: [(&str, usize); 4] = [("desires", 2), ("intends", 2)
 enum Form {
     Direct,
     Pausing,
+    Searching,
+}
+
+impl Form {
+    fn prefix(self) -> &'static str {
+        match self {
+            Self::Direct => "p",
+            Self::Pausing => "r",
+            Self::Searching => "s",
+        }
+    }
 }
 
 struct Translator<'a> {
@@ -39,9 +52,10 @@ struct Translator<'a> {
     next_var: u32,
     /// True if the next body starts at a pause that was made for it.
     is_resumed: bool,
-    /// The query's predicate, and its body while that is in hand.
-    query: Key,
-    query_body: Option<&'a Term>,
+    /// True while a body is translated for a search within a condition.
+    is_searching: bool,
+    /// True in a clause of ours, whose `do` is a step of the agent's program, and so must name its action.
+    is_built_in: bool,
 }
 
 /// The goal of the direct translation.
@@ -67,22 +81,22 @@ fn sense() -> Term {
     Term::compound(sym::DO, [Term::Atom(sym::SENSE_ACT)])
 }
 
-/// The text to consult. `query` is the predicate that a run starts with.
-pub(super) fn translate(logic: &Logic, predicates: &Predicates, setup: &Setup, query: Key) -> Result<String> {
+/// The text to consult.
+pub(super) fn translate(logic: &Logic, predicates: &Predicates, setup: &Setup) -> Result<String> {
     let mut translator = Translator {
         logic,
         predicates,
         setup,
         wanted: IndexSet::new(),
         resumptions: Vec::new(),
-        current: query,
+        current: Key::new(sym::NONE, 0),
         is_compiled: false,
         next_var: 0,
         is_resumed: false,
-        query,
-        query_body: None,
+        is_searching: false,
+        is_built_in: false,
     };
-    translator.resume_at(query);
+    predicates.goals.iter().for_each(|&goal| _ = translator.pending(&most_general(goal)));
     let questions = QUESTIONS.map(|(name, arity)| Key::new(name, arity));
     translator
         .wanted
@@ -121,12 +135,8 @@ impl<'a> Translator<'a> {
     fn predicate(&mut self, key: Key, form: Form) -> Vec<Term> {
         let entries = &self.predicates.clauses[&key];
         if entries.is_empty() {
-            let head = most_general(key);
-            let more = |count| (key.arity..key.arity + count).map(Term::Var);
-            return vec![rule(
-                if form == Form::Direct { prefixed("p", &head, more(2)) } else { prefixed("r", &head, more(3)) },
-                Term::FALSE,
-            )];
+            let more = (key.arity..key.arity + if form == Form::Direct { 2 } else { 3 }).map(Term::Var);
+            return vec![rule(prefixed(form.prefix(), &most_general(key), more), Term::FALSE)];
         }
         let commits = self.predicates.cuts_after_acting(key);
         entries.iter().enumerate().map(|(at, entry)| self.clause(entry, commits.then_some(at), form)).collect()
@@ -135,34 +145,30 @@ impl<'a> Translator<'a> {
     /// `position` is given in a predicate that may act before a cut.
     fn clause(&mut self, Entry { clause, compiled }: &'a Entry, position: Option<usize>, form: Form) -> Term {
         (self.current, self.is_compiled) = (clause.head.key(), compiled.is_some());
-        self.query_body = (self.current == self.query).then_some(&clause.body);
+        (self.is_searching, self.is_built_in) = (form == Form::Searching, Prelude::has(clause.scope.span.source()));
         self.next_var = clause.head.var_bound().max(clause.body.var_bound());
-        let from = self.fresh();
-        if form == Form::Pausing {
+        let (from, is_cycle) = (self.fresh(), self.logic.prelude.cycle.contains(&self.current));
+        let sensed = form == Form::Pausing && is_cycle && cycle_senses(self.logic, self.predicates);
+        let body = clause.body.operands(sym::COMMA).into_iter().skip(usize::from(sensed)).cloned();
+        let body = self.marked(Term::join(sym::COMMA, body, Term::TRUE), position);
+        let (head, body) = if form == Form::Direct {
+            let (mut body, mut to) = self.expand(&body, &from);
+            if let Some(index) = compiled {
+                (body, to) = self.noting(Term::compound("place", [Term::Int(*index as i64)]), body, to);
+            }
+            (direct(&clause.head, from.clone(), to), body)
+        } else {
             let (goals, pause) = (self.fresh(), self.fresh());
-            let sensed = self.logic.prelude.cycle.contains(&self.current) && cycle_senses(self.logic, self.predicates);
-            let body = clause.body.operands(sym::COMMA).into_iter().skip(usize::from(sensed)).cloned();
-            let body = self.marked(Term::join(sym::COMMA, body, Term::TRUE), position);
             let body = self.pausing(&body.operands(sym::COMMA), &from, &goals, &pause);
-            return rule(prefixed("r", &clause.head, [from, goals, pause]), body);
-        }
-        let body = self.marked(clause.body.clone(), position);
-        let (mut body, mut to) = self.expand(&body, &from);
-        if let Some(index) = compiled {
-            (body, to) = self.noting(Term::compound("place", [Term::Int(*index as i64)]), body, to);
-        }
-        if self.logic.prelude.cycle.contains(&self.current) {
-            body = conjunction([
-                Term::compound("$cycle", [most_general(self.current).shifted(self.next_var), from.clone()]),
-                body,
-            ]);
-        }
-        rule(direct(&clause.head, from, to), body)
+            (prefixed(form.prefix(), &clause.head, [from.clone(), goals, pause]), body)
+        };
+        let passes = Term::compound("$cycle", [most_general(self.current).shifted(self.next_var), from]);
+        rule(head, if is_cycle && form != Form::Pausing { conjunction([passes, body]) } else { body })
     }
 
-    /// A query's own conditions range over whole runs, and a compiled clause does not act.
+    /// A compiled clause does not act.
     fn marked(&mut self, body: Term, position: Option<usize>) -> Term {
-        if self.query_body.is_some() || self.is_compiled || position.is_none() && !self.predicates.can_act(&body) {
+        if self.is_compiled || position.is_none() && !self.predicates.can_act(&body) {
             return body;
         }
         let chooses_first = self.chooses_first();
@@ -180,7 +186,8 @@ impl<'a> Translator<'a> {
         // A cut can take back only what has not paused.
         let last_cut = body.iter().rposition(|goal| has_cut(goal));
         let split = last_cut.or_else(|| body.iter().position(|goal| self.can_pause(goal))).unwrap_or(body.len());
-        let (before, now) = self.expand(&conjunction(body[..split].iter().copied().cloned()), from);
+        let cut = body.get(split).filter(|goal| ***goal == CUT);
+        let (before, now) = self.expand(&conjunction(body[..split].iter().chain(cut).copied().cloned()), from);
         let Some((&goal, after)) = body[split..].split_first() else {
             return conjunction([before, Term::compound("$go", [goals.clone(), now, pause.clone()])]);
         };
@@ -192,7 +199,7 @@ impl<'a> Translator<'a> {
         let branch = |this: &mut Self, body: &Term, from: &Term| {
             crate::base::with_stack(|| this.pausing(&body.operands(sym::COMMA), from, goals, pause))
         };
-        let commits = self.predicates.pauses_at_do || self.query_body.is_some();
+        let commits = self.predicates.pauses_at_do && !self.is_searching;
         let commit =
             |goals: Term, at: Term| Term::compound(if commits { "$commit" } else { "$go" }, [goals, at, pause.clone()]);
         let rest = match self.predicates.kind(goal) {
@@ -204,7 +211,7 @@ impl<'a> Translator<'a> {
                 Term::compound(sym::SEMICOLON, [branch(self, first, &now), branch(self, second, &now)])
             }
             Goal::If(condition, then, otherwise) => {
-                let (test, middle) = self.expand(condition, &now);
+                let (test, middle) = self.committed(condition, &now);
                 let then = if commits && self.predicates.can_act(condition) && !has_cut(then) {
                     commit(Term::list_onto([self.resumption(&then.operands(sym::COMMA))], goals.clone()), middle)
                 } else {
@@ -212,34 +219,29 @@ impl<'a> Translator<'a> {
                 };
                 if_then_else(test, then, branch(self, otherwise, &now))
             }
-            Goal::Do(action) if commits => {
-                let to = self.fresh();
-                conjunction([
-                    Term::compound("$do", [action.clone(), now, to.clone()]),
-                    stop("acted", goals.clone(), to),
-                ])
+            Goal::Do(_) if commits => {
+                let (done, to) = self.leaf(goal, &now);
+                conjunction([done, stop("acted", goals.clone(), to)])
             }
-            Goal::Call(closure, args) if !closure.is_callable() => {
+            Goal::Call(closure, args) if !closure.is_callable() && self.can_pause(goal) => {
                 let (extension, call) = self.open_call(closure, args);
                 conjunction([extension, branch(self, &call, &now)])
             }
-            Goal::Call(closure, args) if !has_cut(&extended(closure, args.iter().cloned())) => {
+            Goal::Call(closure, args)
+                if closure.is_callable() && !has_cut(&extended(closure, args.iter().cloned())) =>
+            {
                 branch(self, &extended(closure, args.iter().cloned()), &now)
             }
-            Goal::Defined if self.predicates.pausing.contains(&goal.key()) => match self.pause_kind(goal.key()) {
-                Some(kind) => {
-                    self.resume_at(goal.key());
-                    stop(kind, Term::list_onto([goal.clone()], goals.clone()), now)
-                }
+            Goal::Defined if self.reaches_pause(goal.key()) => match self.pause_kind(goal.key()) {
+                Some(kind) => stop(kind, Term::list_onto([self.pending(goal)], goals.clone()), now),
                 None => {
-                    self.wanted.insert((goal.key(), Form::Pausing));
-                    prefixed("r", goal, [now, goals.clone(), pause.clone()])
+                    self.wanted.insert((goal.key(), self.form()));
+                    prefixed(self.form().prefix(), goal, [now, goals.clone(), pause.clone()])
                 }
             },
-            kind => {
-                let is_called = matches!(kind, Goal::Defined);
-                let (goal, to) =
-                    if is_called { self.outside_query(|this| this.leaf(goal, &now)) } else { self.expand(goal, &now) };
+            Goal::Cut => commit(goals.clone(), now),
+            _ => {
+                let (goal, to) = self.expand(goal, &now);
                 conjunction([goal, commit(goals.clone(), to)])
             }
         };
@@ -249,27 +251,30 @@ impl<'a> Translator<'a> {
     /// True if resolution pauses before a condition that acts. It is resolved again after each action, and the
     /// choices that led to it must not be made again in the light of what came of that.
     fn fixes_choices(&self) -> bool {
-        self.predicates.pauses_at_do && self.setup.select != Select::Jason && self.query_body.is_none()
+        self.predicates.pauses_at_do && self.setup.select != Select::Jason && !self.is_searching
+    }
+
+    fn form(&self) -> Form {
+        if self.is_searching { Form::Searching } else { Form::Pausing }
     }
 
     fn can_pause(&self, goal: &Term) -> bool {
-        self.predicates.can_pause(self.current, goal) || self.query_body.is_some() && self.predicates.can_act(goal)
+        match self.is_searching {
+            true => self.predicates.recursions.is_reached_by(goal, self.predicates),
+            false => self.predicates.can_pause(self.current, goal),
+        }
     }
 
-    /// True if the goal stands in the query itself and acts. Where it cannot pause, a search finds its runs.
-    fn has_runs(&self, goal: &Term) -> bool {
-        self.query_body.is_some_and(|query| {
-            let naming = if matches!(self.predicates.kind(goal), Goal::Call(..)) { query } else { goal };
-            self.predicates.can_act(goal) && self.predicates.names_an_action(naming)
-        })
+    fn reaches_pause(&self, key: Key) -> bool {
+        if self.is_searching { &self.predicates.recursions.leading } else { &self.predicates.pausing }.contains(&key)
     }
 
-    /// Translates as in a clause of the program.
-    fn outside_query<T>(&mut self, translate: impl FnOnce(&mut Self) -> T) -> T {
-        let query_body = self.query_body.take();
-        let translated = translate(self);
-        self.query_body = query_body;
-        translated
+    /// The goal, solved by a search that sees repeats. It gives each instance of `answer` once in each situation.
+    fn searched(&mut self, goal: &Term, answer: Term, from: &Term) -> (Term, Term) {
+        let was_searching = std::mem::replace(&mut self.is_searching, true);
+        let (start, to) = (self.resumption(&goal.operands(sym::COMMA)), self.fresh());
+        self.is_searching = was_searching;
+        (Term::compound("$search", [answer, start, from.clone(), to.clone()]), to)
     }
 
     /// The goal that puts a closure and its arguments together, and the call of the result.
@@ -287,6 +292,9 @@ impl<'a> Translator<'a> {
 
     fn pause_kind(&self, key: Key) -> Option<&'static str> {
         let prelude = &self.logic.prelude;
+        if self.is_searching {
+            return self.predicates.recursions.acting.contains(&key).then_some("again");
+        }
         [
             ("cycle", prelude.cycle.contains(&key)),
             ("choice", prelude.choice.contains(&key)),
@@ -296,24 +304,26 @@ impl<'a> Translator<'a> {
         .find_map(|(kind, applies)| applies.then_some(kind))
     }
 
-    /// Lets a derivation go on from a pending goal of this predicate.
-    fn resume_at(&mut self, key: Key) {
-        let (goal, more) = (most_general(key), (key.arity..key.arity + 3).map(Term::Var));
-        let clause =
-            rule(Term::compound("$resume", [goal.clone()].into_iter().chain(more.clone())), prefixed("r", &goal, more));
-        self.wanted.insert((key, Form::Pausing));
+    /// The call of a predicate as a pending goal, from which a derivation can go on.
+    fn pending(&mut self, goal: &Term) -> Term {
+        let (key, form) = (goal.key(), self.form());
+        let pending = |goal: &Term| if form == Form::Searching { prefixed("s", goal, []) } else { goal.clone() };
+        let (any, more) = (most_general(key), (key.arity..key.arity + 3).map(Term::Var));
+        let head = Term::compound("$resume", [pending(&any)].into_iter().chain(more.clone()));
+        let clause = rule(head, prefixed(form.prefix(), &any, more));
+        self.wanted.insert((key, form));
         if !self.resumptions.contains(&clause) {
             self.resumptions.push(clause);
         }
+        pending(goal)
     }
 
     /// A pending goal that stands for the rest of a body.
     fn resumption(&mut self, body: &[&Term]) -> Term {
-        let mut variables = IndexSet::new();
-        body.iter().for_each(|goal| goal.each_var(&mut |var| variables.extend([Term::Var(var)])));
+        let variables = variables_of(&Term::list(body.iter().copied().cloned()));
         let (from, goals, pause) = (self.fresh(), self.fresh(), self.fresh());
         let body = crate::base::with_stack(|| self.pausing(body, &from, &goals, &pause));
-        let goal = Term::compound(&*format!("$rest{}", self.resumptions.len()), [Term::list(variables)]);
+        let goal = Term::compound(&*format!("$rest{}", self.resumptions.len()), [variables]);
         self.resumptions.push(rule(Term::compound("$resume", [goal.clone(), from, goals, pause]), body));
         goal
     }
@@ -333,21 +343,33 @@ impl Expansion for Translator<'_> {
         self.setup.select != Select::Any
     }
 
-    fn imagined(&mut self, inner: &Term, from: &Term, is_negated: bool) -> Term {
+    fn imagined(&mut self, inner: &Term, from: &Term, template: Option<&Term>) -> Term {
         if !self.predicates.can_act(inner) {
             return self.expand(inner, from).0;
         }
-        let (mode, start) = (Term::atom(if is_negated { "negated" } else { "listed" }), self.fresh());
-        conjunction([Term::compound("$imagine", [mode, from.clone(), start.clone()]), self.expand(inner, &start).0])
+        let start = self.fresh();
+        let is_searched = self.predicates.recursions.is_reached_by(inner, self.predicates)
+            || template.is_some() && self.predicates.does_act(inner);
+        let (inner, _) = match is_searched {
+            true => self.searched(inner, template.cloned().unwrap_or(Term::NIL), &start),
+            false => self.expand(inner, &start),
+        };
+        conjunction([Term::compound("$imagine", [from.clone(), start]), inner])
+    }
+
+    fn committed(&mut self, inner: &Term, from: &Term) -> (Term, Term) {
+        match self.predicates.recursions.is_reached_by(inner, self.predicates) {
+            true => self.searched(inner, variables_of(inner), from),
+            false => self.expand(inner, from),
+        }
     }
 
     fn leaf(&mut self, goal: &Term, from: &Term) -> (Term, Term) {
         let (key, to) = (goal.key(), self.fresh());
         let through = [from.clone(), to.clone()];
         match self.predicates.kind(goal) {
-            _ if self.has_runs(goal) => {
-                let start = self.outside_query(|this| this.resumption(&[goal]));
-                (extended(&Term::compound("$runs", [start]), through), to)
+            Goal::Do(action) if !self.is_built_in => {
+                (Term::compound("$do_any", [action.clone()].into_iter().chain(through)), to)
             }
             Goal::Knows(fluent) => match fluent.view() {
                 // In a compiled program, `goals(X)` is a belief like any other.

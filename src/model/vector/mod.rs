@@ -89,6 +89,11 @@ impl<'t> Vector<'t> {
         Ok(model)
     }
 
+    pub fn state_of(&self, config: Config) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.write(self.tables.encode(config, NO_MATCH), &mut Cache::default(), &mut bytes).map(|()| bytes)
+    }
+
     /// Writes a state in the one form that stands for all which the reductions take for equal.
     fn write(&self, mut state: State, cache: &mut Cache, bytes: &mut Vec<u8>) -> Result<()> {
         if self.percepts.is_some() || self.forecast.loose != 0 {

@@ -4,6 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::search::components::components;
 use crate::search::graph::Graph;
+use crate::search::states::States;
 use crate::term::Term;
 
 /// Layout takes long, and shows little, with more arrows than this for each state.
@@ -45,7 +46,7 @@ pub(super) struct View {
 }
 
 impl View {
-    pub fn new(graph: &Graph, folding: Folding, max_nodes: usize) -> Self {
+    pub fn new(graph: &Graph<States>, folding: Folding, max_nodes: usize) -> Self {
         let folder = Folder::new(graph, folding);
         let shown = |node| Shown { node, is_cut: false };
         let roots = graph.roots.iter().map(|&root| folder.ends[root as usize]);
@@ -75,7 +76,7 @@ impl View {
 }
 
 struct Folder<'a> {
-    graph: &'a Graph<'a>,
+    graph: &'a Graph<States<'a>>,
     folding: Folding,
     /// By node, the one that it is merged into.
     ends: Vec<u32>,
@@ -84,7 +85,7 @@ struct Folder<'a> {
 }
 
 impl<'a> Folder<'a> {
-    fn new(graph: &'a Graph, folding: Folding) -> Self {
+    fn new(graph: &'a Graph<States<'a>>, folding: Folding) -> Self {
         let count = graph.edges.len();
         let silent =
             components(count, |node| graph.edges_from(node).iter().filter(|edge| edge.0.is_none()).map(|edge| edge.1));
@@ -132,7 +133,7 @@ impl<'a> Folder<'a> {
                 }
                 let end = self.ends[*next as usize];
                 let apart = (self.folding != Folding::All || self.graph.ends_a_run(end)).then_some(end);
-                let group = groups.entry((action, self.graph.config(end).situation, apart));
+                let group = groups.entry((action, self.graph.space.config(end).situation, apart));
                 let hop = || (Hop { action: action.clone(), edge: Some((node, *next)) }, Vec::new());
                 group.or_insert_with(hop).1.push(end);
             }

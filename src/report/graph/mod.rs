@@ -16,6 +16,7 @@ use crate::base::source::Span;
 use crate::engine::{Detail, Outcome, Step, Stepper};
 use crate::search::graph::Graph;
 use crate::search::moment::Snapshot;
+use crate::search::states::States;
 use crate::term::Term;
 use fold::{Folding, Hop, Shown, View};
 
@@ -86,7 +87,7 @@ pub(crate) struct Size {
 
 impl Picture {
     pub fn new(title: String, stepper: &dyn Stepper, size: Size) -> Result<Self> {
-        let mut graph = Graph::new(stepper)?;
+        let mut graph = Graph::new(States::new(stepper)?)?;
         let stopped = loop {
             match graph.expand_next(size.max_actions) {
                 Ok(Some(_)) => {}
@@ -113,7 +114,7 @@ impl Picture {
         // What was found in time is drawn, though the time is up.
         stepper.world().budget.start();
         for (at, &Shown { node, is_cut }) in view.boxes.values().enumerate() {
-            let config = &graph.config(node);
+            let config = &graph.space.config(node);
             let outcome = graph.ends_a_run(node).then(|| stepper.outcome(config)).transpose()?;
             let snapshot = Snapshot::of(stepper, config)?;
             picture.states.push(State { snapshot, is_initial: at < view.roots, outcome, is_cut, lines: Vec::new() });
@@ -139,21 +140,22 @@ impl Picture {
         }
     }
 
-    fn label(&mut self, hops: &[(usize, Hop, usize)], graph: &Graph, stepper: &dyn Stepper) -> Result<()> {
+    fn label(&mut self, hops: &[(usize, Hop, usize)], graph: &Graph<States>, stepper: &dyn Stepper) -> Result<()> {
         let (mut arrows, mut successors) = (IndexMap::new(), FxHashMap::default());
         for (from, hop, to) in hops {
             let mut step = &Step::default();
             if let Some((source, target)) = hop.edge {
                 if let Entry::Vacant(entry) = successors.entry(source) {
-                    let edges =
-                        match stepper.successors(&graph.config(source), Detail { notes: true, ..Detail::default() }) {
-                            Err(Error::Limit(_)) => Vec::new(),
-                            edges => edges?,
-                        };
+                    let edges = match stepper
+                        .successors(&graph.space.config(source), Detail { notes: true, ..Detail::default() })
+                    {
+                        Err(Error::Limit(_)) => Vec::new(),
+                        edges => edges?,
+                    };
                     entry.insert(edges);
                 }
                 let mut edges = successors[&source].iter();
-                let same = edges.find(|(step, next)| step.action == hop.action && *next == graph.config(target));
+                let same = edges.find(|(step, next)| step.action == hop.action && *next == graph.space.config(target));
                 step = same.map_or(step, |(step, _)| step);
             }
             let notes = step.notes.as_deref();

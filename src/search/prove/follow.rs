@@ -6,10 +6,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::budget::Limit;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::engine::{Config, Detail, Outcome, Step, Stepper};
 use crate::model::expansion::Label;
 use crate::model::latest::{Latest, NO_MATCH};
@@ -30,7 +30,7 @@ pub(crate) struct Cue {
     pub agenda: Vec<String>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Script {
     pub start: Cue,
     pub cues: Vec<Cue>,
@@ -38,6 +38,19 @@ pub(crate) struct Script {
     pub labels: Vec<Label>,
     pub loop_start: Option<usize>,
     pub outcome: Option<Outcome>,
+    /// What must be known before some of the cues, or after the last.
+    pub known: FxHashMap<usize, Vec<Term>>,
+}
+
+impl Script {
+    /// The error for a native engine's run, of which Scryer can follow only this many cues.
+    pub fn disagreement(&self, steps: usize) -> Error {
+        let actions: Vec<_> = self.cues[..steps].iter().filter_map(|cue| cue.action.as_deref()).collect();
+        Error::Internal(format!(
+            "the engines disagree: Scryer cannot derive the native engine's run past step {steps}, after [{}]",
+            actions.join(", ")
+        ))
+    }
 }
 
 pub(crate) enum Followed {
@@ -123,9 +136,14 @@ const SKIPPED: u8 = u8::MAX;
 
 const DETAIL: Detail = Detail { notes: true, movers: false, messages: false };
 
-pub(crate) fn follow(stepper: &dyn Stepper, observer: &Observer, script: &Script) -> Result<Followed> {
+pub(crate) fn follow(
+    stepper: &dyn Stepper,
+    observer: &Observer,
+    script: &Script,
+    starts: Vec<Config>,
+) -> Result<Followed> {
     let mut follower = Follower { stepper, observer, script, trials: Vec::new(), open: BinaryHeap::new() };
-    for config in stepper.initial()? {
+    for config in starts {
         let distance = Cue::start(&Snapshot::of(stepper, &config)?).distance(&script.start);
         let start = Trial { config, latest: NO_MATCH, place: 0, extras: 0, round: None, parent: None, step: None };
         follower.add(start, distance);
@@ -172,12 +190,15 @@ impl Follower<'_> {
             self.add(Trial { place, extras: trial.extras + 1, round: None, ..trial.clone() }, 0);
         }
         let in_loop = script.loop_start.is_some_and(|start| trial.place >= start);
+        let knows_as_told = script
+            .known
+            .get(&trial.place)
+            .map_or(Ok(true), |told| Ok::<_, Error>(stepper.known(&trial.config)? == *told))?;
         let observations = self.observer.observe(stepper, trial.config.clone(), trial.latest, DETAIL)?;
         for mut observed in observations.into_iter().filter(|observed| observed.label == label) {
             let edges = observed.take_edges(stepper)?;
-            let ends_in =
-                |outcome| Ok::<_, crate::Error>(edges.is_empty() && stepper.outcome(&observed.config)? == outcome);
-            if cue.is_none() && !in_loop && script.outcome.map_or(Ok(true), ends_in)? {
+            let ends_in = |outcome| Ok::<_, Error>(edges.is_empty() && stepper.outcome(&observed.config)? == outcome);
+            if cue.is_none() && !in_loop && knows_as_told && script.outcome.map_or(Ok(true), ends_in)? {
                 return Ok(true);
             }
             if cue.is_some_and(|cue| cue.action.is_none()) && script.labels[trial.place + 1] == label {
@@ -191,7 +212,9 @@ impl Follower<'_> {
                 if step.action.is_none() {
                     self.add(Trial { extras: trial.extras + 1, ..next.clone() }, 0);
                 }
-                if let Some(cue) = cue.filter(|cue| cue.action == step.action.as_ref().map(Term::to_string)) {
+                if let Some(cue) =
+                    cue.filter(|cue| knows_as_told && cue.action == step.action.as_ref().map(Term::to_string))
+                {
                     let distance = match &before {
                         Some(before) => {
                             Cue::of(&Moment::new(step, before, Snapshot::of(stepper, &next.config)?)).distance(cue)

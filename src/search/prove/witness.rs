@@ -53,10 +53,9 @@ impl Witness {
         let (start, mut steps) = (Snapshot::of(stepper, &config)?, Vec::<Moment>::new());
         let mut script = Script {
             start: Cue::start(&start),
-            cues: Vec::new(),
             labels: hops.iter().map(|hop| hop.label).collect(),
             loop_start: if let Tail::Loop(start) = tail { Some(start) } else { None },
-            outcome: None,
+            ..Script::default()
         };
         let mut loop_start = None;
         for (position, hop) in hops.iter().enumerate() {

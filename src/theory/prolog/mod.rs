@@ -290,6 +290,10 @@ impl Theory for PrologTheory {
         Ok(Some(vec![(flow.is_break(), state.clone())]))
     }
 
+    fn may_hold(&self, fluent: &Term, state: &Term) -> Result<Vec<Term>> {
+        self.instances(if self.has_actual_world { "actually" } else { "knows" }, fluent, state)
+    }
+
     fn as_known(&self, state: &Term) -> Result<Option<Term>> {
         if !self.has_as_known {
             return Ok(None);

@@ -130,7 +130,9 @@ impl Tables {
 }
 
 impl Hooks for Tables {
-    const KEEPS_NUMBERS: bool = true;
+    fn keeps_numbers(_: &Term) -> bool {
+        true
+    }
 
     fn answer(&mut self, question: &Term) -> Result<Term> {
         match question.named() {

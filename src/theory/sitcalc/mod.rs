@@ -229,6 +229,14 @@ impl Theory for SituationCalculus {
         state.decide(&Evaluator::new(&self.model, state).worlds(formula, &mut Bindings::for_term(formula))?).map(Some)
     }
 
+    fn may_hold(&self, fluent: &Term, state: &Knowledge) -> Result<Vec<Term>> {
+        let found = Evaluator::new(&self.model, state).instances(fluent, fluent, &mut Bindings::for_term(fluent))?;
+        let mut found: Vec<_> =
+            found.into_iter().filter(|(_, worlds)| state.actual().has_world(true, worlds)).collect();
+        found.sort_unstable_by(|first, second| first.0.cmp(&second.0));
+        Ok(found.into_iter().map(|(instance, _)| instance).collect())
+    }
+
     fn as_known(&self, state: &Knowledge) -> Result<Option<Knowledge>> {
         Ok(state.uncommitted())
     }
