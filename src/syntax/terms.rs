@@ -184,7 +184,7 @@ impl Parser<'_> {
     /// Records the term, with the annotations `[…]` that follow it.
     fn annotated(&mut self, term: Term, start: usize) -> Parsed<Term> {
         let term = self.mention(term, start);
-        if self.family == Family::Prolog || !self.at("[") {
+        if self.family == Family::Prolog && !self.token.glued || !self.at("[") {
             return Ok(term);
         }
         let notes = self.list()?;
