@@ -1,9 +1,20 @@
 % Jason's reasoning cycle, for one agent. The rules are named as in Jason's operational semantics.
 %
-% The agent's host stands to this program as a theory does to the others: knows/1 asks it and do/1 changes
-% it. It holds the beliefs and the plan library, hands over alarms and messages, unifies as Jason does, and does
-% the internal actions. A do/1 is not undone on backtracking, so a choice is made by do(choose(Count, N)), for
-% which a search tries each N. The host reads these terms, so a changed prelude must keep their shapes:
+% cycle/3 is a relation between two lists of intentions, S0 and S. Each of its solutions is a move.
+% The agent's host stands to it as a theory does to the other preludes. It holds the beliefs and the plan library, hands
+% over alarms and messages, unifies as Jason does, and does the internal actions. knows/1 asks the host, or else the
+% beliefs. do/1 changes the host, and backtracking takes that back.
+%
+% These are meant to be replaced, in a file that starts with `:- extends(jason).`
+%
+%   select_next/4     which event or intention comes next
+%   eligible/3        which ones may
+%   select_option/2   which applicable plan is taken
+%   choose/2          which of several options, wherever --select leaves that open
+%   arrive/3          what an alarm or a message does
+%   step/3            what a step that holds no other does
+%
+% The host reads these terms, so a variant must keep their shapes:
 %
 %   Intention  i(Id, Status, Frames, Mode, Owner, Forks); an event is an intention that waits for a plan
 %   Status     posted(Goal), ready, acted(Action, Outcome) or waiting(On, Limit, Elapsed)
@@ -15,33 +26,79 @@
 %              for a failure, Floor is the number of frames below the failed goal, and else none
 %   Event      event(add|remove|state, achieve|test|belief, Literal)
 %   Step       at(Place, Formula)
+%   Option     option(Plan, Scope, Variables, Goal), a plan with an answer to its context
+%   Where      running(Intention, Others) in a step, or choosing(Plan, Variables, [Intention], Others) in a context
 %
-% The program gives plan(Plan, Variables, Event, Context, Steps, Traits). S0 and S are lists of intentions.
+% The program gives plan(Plan, Variables, Event, Context, Steps, Traits).
 
 %% agent_speak: True iff the agents' cycles, in some order, end with nothing left to do and nothing failed.
 
 agent_speak :- knows('$succeeded').
 agent_speak :- knows('$next'(Action)), do(Action), agent_speak.
 
-%% cycle(Stages, S0, S): True iff these stages of a reasoning cycle turn S0 into S. A run takes all three at
-%% once, and a search one at a time.
+%% cycle(Stages, S0, S): True iff these stages of a reasoning cycle may turn S0 into S. A run takes all three at
+%% once. A search takes one at a time, and so does a variant's run.
 
 cycle(Stages, S0, S) :-
     (   memberchk(sense, Stages), knows(has_arrivals) -> take_arrivals(S0, S1) ; S1 = S0 ),
     (   memberchk(deliberate, Stages) -> deliberate(S1, S2) ; S2 = S1 ),
-    (   ( Stages = [sense], has_work(_, S2) ; Stages = [deliberate], has_work(act, S2) )
-    ->  S = S2
-    ;   (   knows(has_scopes) -> check_goal_conditions(S2, S3) ; S3 = S2 ),
-        (   memberchk(act, Stages) -> act(S3, S4) ; S4 = S3 ),
-        look(S4, S)
-    ).
+    (   \+ is_followed(Stages, S2) -> end_cycle(Stages, S2, S) ; S = S2 ).
 
-act(S0, S) :- process_action(S0, S1), ( select_next(ready, S1, I, S2) -> execute(I, S2, S) ; S = S1 ).
+is_followed([sense], S)      :- has_work(_, S).
+is_followed([deliberate], S) :- has_work(act, S).
+
+end_cycle(Stages, S0, S) :-
+    (   knows(has_scopes) -> check_goal_conditions(S0, S1) ; S1 = S0 ),
+    (   memberchk(act, Stages) -> act(S1, S2) ; S2 = S1 ),
+    look(S2, S).
+
+%% deliberate(S0, S), act(S0, S): True iff the stage may turn S0 into S.
+
+deliberate(S0, S) :- if(select_next(events, S0, I, S1), (rule('SelEv'), take_up_event(I, S1, S)), S = S0).
+
+act(S0, S) :- process_action(S0, S1), if(select_next(ready, S1, I, S2), (rule('SelInt'), execute(I, S2, S)), S = S1).
 
 %% has_work(Stage, S): True iff the stage would do something.
 
-has_work(deliberate, S) :- eligible(events, S, [_|_]).
-has_work(act, S)        :- ( member(I, S), queue(I, acted) ; eligible(ready, S, [_|_]) ).
+has_work(deliberate, S) :- select_next(events, S, _, _).
+has_work(act, S)        :- member(I, S), queue(I, acted).
+has_work(act, S)        :- select_next(ready, S, _, _).
+
+%% if(If, Then, Else): like (If -> Then ; Else), but it keeps every solution of If. The host solves If only once.
+
+if(If, Then, _) :- If, Then.
+if(If, _, Else) :- \+ If, Else.
+
+%% tried(Formula, Where, Truth): True iff Jason finds Formula true, or false. What its internal actions do stays either way.
+
+tried(Formula, Where, Truth) :- do(attempt(solve(Formula, Where), Truth)).
+
+% ---- The selection functions ----
+
+%% select_next(Queue, S0, I, S): True iff I may be the next of the queue `events` or `ready`, and S is S0 without it.
+
+select_next(Queue, S0, I, S) :- knows(selection(jason)), eligible(Queue, S0, [Id|_]), take(Id, I, S0, S).
+select_next(Queue, S0, I, S) :- \+ knows(selection(jason)), eligible(Queue, S0, Ids), choose(Ids, Id), take(Id, I, S0, S).
+
+%% select_option(Options, Option): True iff the applicable plan Option may be taken.
+
+select_option(Options, Option)    :- knows(selection(any)), choose(Options, Option).
+select_option([Option|_], Option) :- \+ knows(selection(any)).
+
+%% choose(Options, Option): True iff Option is one of Options. The host lets each come first, so no cut hides one.
+
+choose(Options, Option) :- member(Option, Options).
+
+%% eligible(Queue, S, Ids): True iff Ids are those of the queue, in its order. While an intention is atomic, the others
+%% stand still.
+
+eligible(Queue, S, Ids) :-
+    (   member(A, S), is_atomic(A) -> Wanted = atomic ; Wanted = any ),
+    findall(Id, (member(I, S), arg(1, I, Id), queue(I, Queue), ( Wanted == any -> true ; \+ \+ is_atomic(I) )), Ids).
+
+%% take(Id, I, S0, S): True iff I is the intention Id of S0, and S has the others.
+
+take(Id, I, [J|S0], S) :- ( arg(1, J, Id) -> I = J, S = S0 ; S = [J|S1], take(Id, I, S0, S1) ).
 
 % ---- The queues ----
 
@@ -57,21 +114,6 @@ queue_for(ready, ready).
 is_atomic(i(_, _, _, lingering, _, _)).
 is_atomic(i(_, _, [f(_, _, _, _, _, _, true)|_], _, _, _)).
 
-% While an intention is atomic, the others stand still.
-eligible(Queue, S, Ids) :-
-    (   member(A, S), is_atomic(A) -> Wanted = atomic ; Wanted = any ),
-    findall(Id, (member(I, S), arg(1, I, Id), queue(I, Queue), ( Wanted == any -> true ; \+ \+ is_atomic(I) )), Ids).
-
-% SelEv, SelInt
-select_next(Queue, S0, I, S) :-
-    eligible(Queue, S0, [First|Others]),
-    (   knows(selection(jason)) -> Id = First ; choose([First|Others], Id) ),
-    take(Id, I, S0, S).
-
-choose(Options, Option) :- length(Options, Count), do(choose(Count, N)), nth0(N, Options, Option).
-
-take(Id, I, [J|S0], S) :- ( arg(1, J, Id) -> I = J, S = S0 ; S = [J|S1], take(Id, I, S0, S1) ).
-
 ids(Test, S, Ids) :- findall(Id, (member(I, S), call(Test, I), arg(1, I, Id)), Found), sort(Found, Ids).
 
 %% place(I, S0, S): True iff S is S0 with I at the back of its queue. One that has ended is gone.
@@ -84,7 +126,7 @@ place(i(Id, Status, Frames, Mode0, Owner, Forks), S0, S) :-
 insert([], _, I, [I]).
 insert([J|S0], Rank, I, S) :- rank(J, Other), ( Other @> Rank -> S = [I, J|S0] ; S = [J|S1], insert(S0, Rank, I, S1) ).
 
-% Where any may be chosen, the order says nothing. Elsewhere a meta-event goes before the other events.
+% Under --select jason a meta-event goes before the other events. Under the other rules a queue is ordered by Id.
 rank(I, Major-Minor) :-
     queue(I, Queue),
     major(Queue, Major),
@@ -145,28 +187,29 @@ has_trait(Plan, Trait) :- plan(Plan, _, _, _, _, Traits), memberchk(Trait, Trait
 
 % ---- Events ----
 
-% ProcMsg: a cycle takes in every alarm, and one message.
-take_arrivals(S0, S) :-
-    (   do(alarm(Alarm)) -> arrive(Alarm, S0, S1), take_arrivals(S1, S)
-    ;   do(message(Message)) -> arrive(Message, S0, S1), notice(S1, S2), look(S2, S)
-    ;   notice(S0, S1), look(S1, S)
-    ).
+%% take_arrivals(S0, S): True iff S is S0 after every alarm, and one message.
+
+take_arrivals(S0, S) :- take_alarms(S0, S1), take_message(S1, S2), notice(S2, S3), look(S3, S).
+
+take_alarms(S0, S) :- ( do(alarm(Alarm)) -> arrive(Alarm, S0, S1), take_alarms(S1, S) ; S = S0 ).
+
+take_message(S0, S) :- ( do(message(Message)) -> rule('ProcMsg'), arrive(Message, S0, S) ; S = S0 ).
+
+%% arrive(Arrival, S0, S): True iff S is S0 after an event, a timeout or a reply. What brings no news is timeout(0).
 
 arrive(event(Change, Kind, Literal), S0, S) :- raise(event(Change, Kind, Literal), S0, S).
-arrive(timeout(Id), S0, S) :-
-    (   take(Id, I, S0, S1)
-    ->  (   arg(2, I, waiting(On, _, [])), On \== time
-        ->  vet_suspended(I), disappoint(wait_timeout, I, S1, S)
-        ;   wake(I, 0, S1, S)
-        )
-    ;   S = S0
-    ).
+arrive(timeout(Id), S0, S) :- ( take(Id, I, S0, S1) -> time_is_up(I, S1, S) ; S = S0 ).
 arrive(answer(Id, Answer), S0, S) :-
-    (   take(Id, I, S0, S1), arg(2, I, waiting(answer(Pattern), _, _))
-    ->  vet_suspended(I),
-        (   knows(matches(Pattern, Answer)) -> wake(I, 0, S1, S) ; disappoint(ask_failed, I, S1, S) )
-    ;   S = S0
-    ).
+    (   take(Id, I, S0, S1), arg(2, I, waiting(answer(Pattern), _, _)) -> take_reply(Pattern, Answer, I, S1, S) ; S = S0 ).
+
+time_is_up(I, S0, S) :- waits_in_vain(I), vet_suspended(I), disappoint(wait_timeout, I, S0, S).
+time_is_up(I, S0, S) :- \+ waits_in_vain(I), wake(I, 0, S0, S).
+
+waits_in_vain(i(_, waiting(On, _, []), _, _, _, _)) :- On \== time.
+
+take_reply(Pattern, Answer, I, S0, S) :-
+    vet_suspended(I),
+    (   knows(matches(Pattern, Answer)) -> wake(I, 0, S0, S) ; disappoint(ask_failed, I, S0, S) ).
 
 vet_suspended(I) :- ( arg(4, I, suspended) -> do(depart(ended_while_suspended, I)) ; true ).
 
@@ -209,62 +252,75 @@ goal_ends(How, goal(Event, _, _)-_, S0, S) :- ( is_goal(Event) -> finished(Event
 
 % ---- From an event to a plan ----
 
+take_up_event(I, S0, S) :-
+    I = i(Id, posted(goal(Event, _, _)), Frames, _, _, _),
+    do(moves(Id)),
+    (   is_atomic(I) -> do(vet_meta_events(I)) ; true ),
+    (   Frames == [], Event = event(_, belief, _), knows(has_scopes) -> react_within_goals(I, S0, S1) ; S1 = S0 ),
+    scope(I, Scope),
+    if(select_plan(I, Scope, library, S1, Option), true, Option = none),
+    follow_option(Option, Event, I, S1, S).
+
+follow_option(option(Plan, Scope, Vs, Goal), _, I0, S0, S) :-
+    adopt(option(Plan, Scope, Vs, Goal), I0, I, S0, S1), place(I, S1, S2), settle(S2, S).
+follow_option(none, Event, I, S0, S) :- needs_plan(Event), lack_plan(I, S0, S1), apply_effects(S1, S).
 % An event from outside that has no plan is passed over, and does not count.
-deliberate(S0, S) :-
-    (   select_next(events, S0, I, S1)
-    ->  I = i(Id, posted(goal(event(Change, Kind, _), _, _)), Frames, _, _, _),
-        do(moves(Id)),
-        (   is_atomic(I) -> do(vet_meta_events(I)) ; true ),
-        (   Frames == [], Kind == belief, knows(has_scopes) -> react_within_goals(I, S1, S2) ; S2 = S1 ),
-        scope(I, Scope),
-        (   select_plan(I, Scope, library, S2, Option) -> adopt(Option, I, J, S2, S3), place(J, S3, S4), settle(S4, S)
-        ;   Kind \== belief, Change \== state -> lack_plan(I, S2, S3), apply_effects(S3, S)
-        ;   Frames == [] -> settle(S2, S3), deliberate(S3, S)
-        ;   advance(I, J), place(J, S2, S3), settle(S3, S)
-        )
-    ;   S = S0
-    ).
+follow_option(none, Event, I, S0, S) :- \+ needs_plan(Event), depth(I, 0), settle(S0, S1), deliberate(S1, S).
+follow_option(none, Event, I0, S0, S) :-
+    \+ needs_plan(Event), \+ depth(I0, 0), advance(I0, I), place(I, S0, S1), settle(S1, S).
+
+needs_plan(event(Change, Kind, _)) :- Kind \== belief, Change \== state.
 
 settle(S0, S) :- apply_effects(S0, S1), notice(S1, S).
 
-% SelAppl
-select_plan(I, Scope, Where, S, Option) :-
+%% select_plan(I, Scope, Source, S, Option): True iff Option may be taken for the event of I, or is `none` as no plan applies.
+%% Source is `library`, or `scope` for subplans only.
+
+select_plan(I, Scope, Source, S, Option) :-
     arg(2, I, posted(goal(Event, _, _))),
-    knows(candidates(Event, Scope, Where, Candidates)),
-    (   knows(weighs_all_plans)
-    ->  options(Candidates, I, S, [], Options),
-        (   knows(selection(any)) -> choose(Options, Option) ; Options = [Option|_] )
-    ;   member(Candidate, Candidates), applicable(first, Candidate, I, S, [Option])
-    ->  true
-    ).
+    rule('RelPl'), knows(candidates(Event, Scope, Source, Candidates)),
+    rule('ApplPl'), ( knows(weighs_all_plans) -> options(Candidates, I, S, [], Options) ; first_option(Candidates, I, S, Options) ),
+    selected_option(Options, Option).
+
+selected_option([], none).
+selected_option([First|Others], Option) :- rule('SelAppl'), select_option([First|Others], Option).
+
+first_option([], _, _, []).
+first_option([Candidate|Candidates], I, S, Options) :-
+    applicable(first, Candidate, I, S, Own),
+    (   Own == [] -> first_option(Candidates, I, S, Options) ; Options = Own ).
 
 % A built-in plan is a default: it counts only if no earlier plan applies, and then alone.
 options([], _, _, Options, Options).
 options([Plan-Scope|Candidates], I, S, Earlier, Options) :-
     (   \+ has_trait(Plan, built_in)
     ->  applicable(all, Plan-Scope, I, S, Own), append(Earlier, Own, More), options(Candidates, I, S, More, Options)
-    ;   Earlier == [], applicable(first, Plan-Scope, I, S, [Option]) -> Options = [Option]
+    ;   Earlier == []
+    ->  applicable(first, Plan-Scope, I, S, Own), ( Own == [] -> options(Candidates, I, S, [], Options) ; Options = Own )
     ;   options(Candidates, I, S, Earlier, Options)
     ).
 
-% RelPl, ApplPl
+%% applicable(Wanted, Plan-Scope, I, S, Options): True iff Options has the first or all of the plan's options for I.
+
 applicable(Wanted, Plan-Scope, I, S, Options) :-
     arg(2, I, posted(Posted)),
     copy_term(Posted, Goal),
-    Goal = goal(event(Change, Kind, Literal), _, _),
-    (   plan(Plan, Vs, event(Change, Kind, Head), Context, _, Traits),
-        (   memberchk(inherits(Shared), Traits) -> shared_in(Scope, Shared) ; true ),
-        knows(matches(Head, Literal))
-    ->  do(options(Wanted, Context, option(Plan, Scope, Vs, Goal), choosing(Plan, Vs, [I], S), Options))
-    ;   Options = []
-    ).
+    if(relevant_plan(Plan, Scope, Goal, Vs, Context),
+       do(options(Wanted, Context, option(Plan, Scope, Vs, Goal), choosing(Plan, Vs, [I], S), Options)),
+       Options = []).
+
+relevant_plan(Plan, Scope, goal(event(Change, Kind, Literal), _, _), Vs, Context) :-
+    plan(Plan, Vs, event(Change, Kind, Head), Context, _, Traits),
+    (   memberchk(inherits(Shared), Traits) -> shared_in(Scope, Shared) ; true ),
+    knows(matches(Head, Literal)).
 
 % A scope lists [Plan, Values], innermost first: a plan under way, and what it shares with its subplans.
 shared_in([[_, Values]|_], Shared) :- copy_term(Values, Shared).
 
-% AddIM
+%% adopt(Option, I0, I, S0, S): True iff I is I0 with the plan on top.
+
 adopt(option(Plan, Outer, Vs, goal(Event, Results0, Floor)), I0, I, S0, S) :-
-    do(note('AddIM', Plan, none)),
+    rule('AddIM'-at(Plan, none)),
     plan(Plan, Vs, _, _, Steps, Traits),
     (   Event = event(add, achieve, _) -> meta(Event, executing, [], S0, S1) ; S1 = S0 ),
     (   memberchk(shares(Shared), Traits) -> copy_term([[Plan, Shared]|Outer], Scope) ; copy_term(Outer, Scope) ),
@@ -321,101 +377,116 @@ innermost_scope(i(Id, _, Frames, _, Owner, _), Id, Depth, Scope) :-
     (   append(_, [f(Plan, _, _, _, _, Scope, _)|Below], Frames), has_trait(Plan, shares(_)) -> length(Below, Depth) ).
 
 react(Event, Owner-owner(Depth, Scope), S0, S) :-
-    (   select_plan(Event, Scope, scope, S0, Option)
-    ->  do(number(Id)), adopt(Option, i(Id, ready, [], free, Owner-Depth, []), I, S0, S1), place(I, S1, S)
-    ;   S = S0
+    if(select_plan(Event, Scope, scope, S0, Option), true, Option = none),
+    (   Option == none -> S = S0
+    ;   do(number(Id)), adopt(Option, i(Id, ready, [], free, Owner-Depth, []), I, S0, S1), place(I, S1, S)
     ).
 
 % Each intention's outermost goal whose condition holds has been achieved.
 check_goal_conditions(S0, S) :-
     ids(nonvar, S0, Ids),
-    findall(succeed(Id, Depth), (member(Id, Ids), take(Id, I, S0, _), goal_condition_holds(I, S0, Depth)), Achieved),
+    foldl(achievement(S0), Ids, Achieved, []),
     apply_effects(S0, S1),
     foldl(effect, Achieved, S1, S2),
     (   Achieved == [] -> S = S2 ; notice(S2, S) ).
 
-goal_condition_holds(i(_, _, Frames, _, _, _), S, Depth) :-
-    reverse(Frames, Outermost),
-    (   nth0(Depth, Outermost, f(Plan, _, _, _, _, Scope, _)),
-        plan(Plan, Vs, _, _, _, Traits),
-        memberchk(until(Condition), Traits),
-        memberchk(shares(Shared), Traits),
-        shared_in(Scope, Shared),
-        do(solve(Condition, choosing(Plan, Vs, [], S)))
-    ->  true
-    ).
+achievement(S, Id, Achieved0, Achieved) :-
+    take(Id, I, S, _),
+    if(goal_condition_holds(I, S, Depth), true, Depth = none),
+    (   Depth == none -> Achieved0 = Achieved ; Achieved0 = [succeed(Id, Depth)|Achieved] ).
+
+%% goal_condition_holds(I, S, Depth): True iff Depth is that of the outermost goal whose condition holds, or else `none`.
+
+goal_condition_holds(i(_, _, Frames, _, _, _), S, Depth) :- reverse(Frames, Outermost), first_achieved(Outermost, 0, S, Depth).
+
+first_achieved([], _, _, none).
+first_achieved([f(Plan, _, _, _, _, Scope, _)|Frames], Own, S, Depth) :-
+    if(goal_condition(Plan, Scope, Vs, Condition), tried(Condition, choosing(Plan, Vs, [], S), Truth), Truth = false),
+    (   Truth == true -> Depth = Own ; Next is Own + 1, first_achieved(Frames, Next, S, Depth) ).
+
+goal_condition(Plan, Scope, Vs, Condition) :-
+    plan(Plan, Vs, _, _, _, Traits), memberchk(until(Condition), Traits), memberchk(shares(Shared), Traits), shared_in(Scope, Shared).
 
 % ---- One step of an intention ----
 
-% ProcAct
+%% process_action(S0, S): True iff S is S0 after the first intention that has acted, if any, has heard how that went.
+
 process_action(S0, S) :-
-    (   member(I, S0), queue(I, acted)
-    ->  I = i(Id, acted(Action, Outcome), _, _, _, _),
-        take(Id, _, S0, S1),
-        do(moves(Id)),
-        with_status(ready, I, I1),
-        (   Outcome = failed(Failure)
-        ->  (   ids(is_atomic, S1, [_|_]) -> do(depart(lost_atomic, I1)) ; true ),
-            fail_goal(I1, Failure, S1, S)
-        ;   knows(is_faithful)
-        ->  advance(I1, I2), finish(I2, S1, S2),
-            (   take(Id, J, S2, _) -> goals(J, Goals), foldl(tell_of_action(Action), Goals, S2, S) ; S = S2 )
-        ;   tell_of(I1, executing, action_executed(Action), S1, S2), advance(I1, I2), clear(I2, S2, S)
-        )
+    (   member(I0, S0), queue(I0, acted)
+    ->  rule('ProcAct'), I0 = i(Id, acted(Action, Outcome), _, _, _, _), take(Id, _, S0, S1), do(moves(Id)),
+        with_status(ready, I0, I), hear_of_action(Outcome, Action, I, S1, S)
     ;   S = S0
     ).
 
+hear_of_action(failed(Failure), _, I, S0, S) :-
+    (   ids(is_atomic, S0, [_|_]) -> do(depart(lost_atomic, I)) ; true ),
+    fail_goal(I, Failure, S0, S).
+hear_of_action(done, Action, I0, S0, S) :-
+    knows(is_faithful), advance(I0, I), finish(I, S0, S1), arg(1, I, Id),
+    (   take(Id, J, S1, _) -> goals(J, Goals), foldl(tell_of_action(Action), Goals, S1, S) ; S = S1 ).
+hear_of_action(done, Action, I0, S0, S) :-
+    \+ knows(is_faithful), tell_of(I0, executing, action_executed(Action), S0, S1), advance(I0, I), clear(I, S1, S).
+
 tell_of_action(Action, goal(Event, _, _)-_, S0, S) :- meta(Event, executing, action_executed(Action), S0, S).
 
-% ExecInt
-execute(I0, S0, S) :-
-    arg(1, I0, Id),
-    do(steps(Id)),
-    with_mode(free, I0, I),
-    go_on(I, S0, S).
+%% execute(I, S0, S): True iff one step of I, which is not in S0, may leave S. Fairness counts it as a move of I.
 
-go_on(I, S0, S) :-
-    (   I = i(_, _, [f(Plan, _, _, _, [at(Place, Step)|Rest], _, _)|_], _, _, _)
-    ->  do(note('ExecInt', Plan, Place)), control(Step, Place, Rest, I, S0, S)
-    ;   arg(3, I, []) -> S = S0
-    ;   conclude(done([]), I, S0, S)
-    ).
+execute(I0, S0, S) :- arg(1, I0, Id), do(moves(Id)), with_mode(free, I0, I), go_on(I, S0, S).
 
-control(Step, Place, Rest, I, S0, S) :-
-    (   Step = if(Condition, Then, Else)
-    ->  (   do(solve(Condition, running(I, S0))) -> append(Then, Rest, Steps) ; append(Else, Rest, Steps) ),
-        conclude(jump(Steps), I, S0, S)
-    ;   Step = while(Condition, Body)
-    ->  round(Step, I, Again),
-        (   do(solve(Condition, running(I, S0))) -> append(Body, [Again], Steps) ; Steps = Rest ),
-        conclude(jump(Steps), I, S0, S)
-    ;   Step = for(Generator, Body, Answers0)
-    ->  round(for(Generator, Body, _), I, Again),
-        (   do(next(Generator, Answers0, running(I, S0), Left))
-        ->  Again = at(_, again(f(_, _, _, _, [at(_, for(_, _, Left))|_], _, _))), append(Body, [Again], Steps)
-        ;   Steps = Rest
-        ),
-        conclude(jump(Steps), I, S0, S)
-    ;   Step = again(Frame)
-    ->  arg(3, I, [_|Below]), with_frames([Frame|Below], I, J), arg(5, Frame, [at(_, Loop)|After]),
-        control(Loop, Place, After, J, S0, S)
-    ;   Step = fork(Join, Branches)
-    ->  I = i(Id, _, _, _, _, Forks), depth(I, Depth), with_forks([fork(Id, Join, Depth)|Forks], I, J0),
-        (   is_atomic(I) -> do(depart(atomic_fork, I)) ; true ),
-        do(vet_meta_events(I)),
-        with_joined(none, J0, J), foldl(branch(J, Rest), Branches, S0, S1), notice(S1, S)
-    ;   Step = update('-+', Belief), ids(is_listening, S0, [_|_])
-        % Those that wait see the beliefs between the removal and the addition.
-    ->  do(value(Belief, running(I, S0), Value)), do(withdraw(Value, running(I, S0), Removal)), foldl(raise, Removal, S0, S1),
-        (   Removal == [] -> S4 = S1 ; place(I, S1, S2), notice(S2, S3), arg(1, I, Id), take(Id, _, S3, S4) ),
-        control(update(+, Value), Place, Rest, I, S4, S)
-    ;   Step == join -> join(I, S0, S)
-    ;   Step = variable(Body), knows(body(Body, Place, Own))
-    ->  append(Own, Rest, Steps), with_steps(Steps, I, J), go_on(J, S0, S)
-    ;   (   Step = variable(Value) -> knows(step(Value, Simple)) ; Simple = Step ),
-        step(Simple, running(I, S0), Outcome),
-        conclude(Outcome, I, S0, S)
-    ).
+go_on(I, S0, S) :- arg(3, I, Frames), go_on(Frames, I, S0, S).
+
+go_on([], _, S, S).
+go_on([f(_, _, _, _, [], _, _)|_], I, S0, S) :- conclude(done([]), I, S0, S).
+go_on([f(Plan, _, _, _, [at(Place, Step)|Rest], _, _)|_], I, S0, S) :-
+    rule('ExecInt'-at(Plan, Place)), control(Step, Place, Rest, I, S0, S).
+
+%% control(Step, Place, Rest, I, S0, S): True iff the step of I, which the steps Rest follow, may leave S.
+
+control(if(Condition, Then, Else), _, Rest, I, S0, S) :-
+    tried(Condition, running(I, S0), Truth), memberchk(Truth-Block, [true-Then, false-Else]),
+    append(Block, Rest, Steps), conclude(jump(Steps), I, S0, S).
+control(while(Condition, Body), _, Rest, I, S0, S) :-
+    round(while(Condition, Body), I, Again), tried(Condition, running(I, S0), Truth),
+    next_round(Truth, Body, Again, Rest, Steps), conclude(jump(Steps), I, S0, S).
+control(for(Generator, Body, Answers0), _, Rest, I, S0, S) :-
+    round(for(Generator, Body, _), I, Again), Again = at(_, again(f(_, _, _, _, [at(_, for(_, _, Answers))|_], _, _))),
+    do(attempt(next(Generator, Answers0, running(I, S0), Answers), Truth)),
+    next_round(Truth, Body, Again, Rest, Steps), conclude(jump(Steps), I, S0, S).
+control(again(Frame), Place, _, I0, S0, S) :-
+    arg(3, I0, [_|Below]), with_frames([Frame|Below], I0, I), steps(I, [at(_, Loop)|Rest]), control(Loop, Place, Rest, I, S0, S).
+
+control(fork(Join, Branches), _, Rest, I0, S0, S) :-
+    (   is_atomic(I0) -> do(depart(atomic_fork, I0)) ; true ),
+    do(vet_meta_events(I0)),
+    I0 = i(Id, _, _, _, _, Forks), depth(I0, Depth), with_forks([fork(Id, Join, Depth)|Forks], I0, I1), with_joined(none, I1, I),
+    foldl(branch(I, Rest), Branches, S0, S1), notice(S1, S).
+control(join, _, _, I, S0, S) :- join(I, S0, S).
+
+control(variable(Body), Place, Rest, I0, S0, S) :-
+    knows(body(Body, Place, Own)), append(Own, Rest, Steps), with_steps(Steps, I0, I), go_on(I, S0, S).
+control(variable(Value), Place, _, I, S0, S) :- \+ knows(body(Value, Place, _)), knows(step(Value, Step)), take_step(Step, I, S0, S).
+
+% Those that wait see the beliefs between the removal and the addition.
+control(update(Sign, Belief), Place, Rest, I, S0, S) :-
+    is_seen_halfway(Sign, S0),
+    do(value(Belief, running(I, S0), Value)), do(withdraw(Value, running(I, S0), Removal)), foldl(raise, Removal, S0, S1),
+    (   Removal == [] -> S4 = S1 ; place(I, S1, S2), notice(S2, S3), arg(1, I, Id), take(Id, _, S3, S4) ),
+    control(update(+, Value), Place, Rest, I, S4, S).
+control(update(Sign, Belief), _, _, I, S0, S) :- \+ is_seen_halfway(Sign, S0), take_step(update(Sign, Belief), I, S0, S).
+
+control(achieve(Goal), _, _, I, S0, S)       :- take_step(achieve(Goal), I, S0, S).
+control(spawn(Goal), _, _, I, S0, S)         :- take_step(spawn(Goal), I, S0, S).
+control(test(Formula), _, _, I, S0, S)       :- take_step(test(Formula), I, S0, S).
+control(constraint(Formula), _, _, I, S0, S) :- take_step(constraint(Formula), I, S0, S).
+control(internal(Call), _, _, I, S0, S)      :- take_step(internal(Call), I, S0, S).
+control(act(Action), _, _, I, S0, S)         :- take_step(act(Action), I, S0, S).
+
+take_step(Step, I, S0, S) :- step(Step, running(I, S0), Outcome), conclude(Outcome, I, S0, S).
+
+is_seen_halfway('-+', S) :- ids(is_listening, S, [_|_]).
+
+next_round(true, Body, Again, _, Steps) :- append(Body, [Again], Steps).
+next_round(false, _, _, Rest, Rest).
 
 % Each round of a loop starts from a copy of the frame as the loop found it.
 round(Loop, I, at(Place, again(Frame))) :-
@@ -432,15 +503,14 @@ branch(I, Rest, Branch, S0, S) :-
     place(i(Id, Status, Frames, Mode, Owner, Forks), S0, S).
 
 % The last of all the branches goes on, or the first of any.
+join(I, S0, S) :- arg(6, I, []), conclude(done([]), I, S0, S).
 join(I0, S0, S) :-
-    (   arg(6, I0, [Fork|Forks])
-    ->  Fork = fork(_, Join, Depth),
-        with_forks(Forks, I0, I1),
-        (   knows(is_covering), \+ arg(5, I1, fork(_, any, _)) -> with_joined(fork(0, Join, Depth), I1, I) ; I = I1 ),
-        (   Join == any -> drop_branches(Fork, S0, S1) ; S1 = S0 ),
-        (   ids(is_branch(Fork), S1, []) -> conclude(done([]), I, S1, S) ; S = S1 )
-    ;   conclude(done([]), I0, S0, S)
-    ).
+    arg(6, I0, [Fork|Forks]),
+    Fork = fork(_, Join, Depth),
+    with_forks(Forks, I0, I1),
+    (   knows(is_covering), \+ arg(5, I1, fork(_, any, _)) -> with_joined(fork(0, Join, Depth), I1, I) ; I = I1 ),
+    (   Join == any -> drop_branches(Fork, S0, S1) ; S1 = S0 ),
+    (   ids(is_branch(Fork), S1, []) -> conclude(done([]), I, S1, S) ; S = S1 ).
 
 is_branch(Fork, i(_, _, _, _, _, Forks)) :- memberchk(Fork, Forks).
 
@@ -451,33 +521,42 @@ discard(Fork, Id, S0, S) :-
     do(vet_meta_events(I)),
     (   arg(6, I, [Fork|_]), \+ arg(5, I, fork(_, _, _)) -> true ; do(depart(nested_fork, I)) ).
 
-%% step(Step, Where, Outcome): True iff a step that holds no other ends so. Its lists are events for new intentions.
+%% step(Step, Where, Outcome): True iff a step that holds no other may end so. Its lists are events for new intentions.
+
+step(act(Action), Where, Outcome)    :- rule('Action'), do(act(Action, Where, Outcome)).
+step(internal(Call), Where, Outcome) :- do(call(Call, Where, Outcome)).
 
 step(achieve(Goal), Where, Outcome) :-
-    do(value(Goal, Where, Value)),
+    rule('AchvGl'), do(value(Goal, Where, Value)),
     (   knows(event(achieve, Value, Event)) -> Outcome = post(Event) ; failed(no_goal(Value), Goal, Where, Outcome) ).
 step(spawn(Goal), Where, Outcome) :-
     step(achieve(Goal), Where, Posted),
     (   Posted = post(Event) -> Outcome = done([Event]) ; Outcome = Posted ).
-step(test(Formula), Where, Outcome) :-
-    (   do(solve(Formula, Where)) -> Outcome = done([])
-    ;   do(value(Formula, Where, Value)), knows(event(test, Value, Event)), Where = running(I, _), scope(I, Scope),
-        knows(has_plan(Event, Scope))
-    ->  Outcome = post(Event)
+step(test(Formula), Where, Outcome) :- rule('TestGl'), tried(Formula, Where, Truth), after_test(Truth, Formula, Where, Outcome).
+
+step(update(Sign, Belief), Where, Outcome) :-
+    (   memberchk(Sign, ['--', -]) -> rule('DelBel') ; rule('AddBel') ),
+    do(update(Sign, Belief, Where, Result)), after_update(Result, Sign, Outcome).
+
+step(constraint(Formula), Where, Outcome) :-
+    tried(Formula, Where, Truth),
+    (   Truth == true -> Outcome = done([]) ; failed(constraint, Formula, Where, Outcome) ).
+step(variable(Value), Where, Outcome) :- failed(no_step, Value, Where, Outcome).
+
+after_test(true, _, _, done([])).
+after_test(false, Formula, Where, Outcome) :-
+    do(value(Formula, Where, Value)), Where = running(I, _), scope(I, Scope),
+    (   knows(event(test, Value, Event)), knows(has_plan(Event, Scope)) -> Outcome = post(Event)
     ;   failed(test, Formula, Where, Outcome)
     ).
-step(constraint(Formula), Where, Outcome) :-
-    (   do(solve(Formula, Where)) -> Outcome = done([]) ; failed(constraint, Formula, Where, Outcome) ).
-step(update(Sign, Belief), Where, Outcome) :-
-    do(update(Sign, Belief, Where, Result)),
-    (   Result = failed(_) -> Outcome = Result
-    ;   Result = changed(_, Own), memberchk(Sign, ['++', '--']) -> Outcome = done(Own)
-    ;   Result = changed(Replaced, [Event]) -> Outcome = react(Replaced, Event)
-    ;   Result = changed(Replaced, []), Outcome = done(Replaced)
-    ).
-step(internal(Call), Where, Outcome) :- do(call(Call, Where, Outcome)).
-step(act(Action), Where, Outcome) :- do(act(Action, Where, Outcome)).
-step(variable(Value), Where, Outcome) :- failed(no_step, Value, Where, Outcome).
+
+after_update(failed(Failure), _, failed(Failure)).
+after_update(changed(_, Own), Sign, done(Own))                         :- is_apart(Sign).
+after_update(changed(Replaced, [Event]), Sign, react(Replaced, Event)) :- \+ is_apart(Sign).
+after_update(changed(Replaced, []), Sign, done(Replaced))              :- \+ is_apart(Sign).
+
+is_apart('++').
+is_apart('--').
 
 failed(Why, Code, Where, failed(Failure)) :- knows(failure(Why, Code, Where, Failure)).
 
@@ -516,21 +595,28 @@ post(Event0, Open, I0, I, S0, S) :-
     with_steps([at(Place, await(Open))|Rest], I0, I1),
     with_status(posted(goal(Event, Results, none)), I1, I).
 
-% ClrInt: takes off the plans that have ended, hands their results down, and places the intention.
-clear(I0, S0, S) :-
-    (   I0 = i(_, ready, Frames0, _, _, _), Frames0 = [f(Plan, goal(Event, _, _), Results, _, [], _, Atomic)|_]
-    ->  (   has_trait(Plan, until(_))
-        ->  do(vet_meta_events(I0)), wait(waiting(goal, -1, []), I0, I, S0, S1), place(I, S1, S)
-        ;   finished(Event, achieved, S0, S1),
-            below(Frames0, Frames),
-            (   Frames = [f(_, _, _, _, [at(_, await(Results))|_], _, _)|_] -> true ; true ),
-            with_frames(Frames, I0, I1),
-            (   Atomic == true -> with_mode(lingering, I1, I2) ; I2 = I1 ),
-            advance(I2, I),
-            clear(I, S1, S)
-        )
-    ;   place(I0, S0, S)
+%% clear(I, S0, S): True iff S is S0 with I in its place, less the plans that have ended. They hand their results down.
+
+clear(I, S0, S) :- ( has_ended(I, Plan) -> end_plan(Plan, I, S0, S) ; place(I, S0, S) ).
+
+has_ended(i(_, ready, [f(Plan, _, _, _, [], _, _)|_], _, _, _), Plan).
+
+% A plan with a goal condition lasts until that holds.
+end_plan(Plan, I0, S0, S) :-
+    (   has_trait(Plan, until(_))
+    ->  do(vet_meta_events(I0)), wait(waiting(goal, -1, []), I0, I, S0, S1), place(I, S1, S)
+    ;   pop_plan(I0, I, S0, S1), clear(I, S1, S)
     ).
+
+pop_plan(I0, I, S0, S) :-
+    rule('ClrInt'),
+    arg(3, I0, Frames0), Frames0 = [f(_, goal(Event, _, _), Results, _, _, _, Atomic)|_],
+    finished(Event, achieved, S0, S),
+    below(Frames0, Frames),
+    (   Frames = [f(_, _, _, _, [at(_, await(Results))|_], _, _)|_] -> true ; true ),
+    with_frames(Frames, I0, I1),
+    (   Atomic == true -> with_mode(lingering, I1, I2) ; I2 = I1 ),
+    advance(I2, I).
 
 finish(I, S0, S) :- clear(I, S0, S1), arg(1, I, Id), ( take(Id, _, S1, _) -> S = S1 ; notice(S1, S) ).
 
@@ -538,7 +624,7 @@ finish(I, S0, S) :- clear(I, S0, S1), arg(1, I, Id), ( take(Id, _, S1, _) -> S =
 
 wait(Wait, I0, I, S0, S) :-
     arg(1, I0, Id),
-    knows(reason(Wait, Id, Reason)),
+    do(reason(Wait, Id, Reason)),
     tell_of(I0, waiting, Reason, S0, S),
     with_status(Wait, I0, I).
 
@@ -555,10 +641,8 @@ notice(S0, S) :-
     ).
 
 notice_for(Id, S0, S) :-
-    (   take(Id, I, S0, S1), arg(2, I, waiting(formula(Formula), Limit, Elapsed)), do(solve(Formula, running(I, S1)))
-    ->  with_status(waiting(formula(true), Limit, Elapsed), I, J), place(J, S1, S)
-    ;   S = S0
-    ).
+    if(( take(Id, I, S0, S1), arg(2, I, waiting(formula(Formula), Limit, Elapsed)) ), tried(Formula, running(I, S1), Truth), Truth = false),
+    (   Truth == true -> with_status(waiting(formula(true), Limit, Elapsed), I, J), place(J, S1, S) ; S = S0 ).
 
 is_due(i(_, waiting(formula(Formula), _, _), _, _, _, _)) :- Formula == true.
 
@@ -572,8 +656,8 @@ look_for(Id, S0, S) :-
 
 % Left is what was left of the timeout.
 wake(I0, Left, S0, S) :-
-    (   arg(2, I0, waiting(_, Limit, [Elapsed])), do(time_waited(I0, Limit, Left, Waited)), knows(matches(Elapsed, Waited))
-    ->  true
+    (   arg(2, I0, waiting(_, Limit, [Elapsed]))
+    ->  do(time_waited(I0, Limit, Left, Waited)), ( knows(matches(Elapsed, Waited)) -> true ; true )
     ;   true
     ),
     advance(I0, I),
@@ -589,7 +673,7 @@ interrupt(Id, I, S0, S) :- take(Id, I, S0, S), ( arg(2, I, waiting(_, _, _)) -> 
 apply_effects(S0, S) :- do(effects(Effects)), foldl(effect, Effects, S0, S).
 
 % An intention that has gone meanwhile is left alone.
-effect(Effect, S0, S) :- ( carry_out(Effect, S0, S1) -> S = S1 ; S = S0 ).
+effect(Effect, S0, S) :- if(carry_out(Effect, S0, S1), S = S1, S = S0).
 
 carry_out(raise(Event), S0, S) :- raise(Event, S0, S).
 carry_out(drop(Id), S0, S) :- interrupt(Id, I, S0, S1), with_status(ready, I, J), goals(J, Goals), foldl(goal_ends(dropped), Goals, S1, S).
@@ -672,22 +756,22 @@ fail_goal(I0, Failure, S0, S) :-
     goals(I0, Goals),
     scope(I0, Scope),
     (   knows(is_covering) -> ids(is_in(ready), S0, Ready), do(vet_failure(I0, Scope, Ready)) ; true ),
-    (   handled(Goals, Scope, Handled, Floor)
-    ->  arg(6, I0, Forks0),
-        leave_forks(Forks0, Floor, all, Forks, S0, S1),
-        with_forks(Forks, I0, I1),
-        (   Forks = [fork(_, _, Height)|_], Height > Floor -> abandon(I1, Failure, S1, S)
-        ;   Goals = [goal(Latest, _, _)-_|_],
-            meta(Latest, failed, [], S1, S2),
-            meta(Latest, executing, has_failure_plan, S2, S3),
-            copy_term(Handled, goal(Failed, Results, _)),
-            knows(failure_event(Failed, Failure, Event)),
-            announce(Event, S3, S4),
-            with_status(posted(goal(Event, Results, Floor)), I1, I),
-            place(I, S4, S5),
-            notice(S5, S)
-        )
-    ;   abandon(I0, Failure, S0, S)
+    if(handled(Goals, Scope, Handled, Floor), recover_goal(Handled, Floor, Goals, I0, Failure, S0, S), abandon(I0, Failure, S0, S)).
+
+% The goal Handled gets its event -!g, unless a fork of ||| stands in between.
+recover_goal(Handled, Floor, [goal(Latest, _, _)-_|_], I0, Failure, S0, S) :-
+    arg(6, I0, Forks0),
+    leave_forks(Forks0, Floor, all, Forks, S0, S1),
+    with_forks(Forks, I0, I1),
+    (   Forks = [fork(_, _, Height)|_], Height > Floor -> abandon(I1, Failure, S1, S)
+    ;   meta(Latest, failed, [], S1, S2),
+        meta(Latest, executing, has_failure_plan, S2, S3),
+        copy_term(Handled, goal(Failed, Results, _)),
+        knows(failure_event(Failed, Failure, Event)),
+        announce(Event, S3, S4),
+        with_status(posted(goal(Event, Results, Floor)), I1, I),
+        place(I, S4, S5),
+        notice(S5, S)
     ).
 
 %% handled(Goals, Scope, Goal, Depth): True iff Goal is the innermost that has a plan for its failure.

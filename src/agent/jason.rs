@@ -1,6 +1,7 @@
 //! Jason's dialect: one agent's file, or a `.mas2j` project.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::checks;
 use super::language::{Language, prelude};
@@ -14,9 +15,11 @@ use crate::compile::jason::project::{Project, Root};
 use crate::compile::prelude::Prelude;
 use crate::engine::jason::checks::unknown_calls;
 use crate::engine::jason::native::Native;
-use crate::engine::jason::prolog::reference;
+use crate::engine::jason::prolog::{outline, reference};
 use crate::engine::jason::runtime::Settings;
+use crate::engine::prolog::{Plain, PrologEngine};
 use crate::engine::{Select, Setup, Stepper};
+use crate::syntax::alp::parse_goal;
 use crate::syntax::asl::{Program, Step};
 use crate::system::System;
 use crate::term::jason::core;
@@ -56,6 +59,13 @@ pub(super) fn is_prelude(source: &Source) -> bool {
             .iter()
             .all(|(name, arity)| prelude.clauses.iter().any(|clause| clause.head.key() == Key::new(*name, *arity)))
     })
+}
+
+/// Fails if a variant calls what is not defined. To build the general engine checks that.
+pub(super) fn check_variant(logic: &Logic) -> Result<()> {
+    let called = parse_goal(&Source::new("Jason's host", "cycle(_, _, _), has_work(_, _)"))?;
+    let setup = Setup::new(World::new(&Program::default(), None, false)?, String::new());
+    PrologEngine::new(&outline(logic)?, &called, setup, Arc::new(Plain)).map(drop)
 }
 
 /// True if a step or an action changes the literal's predicate, or a message or another call may hold it.

@@ -7,6 +7,7 @@ use super::{Agent, Language, agentspeak, alp};
 use crate::base::diagnostic::{Diagnostic, near_miss};
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span};
+use crate::engine::Select;
 use crate::syntax::asl::declared_semantics;
 use crate::term::{Symbol, Term};
 use crate::theory::{self, AnyTheory, Theory};
@@ -152,6 +153,9 @@ impl Loader {
         };
         let mut world = language.link(theory, self.surroundings, self.prelude.is_some())?;
         found.extend(language.prepare(&mut world));
+        if self.prelude.is_some() && language.has_agents() {
+            jason::check_variant(&language.logic(self.prelude.as_ref(), Select::Any)?)?;
+        }
         let (mut warnings, errors): (Vec<_>, _) = found.into_iter().partition(|found| found.warning_name().is_some());
         Error::unless_empty(errors)?;
         warnings.extend([&self.program].into_iter().chain(&self.theory_sources).filter_map(Source::doubt));

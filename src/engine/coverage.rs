@@ -90,7 +90,12 @@ impl Coverage {
 
     /// Takes in what another search of the same system has found.
     pub fn absorb(&self, other: &Self) {
-        self.relied_on.fetch_or(other.relied_on.load(Relaxed), Relaxed);
+        self.absorb_but(other, &[]);
+    }
+
+    /// The same, for a search whose runs this one would have without these assumptions too.
+    pub fn absorb_but(&self, other: &Self, needless: &[Assumption]) {
+        other.assumptions().into_iter().filter(|it| !needless.contains(it)).for_each(|it| self.rely_on(it));
         other.gap.lock().iter().for_each(|why| self.leave_out(why.clone()));
         self.unforeseen.lock().extend(other.unforeseen());
     }

@@ -11,7 +11,7 @@ use crate::engine::jason::cycle::{Circumstance, Reasoner};
 use crate::engine::jason::mind::Mind;
 use crate::engine::jason::port::Address;
 use crate::engine::jason::runtime::{Runtime, Settings};
-use crate::engine::{Config, Setup};
+use crate::engine::{Assumption, Config, Purpose, Select, Setup};
 use crate::term::Term;
 use crate::term::jason::unknown::Terms;
 use crate::theory::world::Situation;
@@ -21,6 +21,8 @@ pub(crate) struct System<R> {
     pub(super) reasoner: R,
     /// When the clock of a run read 0.
     pub(super) started: Instant,
+    /// The system under Jason's selection rule, where a search must add its runs. They are what `run` shows.
+    pub(super) in_turn: Option<Box<Self>>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -39,7 +41,20 @@ pub(super) struct Population<C> {
 
 impl<R: Reasoner> System<R> {
     pub fn new(reasoner: R, project: &Project, settings: &Settings, setup: Setup) -> Result<Self> {
-        Ok(Self { runtime: Runtime::new(project, settings, setup)?, reasoner, started: Instant::now() })
+        let in_turn = reasoner.in_turn().filter(|_| setup.purpose == Purpose::Search).map(|reasoner| {
+            let setup = Setup { select: Select::Jason, coverage: Arc::default(), ..setup.clone() };
+            Self::new(reasoner, project, settings, setup).map(Box::new)
+        });
+        let (in_turn, runtime) = (in_turn.transpose()?, Runtime::new(project, settings, setup)?);
+        Ok(Self { runtime, reasoner, started: Instant::now(), in_turn })
+    }
+
+    /// Does work on the system whose selection rule a state follows.
+    pub(super) fn by_rule<T>(&self, is_in_turn: Option<bool>, work: impl FnOnce(&Self) -> T) -> T {
+        let Some(in_turn) = self.in_turn.as_ref().filter(|_| is_in_turn == Some(true)) else { return work(self) };
+        let result = work(in_turn);
+        self.runtime.setup.coverage.absorb_but(&in_turn.runtime.setup.coverage, &[Assumption::InstantActions]);
+        result
     }
 
     pub(super) fn population<'c>(&self, config: &'c Config) -> &'c Population<R::Circumstance> {

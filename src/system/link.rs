@@ -1,5 +1,7 @@
 //! The system's end of an agent's port.
 
+use std::any::Any;
+use std::cell::Cell;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -55,6 +57,17 @@ pub(super) struct Aftermath {
     pub fault: Option<Error>,
     /// True if even the first of several copies is left to a move of its own.
     pub defers_copies: bool,
+    /// See [`Port::take_readings`].
+    pub has_read: Cell<bool>,
+}
+
+/// See [`Port::save`].
+struct Saved {
+    society: Society,
+    situation: Situation,
+    births: Vec<(Address, Mind)>,
+    delivered: Option<Vec<(Address, Message)>>,
+    has_delivered: bool,
 }
 
 impl Aftermath {
@@ -126,6 +139,7 @@ impl Link<'_, '_> {
 
 impl Port for Link<'_, '_> {
     fn has_arrivals(&self) -> bool {
+        self.aftermath.has_read.set(true);
         let member = &self.society.members[self.me];
         !member.alarms.is_empty() || self.takes_mail && !member.mail.is_empty()
     }
@@ -143,30 +157,36 @@ impl Port for Link<'_, '_> {
     }
 
     fn find(&self, name: Symbol) -> Option<Address> {
+        self.aftermath.has_read.set(true);
         self.society.address(name)
     }
 
     fn names(&self) -> Vec<Option<Symbol>> {
+        self.aftermath.has_read.set(true);
         self.society.members.iter().map(|member| member.name).collect()
     }
 
     fn world(&self) -> &Situation {
+        self.aftermath.has_read.set(true);
         self.note(|footprint| footprint.reads_world = true);
         self.situation
     }
 
     fn records(&self) -> &Records {
+        self.aftermath.has_read.set(true);
         self.note(|footprint| footprint.reads_records = true);
         &self.society.records
     }
 
     fn records_mut(&mut self) -> &mut Records {
+        self.aftermath.has_read.set(true);
         self.note(|footprint| footprint.reads_records = true);
         self.society.members[self.me].name.into_iter().for_each(|name| spelling::counts(&Term::Atom(name)));
         Arc::make_mut(&mut self.society.records)
     }
 
     fn clock(&mut self) -> i64 {
+        self.aftermath.has_read.set(true);
         self.note(|footprint| footprint.reads_logical_clock = true);
         self.chance.wind(self.society);
         let passed = match self.chance {
@@ -184,10 +204,12 @@ impl Port for Link<'_, '_> {
     }
 
     fn choose(&mut self, count: usize) -> usize {
+        self.aftermath.has_read.set(true);
         self.chance.choose(count)
     }
 
     fn unknown(&mut self, quantity: Quantity, origin: Symbol) -> Term {
+        self.aftermath.has_read.set(true);
         let Chance::Search(inquiry) = self.chance else { unreachable!("only a search leaves a value open") };
         inquiry.unknowns.borrow_mut().add(quantity, origin)
     }
@@ -208,6 +230,22 @@ impl Port for Link<'_, '_> {
 
     fn touch(&self, touch: Touch) {
         self.note(|footprint| footprint.add(touch));
+    }
+
+    fn take_readings(&self) -> bool {
+        self.aftermath.has_read.take()
+    }
+
+    fn save(&self) -> Box<dyn Any> {
+        let (society, situation) = (self.society.clone(), self.situation.clone());
+        let (births, delivered) = (self.aftermath.births.clone(), self.aftermath.delivered.clone());
+        Box::new(Saved { society, situation, births, delivered, has_delivered: self.has_delivered })
+    }
+
+    fn restore(&mut self, saved: Box<dyn Any>) {
+        let Ok(saved) = saved.downcast::<Saved>() else { unreachable!("a port restores what it has saved") };
+        (*self.society, *self.situation, self.has_delivered) = (saved.society, saved.situation, saved.has_delivered);
+        (self.aftermath.births, self.aftermath.delivered) = (saved.births, saved.delivered);
     }
 
     fn emit(&mut self, command: Command) {

@@ -229,7 +229,7 @@ impl NativeSystem {
 
     /// The same system for another search, which finds its own gaps.
     pub fn apart(&self) -> Self {
-        Self { runtime: self.runtime.apart(), reasoner: Native, started: self.started }
+        Self { runtime: self.runtime.apart(), reasoner: Native, started: self.started, in_turn: None }
     }
 
     pub fn split(&self, mind: &Opaque) -> (Shared, Vec<Seat>) {

@@ -6,11 +6,11 @@ use super::agents::{Agent, Population, System};
 use super::inquiry::{Inquiry, each_way};
 use super::link::Chance;
 use super::moves::{Move, Scene};
-use super::phase::{Part, Phase};
+use super::phase::{Part, Phase, Rest};
 use super::society::{Bell, Order, Timer};
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
-use crate::engine::jason::agenda::{Agenda, State};
+use crate::engine::jason::agenda::{Agenda, State, Task};
 use crate::engine::jason::cycle::{Circumstance, Reasoner};
 use crate::engine::jason::port::Address;
 use crate::engine::{Assumption, Config, Detail, Edges, Select, Turn};
@@ -86,8 +86,11 @@ impl<R: Reasoner> System<R> {
         for chosen in self.moves_of(population, &config.situation) {
             self.each_outcome(config, detail, &mut edges, |scene| self.try_move(scene, chosen))?;
         }
-        if let Some((step, _)) = edges.first_mut().filter(|_| detail.movers && !self.is_in_turn()) {
-            step.held_up = self.held_up(population);
+        if let Some((step, _)) = edges.first_mut().filter(|_| detail.movers) {
+            step.held_up = match self.is_in_turn() {
+                true => self.between_turns(population, &config.situation),
+                false => self.held_up(population),
+            };
         }
         Ok(edges)
     }
@@ -133,6 +136,16 @@ impl<R: Reasoner> System<R> {
         }
         if !self.runtime.setup.purpose.is_first_format() {
             population.society.sort_timers();
+        }
+        // No selection rule has a say once the system has come to rest for good.
+        let society = &population.society;
+        if society.is_in_turn == Some(true)
+            && self.runtime.setup.world.is_inert()
+            && society.is_still()
+            && !(0..population.agents.len())
+                .any(|me| population.is_busy(me) || society.members[me].rest == Rest::Drowsy)
+        {
+            population.society.is_in_turn = Some(false);
         }
     }
 
@@ -245,6 +258,21 @@ impl<R: Reasoner> System<R> {
             |&(me, _): &(Address, _)| society.is_sending(me) || society.members[me].phase == Phase::Unperceived;
         let of_agent = |(me, _): (Address, _)| held_up(&population.agents[me], society.is_sending(me));
         society.living().filter(is_held).flat_map(of_agent).collect()
+    }
+
+    /// What waits for its stage to come round. Jason's rule takes each in turn, but a variant may pass one over.
+    fn between_turns(&self, population: &Population<R::Circumstance>, situation: &Situation) -> Vec<Opaque> {
+        let (society, mut held) = (&population.society, Vec::new());
+        for (me, name) in society.living().filter(|_| self.reasoner.is_variant()) {
+            let (work, phase) = (population.work(me, situation), society.members[me].phase);
+            let is_held = |task: &Task| {
+                let part = if let State::Posted(_) = task.state { Part::Deliberate } else { Part::Act };
+                work.has(part) && (society.is_sending(me) || !phase.allows(part))
+            };
+            let tasks = population.agents[me].circumstance.others(false).into_iter();
+            held.extend(tasks.filter(is_held).map(|task| Opaque::new((name, task.id))));
+        }
+        held
     }
 
     /// Names a move that is no intention's, for a person.

@@ -40,6 +40,8 @@ pub(super) struct Society {
     /// True once an agent has asked for the system to stop. Jason ignores all who ask later.
     pub is_stopping: bool,
     pub is_stopped: bool,
+    /// Where a search adds the runs under Jason's selection rule: whether this is one, once they have parted.
+    pub is_in_turn: Option<bool>,
 }
 
 /// What only a run keeps.
@@ -203,6 +205,11 @@ impl Society {
     pub fn deliver(&mut self, agent: Address, message: Message) {
         self.members[agent].mail.push_back(message);
         self.give_turn(agent);
+    }
+
+    /// True if no timer runs, and nothing is on its way.
+    pub fn is_still(&self) -> bool {
+        self.timers.is_empty() && self.posts.is_empty() && self.orders.is_empty()
     }
 
     pub fn is_sending(&self, agent: Address) -> bool {

@@ -32,6 +32,24 @@ impl<R: Reasoner> System<R> {
         }
     }
 
+    fn rule_of(&self, config: &Config) -> Option<bool> {
+        self.population(config).society.is_in_turn
+    }
+
+    fn take_in_world(&self, config: &mut Config, step: &mut Step, detail: Detail) -> Result<Edges> {
+        config.turn = Turn::Agent;
+        if !config.situation.events.is_empty() {
+            self.hand_out_events(config);
+        }
+        self.notice_world(config);
+        let mut edges = self.perceived_at_once(config, detail)?;
+        edges.iter_mut().for_each(|(own, _)| *own = step.clone().followed_by(std::mem::take(own)));
+        if !edges.is_empty() {
+            (*step, *config) = edges.remove(0);
+        }
+        Ok(edges)
+    }
+
     /// The states after the agents have perceived, where that is no move of its own.
     fn perceived_at_once(&self, config: &Config, detail: Detail) -> Result<Edges> {
         let (population, setup, mut edges) = (self.population(config), &self.runtime.setup, Edges::new());
@@ -97,16 +115,17 @@ impl<R: Reasoner> Stepper for System<R> {
     }
 
     fn settle(&self, config: &mut Config, step: &mut Step, detail: Detail) -> Result<Edges> {
-        config.turn = Turn::Agent;
-        if !config.situation.events.is_empty() {
-            self.hand_out_events(config);
+        let mut edges = Edges::new();
+        if let Some(in_turn) = self.in_turn.as_ref().filter(|_| self.rule_of(config).is_none()) {
+            let (mut step, mut other) = (step.clone(), config.clone());
+            for (config, is_in_turn) in [(&mut *config, false), (&mut other, true)] {
+                config.mind.get_mut::<Population<R::Circumstance>>().society.is_in_turn = Some(is_in_turn);
+            }
+            in_turn.start_cycles(&mut other);
+            edges = self.settle(&mut other, &mut step, detail)?;
+            edges.push((step, other));
         }
-        self.notice_world(config);
-        let mut edges = self.perceived_at_once(config, detail)?;
-        edges.iter_mut().for_each(|(own, _)| *own = step.clone().followed_by(std::mem::take(own)));
-        if !edges.is_empty() {
-            (*step, *config) = edges.remove(0);
-        }
+        edges.splice(..0, self.by_rule(self.rule_of(config), |system| system.take_in_world(config, step, detail))?);
         Ok(edges)
     }
 
@@ -117,11 +136,11 @@ impl<R: Reasoner> Stepper for System<R> {
     }
 
     fn moves(&self, config: &Config, detail: Detail) -> Result<Edges> {
-        self.every_move(config, detail)
+        self.by_rule(self.rule_of(config), |system| system.every_move(config, detail))
     }
 
     fn make_move(&self, config: &mut Config, chooser: &mut Chooser, detail: Detail) -> Result<Option<Step>> {
-        self.next_move(config, chooser, detail)
+        self.by_rule(self.rule_of(config), |system| system.next_move(config, chooser, detail))
     }
 
     fn is_finished(&self, config: &Config) -> Result<bool> {
@@ -129,8 +148,7 @@ impl<R: Reasoner> Stepper for System<R> {
         let Population { society, agents } = population;
         let is_done =
             |me: usize| population.work(me, &config.situation).is_none() && agents[me].circumstance.ids().is_empty();
-        let is_still = society.timers.is_empty() && society.posts.is_empty() && society.orders.is_empty();
-        Ok(society.is_stopped || is_still && (0..agents.len()).all(is_done))
+        Ok(society.is_stopped || society.is_still() && (0..agents.len()).all(is_done))
     }
 
     fn has_failed(&self, config: &Config) -> Result<bool> {

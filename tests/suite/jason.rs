@@ -138,7 +138,7 @@ fn the_standard_library_prints_what_jasons_does() {
 }
 
 /// Makes programs that end: a plan of one level posts only the goals of later ones.
-struct Writer {
+pub struct Writer {
     random: fastrand::Rng,
     names: u32,
     /// The most steps in a body.
@@ -196,7 +196,7 @@ impl Writer {
         }
     }
 
-    fn program(seed: u64, width: usize) -> String {
+    pub fn program(seed: u64, width: usize) -> String {
         let mut writer = Self { random: fastrand::Rng::with_seed(seed), names: 0, width };
         let mut text = writer.pick(&["b(#). !g0(#). !g1(1).", "b(1). b(2). !g0(#). !g2(#).", "c(#). !g0(1). !g1(#)."]);
         text += " +!find(f(V)) : b(_) <- !pick(V). +!find(none). +!pick(V) : b(V). +?t(1) <- ask.\n";

@@ -5,6 +5,7 @@ mod beliefs;
 mod can;
 mod input;
 mod jason;
+mod jason_prelude;
 mod layers;
 mod logic_programs;
 mod manual;

@@ -1,5 +1,7 @@
 //! The agent that is taking a step: what a reasoning cycle may use besides its own intentions.
 
+use std::path::PathBuf;
+
 use super::agenda::{Effect, Id, show_trigger};
 use super::choices::{Choice, Options};
 use super::footprint::Touch;
@@ -34,6 +36,8 @@ pub(crate) struct Scratch {
     pub(super) choices: Vec<Choice>,
     /// What ends the whole run or search, such as a limit. Until the cycle is over, every formula is false.
     pub fatal: Option<Error>,
+    /// The files to write when the cycle is over, if it may yet be taken back.
+    pub(super) files: Option<Vec<(PathBuf, String)>>,
     pub(super) inferences: u32,
     /// How many values a search has left open in this step.
     pub(super) draws: u32,
@@ -51,6 +55,7 @@ pub(crate) struct Scratch {
 }
 
 /// Where the numbers of new intentions come from.
+#[derive(Clone)]
 pub(crate) enum Numbering {
     /// A run counts on from this one.
     After(Id),
@@ -177,6 +182,14 @@ impl<'a> Actor<'a> {
     pub(super) fn moved(&mut self, id: Id) {
         if self.detail.movers {
             self.step.movers.push(Opaque::new((self.mind.name, id)));
+        }
+    }
+
+    /// Names a rule of the semantics, for a person. One that applies twice in a row is named once.
+    #[inline]
+    pub(super) fn rule(&mut self, name: &str) {
+        if self.detail.notes && self.step.notes().rules.last().is_none_or(|last| last != name) {
+            self.step.notes().rules.push(name.to_owned());
         }
     }
 

@@ -179,6 +179,7 @@ impl Agenda for () {
 }
 
 /// What an internal action asks of the reasoning cycle. A depth counts the plans below a goal.
+#[derive(Clone)]
 pub(super) enum Effect {
     /// An event for a new intention.
     Raise(Trigger),

@@ -19,13 +19,23 @@ pub(crate) enum Stage {
     Act,
 }
 
-pub(crate) trait Reasoner: Send + Sync + 'static {
+pub(crate) trait Reasoner: Sized + Send + Sync + 'static {
     type Circumstance: Circumstance;
     /// True if a run may take hundreds of cycles between looks at the limits.
     const IS_QUICK: bool;
 
     /// Takes these stages of one cycle. What must end the run is left in `actor.scratch.fatal`.
     fn cycle(&self, circumstance: &mut Self::Circumstance, stages: RangeInclusive<Stage>, actor: &mut Actor);
+
+    /// True if the user has changed the cycle. It may then turn on any belief, and keep any intention waiting.
+    fn is_variant(&self) -> bool {
+        false
+    }
+
+    /// The same under Jason's selection rule, if that may give runs which this one's rule does not.
+    fn in_turn(&self) -> Option<Self> {
+        None
+    }
 }
 
 /// An agent's events and intentions, in a reasoner's own form.

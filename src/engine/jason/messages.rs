@@ -32,32 +32,27 @@ pub(super) fn is_question(force: Symbol) -> bool {
 }
 
 impl Actor<'_> {
-    /// The next of the alarms, all of which a cycle takes in.
-    pub(super) fn next_alarm(&mut self) -> Option<Arrival> {
-        loop {
-            match self.port.next_alarm()? {
-                Alarm::Event(trigger) | Alarm::Appointment(trigger) => return Some(Arrival::Event(trigger)),
-                Alarm::Wake(id) => {
-                    self.mind.stop_listening(id);
-                    return Some(Arrival::Timeout(id));
-                }
-                Alarm::Overdue(id) => {
-                    let Some(question) = self.mind.questions.iter().find(|question| question.asker == id) else {
-                        continue;
-                    };
-                    let answer = question.audience.map_or(Term::atom("timeout"), |_| gathered(&question.answers));
-                    self.end_wait(id);
-                    return Some(Arrival::Answer(id, answer));
-                }
-                Alarm::Look => {}
+    /// `None` if nothing comes of it.
+    pub(super) fn take_alarm(&mut self, alarm: Alarm) -> Option<Arrival> {
+        match alarm {
+            Alarm::Event(trigger) | Alarm::Appointment(trigger) => Some(Arrival::Event(trigger)),
+            Alarm::Wake(id) => {
+                self.mind.stop_listening(id);
+                Some(Arrival::Timeout(id))
             }
+            Alarm::Overdue(id) => {
+                let question = self.mind.questions.iter().find(|question| question.asker == id)?;
+                let answer = question.audience.map_or(Term::atom("timeout"), |_| gathered(&question.answers));
+                self.end_wait(id);
+                Some(Arrival::Answer(id, answer))
+            }
+            Alarm::Look => None,
         }
     }
 
-    /// The oldest message; a cycle takes in one.
+    /// `None` if it brings no news.
     #[inline]
-    pub(super) fn next_message(&mut self) -> Option<Arrival> {
-        let mut message = self.port.next_message()?;
+    pub(super) fn take_message(&mut self, mut message: Message) -> Option<Arrival> {
         if message.reply_to != NONE && IdKind::Question.may_be(&message.reply_to) {
             return self.take_reply(&message);
         }

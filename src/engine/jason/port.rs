@@ -1,5 +1,7 @@
 //! The seam between an agent and all else. A step reads through a [`Port`], and acts by giving it [`Command`]s.
 
+use std::any::Any;
+
 use super::agenda::Id;
 use super::footprint::Touch;
 use super::mind::Mind;
@@ -49,6 +51,14 @@ pub(crate) trait Port {
 
     /// Hears, in a search, what the step does within its agent.
     fn touch(&self, touch: Touch);
+
+    /// True if, since the last call, the step has read what may change while its agent does not.
+    fn take_readings(&self) -> bool;
+
+    /// All that the step can change through the port, as it is now.
+    fn save(&self) -> Box<dyn Any>;
+
+    fn restore(&mut self, saved: Box<dyn Any>);
 }
 
 /// Where an agent's mail goes, for as long as it lives.

@@ -62,6 +62,7 @@ impl Queues {
     /// True if the event is passed over.
     #[inline]
     pub(super) fn handle_event(&mut self, mut intention: Box<Intention>, actor: &mut Actor) -> bool {
+        actor.rule("SelEv");
         actor.moved(intention.id);
         let Status::Posted(goal) = &intention.status else { return false };
         let kind = goal.trigger.kind;
@@ -104,6 +105,8 @@ impl Queues {
         with_library: bool,
         actor: &mut Actor,
     ) -> Option<Applicable> {
+        actor.rule("RelPl");
+        actor.rule("ApplPl");
         let agenda = InHand { queues: self, current: intention.view(), bindings: Some(&intention.bindings) };
         if actor.select() == Select::Any || !matches!(scope, Term::Atom(_)) || actor.mind.beliefs.selects_options {
             return choose_among_all(goal, scope, with_library, &agenda, actor);
@@ -159,6 +162,7 @@ impl Queues {
         let Applicable { plan: id, mut scope, mut bindings } = chosen;
         let plan = actor.plan(id);
         if actor.detail.notes {
+            actor.rule("SelAppl");
             actor.note("AddIM", id, crate::compile::jason::code::END);
         }
         if goal.trigger.kind == Kind::ACHIEVE {

@@ -38,6 +38,7 @@ impl Queues {
 
     #[inline]
     pub(super) fn execute(&mut self, mut intention: Box<Intention>, actor: &mut Actor) {
+        actor.rule("SelInt");
         actor.moved(intention.id);
         intention.lingers = false;
         let next = loop {
@@ -194,6 +195,7 @@ impl Queues {
 
     /// ProcAct
     pub(super) fn hear_of_action(&mut self, mut intention: Box<Intention>, actor: &mut Actor) {
+        actor.rule("ProcAct");
         actor.moved(intention.id);
         let Status::Acted(action, failure) = std::mem::replace(&mut intention.status, Status::Ready) else { return };
         if let Some(failure) = failure {
@@ -224,6 +226,7 @@ impl Queues {
                 vet_meta_events(intention, actor);
                 return self.wait(intention, Wait::on(Awaited::Goal), actor);
             }
+            actor.rule("ClrInt");
             if actor.mind.library.has_meta_plans {
                 self.finished(&top.goal.trigger.clone(), "achieved", actor);
             }
@@ -318,6 +321,9 @@ fn subgoal(kind: Kind, literal: &Term, solver: &mut Solver) -> Result<Goal, Term
 /// A step that holds no other. Events for new intentions are left among the effects.
 #[inline]
 fn simple_step(op: &Op, operand: &Term, solver: &mut Solver, scope: &Term) -> Next {
+    if solver.actor.detail.notes {
+        rule_for(op).into_iter().for_each(|rule| solver.actor.rule(rule));
+    }
     let done = match op {
         Op::Achieve | Op::Spawn => match subgoal(Kind::ACHIEVE, operand, solver) {
             Ok(goal) if matches!(op, Op::Achieve) => return Next::Post(goal),
@@ -365,4 +371,15 @@ fn simple_step(op: &Op, operand: &Term, solver: &mut Solver, scope: &Term) -> Ne
         _ => Err(solver.not_a("step", &solver.bindings.substitute(operand))),
     };
     done.map_or_else(|failure| Next::Fail(solver.blamed(&failure, operand)), |()| Next::Advance)
+}
+
+fn rule_for(op: &Op) -> Option<&'static str> {
+    match op {
+        Op::Act => Some("Action"),
+        Op::Achieve | Op::Spawn => Some("AchvGl"),
+        Op::Test => Some("TestGl"),
+        Op::Update(sym::MINUS | sym::REMOVE_APART) => Some("DelBel"),
+        Op::Update(_) => Some("AddBel"),
+        _ => None,
+    }
 }

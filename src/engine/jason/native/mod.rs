@@ -27,11 +27,12 @@ impl Reasoner for Native {
     fn cycle(&self, queues: &mut Queues, stages: RangeInclusive<Stage>, actor: &mut Actor) {
         let takes = |stage| stages.contains(&stage);
         if takes(Stage::Sense) && actor.port.has_arrivals() {
-            while let Some(arrival) = actor.next_alarm() {
-                queues.take_in(arrival, actor);
+            while let Some(alarm) = actor.port.next_alarm() {
+                queues.take_in(actor.take_alarm(alarm), actor);
             }
-            if let Some(arrival) = actor.next_message() {
-                queues.take_in(arrival, actor);
+            if let Some(message) = actor.port.next_message() {
+                actor.rule("ProcMsg");
+                queues.take_in(actor.take_message(message), actor);
             }
             queues.notice(actor);
             queues.look(actor);
@@ -63,12 +64,12 @@ impl Reasoner for Native {
 }
 
 impl Queues {
-    /// ProcMsg
-    fn take_in(&mut self, arrival: Arrival, actor: &mut Actor) {
+    fn take_in(&mut self, arrival: Option<Arrival>, actor: &mut Actor) {
         match arrival {
-            Arrival::Timeout(id) => self.time_out(id, actor),
-            Arrival::Answer(id, answer) => self.answer(id, &answer, actor),
-            Arrival::Event(event) => self.raise(event, actor),
+            Some(Arrival::Timeout(id)) => self.time_out(id, actor),
+            Some(Arrival::Answer(id, answer)) => self.answer(id, &answer, actor),
+            Some(Arrival::Event(event)) => self.raise(event, actor),
+            None => {}
         }
     }
 }

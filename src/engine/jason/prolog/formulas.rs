@@ -6,21 +6,21 @@ use super::super::actor::Actor;
 use super::super::agenda::Effect;
 use super::super::failure::{Failure, failure};
 use super::super::solve::Solver;
-use super::intentions::{Loop, Shown, Top, number};
+use super::intentions::{Loop, Numbers, Shown, Top, number};
 use crate::compile::jason::clauses::{event, trigger};
 use crate::compile::jason::plans::PlanId;
 use crate::term::jason::{NONE, Trigger, normalized};
 use crate::term::{Bindings, Term};
 
 /// The plan that asks, its variables, and the intentions, from `running(I, S)` or `choosing(Plan, Variables, Current, S)`.
-fn place(term: &Term) -> Option<(PlanId, &Term, Shown<'_>)> {
+fn place<'a>(term: &'a Term, numbers: &'a Numbers) -> Option<(PlanId, &'a Term, Shown<'a>)> {
     match term.named() {
         ("running", [current, others]) => Top::of(current)
-            .map(|top| (top.plan, top.variables, Shown { current: Some(current), is_running: true, others })),
+            .map(|top| (top.plan, top.variables, Shown { current: Some(current), is_running: true, others, numbers })),
         ("choosing", [plan, variables, current, others]) => Some((
             PlanId(number(plan)?),
             variables,
-            Shown { current: current.items().next(), is_running: false, others },
+            Shown { current: current.items().next(), is_running: false, others, numbers },
         )),
         _ => None,
     }
@@ -37,17 +37,26 @@ pub(super) fn reply(holds: bool, bindings: &Bindings, variables: std::ops::Range
     if holds { Term::list(variables.map(|var| bindings.substitute(&Term::Var(var)))) } else { Term::atom("no") }
 }
 
+/// Which argument of a question says where it is asked.
+fn position_of_place(question: &Term) -> Option<usize> {
+    match question.named() {
+        ("solve", [_, _]) | ("value" | "withdraw" | "call" | "act", [_, _, _]) => Some(1),
+        ("update" | "next" | "failure", [_, _, _, _]) => Some(2),
+        ("options", [_, _, _, _, _]) => Some(3),
+        _ => None,
+    }
+}
+
+pub(super) fn is_question(term: &Term) -> bool {
+    position_of_place(term).is_some()
+}
+
 /// The reply; `None` if there is no such question.
-pub(super) fn answer(question: &Term, actor: &mut Actor, loops: &mut Vec<Loop>) -> Option<Term> {
-    let position = match question.named() {
-        ("solve", [_, _]) | ("value" | "withdraw" | "call" | "act", [_, _, _]) => 1,
-        ("update" | "next" | "failure", [_, _, _, _]) => 2,
-        ("options", [_, _, _, _, _]) => 3,
-        _ => return None,
-    };
-    let own = place(&question.args()[position])?.1.items().count() as u32;
+pub(super) fn answer(question: &Term, actor: &mut Actor, numbers: &Numbers, loops: &mut Vec<Loop>) -> Option<Term> {
+    let position = position_of_place(question)?;
+    let own = place(&question.args()[position], numbers)?.1.items().count() as u32;
     let (variables, question) = (own..own + question.var_bound(), normalized(&question.shifted(own)));
-    let (plan, values, agenda) = place(&question.args()[position])?;
+    let (plan, values, agenda) = place(&question.args()[position], numbers)?;
     let (plan, mut bindings) = (actor.runtime.loader.plans.get(plan.0.into())?, with_own(values, &question));
     let solver = &mut Solver { actor, agenda: &agenda, bindings: &mut bindings, plan: Some(plan), names: &plan.names };
     let failed = |solver: &mut Solver, failure: &Failure, code: &Term| {

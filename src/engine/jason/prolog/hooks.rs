@@ -1,81 +1,74 @@
-//! The host's side of the prelude's `knows/1` and `do/1`.
-
-use scoped_tls_hkt::scoped_thread_local;
+//! The prelude's questions and commands that work on no plan's variables.
 
 use super::super::actor::Actor;
 use super::super::agenda::{Effect, Wait, meta_event};
 use super::super::departures::Departure;
+use super::super::failure::failure;
 use super::super::messages::Arrival;
-use super::formulas::{self, reply};
-use super::intentions::{Loop, Top, number, task};
-use crate::base::error::{Error, Result};
+use super::intentions::{Numbers, Top, number};
 use crate::compile::jason::clauses::{event, fact, simple_step, steps, trigger};
 use crate::compile::jason::code::{Code, END, Op};
 use crate::compile::jason::plans::PlanId;
-use crate::scryer::Hooks;
-use crate::term::jason::{Kind, NONE, Predicate, Trigger, annotate, is_literal, normalized, steps_of};
+use crate::engine::Select;
+use crate::term::jason::{Kind, NONE, Predicate, Trigger, annotate, is_literal, steps_of};
 use crate::term::{Bindings, Term, sym};
 
-// A machine outlives the actor that it asks, so it cannot hold it.
-scoped_thread_local!(static mut ANSWER: for<'a> &'a mut (dyn FnMut(&Term) -> Result<Term> + 'a));
+/// What a variant's `knows/1` asks the host, and not the beliefs.
+const QUESTIONS: &str = "selection/1 has_arrivals/0 has_scopes/0 has_meta_plans/0 weighs_all_plans/0 is_faithful/0 \
+    is_covering/0 matters/1 has_plan/2 matches/2 same_predicate/2 plan/6 loop_reach/1 listeners/1 reason/3 body/3 step/2 \
+    event/3 candidates/4 meta_event/4 no_plan/3 failure_event/3";
 
-/// Passes a machine's questions to the actor of [`answering`].
-pub(super) struct AskActor;
-
-impl Hooks for AskActor {
-    fn answer(&mut self, question: &Term) -> Result<Term> {
-        if !ANSWER.is_set() {
-            return Err(Error::fault("the prelude asks its host outside a cycle"));
-        }
-        ANSWER.with(|answer| answer(question))
-    }
+pub(super) fn is_question(term: &Term) -> bool {
+    let key = term.key().to_string();
+    QUESTIONS.split(' ').any(|known| known == key)
 }
 
-/// Does work on a machine, whose questions the actor answers meanwhile.
-pub(super) fn answering<R>(actor: &mut Actor, loops: &mut Vec<Loop>, work: impl FnOnce() -> R) -> R {
-    let mut respond = |question: &Term| {
-        let reply = formulas::answer(question, actor, loops).or_else(|| {
-            let mut bindings = Bindings::for_term(question);
-            let holds = answer(&normalized(question), actor, &mut bindings)?;
-            Some(reply(holds, &bindings, 0..question.var_bound()))
-        });
-        actor.scratch.fatal.take().map_or(Ok(()), Err)?;
-        reply.ok_or_else(|| {
-            let key = question.key();
-            Error::fault(format!("the prelude asks `{key}`, which Jason's host does not answer in this form"))
-        })
-    };
-    ANSWER.set(&mut respond, work)
+pub(super) fn selection(select: Select) -> &'static str {
+    match select {
+        Select::Any => "any",
+        Select::First => "first",
+        Select::Jason => "jason",
+    }
 }
 
 fn int(number: impl Into<i64>) -> Term {
     Term::Int(number.into())
 }
 
-fn arrival(arrival: Arrival) -> Term {
+/// To take what brings no news must not fail, or backtracking would put it back. No intention has the number 0.
+fn arrival(arrival: Option<Arrival>, numbers: &Numbers) -> Term {
     match arrival {
-        Arrival::Event(trigger) => event(&trigger),
-        Arrival::Timeout(id) => Term::compound("timeout", [int(id)]),
-        Arrival::Answer(id, answer) => Term::compound("answer", [int(id), answer]),
+        Some(Arrival::Event(trigger)) => event(&trigger),
+        Some(Arrival::Timeout(id)) => Term::compound("timeout", [numbers.shown(id)]),
+        Some(Arrival::Answer(id, answer)) => Term::compound("answer", [numbers.shown(id), answer]),
+        None => Term::compound("timeout", [int(0)]),
     }
 }
 
-fn effect(effect: Effect) -> Term {
+fn effect(effect: Effect, numbers: &Numbers) -> Term {
     match effect {
         Effect::Raise(trigger) => Term::compound("raise", [event(&trigger)]),
         Effect::Wait(wait) => wait.to_term(),
-        Effect::Drop(id) => Term::compound("drop", [int(id)]),
-        Effect::Suspend(id) => Term::compound("suspend", [int(id)]),
-        Effect::Resume(id) => Term::compound("resume", [int(id)]),
-        Effect::Succeed(id, depth) => Term::compound("succeed", [int(id), int(depth)]),
-        Effect::Fail(id, depth, notes) => Term::compound("fail", [int(id), int(depth), notes]),
+        Effect::Drop(id) => Term::compound("drop", [numbers.shown(id)]),
+        Effect::Suspend(id) => Term::compound("suspend", [numbers.shown(id)]),
+        Effect::Resume(id) => Term::compound("resume", [numbers.shown(id)]),
+        Effect::Succeed(id, depth) => Term::compound("succeed", [numbers.shown(id), int(depth)]),
+        Effect::Fail(id, depth, notes) => Term::compound("fail", [numbers.shown(id), int(depth), notes]),
     }
 }
 
 /// Whether a question that solves no formula holds; `None` if there is no such question.
-fn answer(question: &Term, actor: &mut Actor, bindings: &mut Bindings) -> Option<bool> {
-    let plan_id =
-        |term: &Term| number(term).filter(|id| actor.runtime.loader.plans.get((*id).into()).is_some()).map(PlanId);
+pub(super) fn answer(
+    question: &Term,
+    actor: &mut Actor,
+    numbers: &mut Numbers,
+    bindings: &mut Bindings,
+) -> Option<bool> {
+    let runtime = actor.runtime;
+    let plan_id = |term: &Term| number(term).map(PlanId).filter(|id| runtime.has_plan(*id));
+    let task =
+        |intention| numbers.task(intention).filter(|task| task.levels.iter().all(|it| runtime.has_plan(it.plan)));
+    let top = |intention| Top::of(intention).filter(|top| runtime.has_plan(top.plan));
     // The last argument takes the value, which has either the question's variables or its own.
     let value = match question.named() {
         ("has_arrivals", []) => return Some(actor.port.has_arrivals()),
@@ -93,13 +86,30 @@ fn answer(question: &Term, actor: &mut Actor, bindings: &mut Bindings) -> Option
             return Some(bindings.unify(question, &fact));
         }
         ("moves" | "steps", [id]) => {
-            actor.moved(number(id)?);
+            actor.moved(numbers.id(id)?);
             return Some(true);
         }
         ("note", [rule, plan, step]) => {
             if actor.detail.notes {
                 actor.note(rule.name()?, plan_id(plan)?, number(step).unwrap_or(END));
             }
+            return Some(true);
+        }
+        ("rule", [rule]) => {
+            let (name, subject) =
+                if let (sym::MINUS, [name, subject]) = rule.view() { (name, subject) } else { (rule, &NONE) };
+            match subject.named() {
+                ("at", [plan, step]) if let Some(plan) = plan_id(plan) => {
+                    actor.note(&name.plain_text(), plan, number(step).unwrap_or(END));
+                }
+                _ => actor.rule(&name.plain_text()),
+            }
+            return Some(true);
+        }
+        ("watched", [goal]) => return Some(runtime.setup.watched.iter().any(|watched| watched.unifies_with(goal))),
+        ("restless", []) => return Some(actor.port.world().state != actor.mind.seen),
+        ("dropped", [intention]) => {
+            actor.give_up(&task(intention)?, &failure("dropped", "the prelude has dropped it"));
             return Some(true);
         }
         ("watch_deadline", [event]) => {
@@ -125,26 +135,37 @@ fn answer(question: &Term, actor: &mut Actor, bindings: &mut Bindings) -> Option
             return Some(true);
         }
         ("wake_first", [ids]) => {
-            actor.wake_first(&ids.items().map(number).collect::<Option<Vec<_>>>()?);
+            actor.wake_first(&ids.items().map(|id| numbers.id(id)).collect::<Option<Vec<_>>>()?);
             return Some(true);
         }
         ("close_loop", []) => {
             actor.mind.has_closed_loop = true;
             return Some(true);
         }
+        ("selection", [_]) => Some(Term::atom(selection(actor.select()))),
+        ("value", [term, _]) => term.evaluated().map_err(|error| actor.abort(error)).ok(),
+        ("literal_value", [term, _]) => term.literal_evaluated().map_err(|error| actor.abort(error)).ok(),
         ("loop_reach", [_]) => Some(int(actor.loop_reach())),
-        ("listeners", [_]) => Some(Term::list(actor.mind.listeners.iter().map(|(id, _)| int(*id)))),
+        ("listeners", [_]) => Some(Term::list(actor.mind.listeners.iter().map(|(id, _)| numbers.shown(*id)))),
         ("time_waited", [intention, Term::Int(limit), Term::Int(left), _]) => {
-            Some(actor.time_waited(*limit, *left, Top::of(intention).map(|top| (top.plan, top.step))))
+            Some(actor.time_waited(*limit, *left, top(intention).map(|top| (top.plan, top.step))))
         }
-        ("number", [_]) => Some(int(actor.next_number())),
-        ("choose", [count, _]) => Some(int(actor.choose(number(count)? as usize) as u32)),
-        ("end_wait", [id, _]) => Some(int(actor.end_wait(number(id)?))),
-        ("alarm", [_]) => actor.next_alarm().map(|alarm| bindings.import(&arrival(alarm))),
-        ("message", [_]) => actor.next_message().map(|message| bindings.import(&arrival(message))),
-        ("effects", [_]) => Some(Term::list(actor.scratch.effects.drain(..).map(|own| bindings.import(&effect(own))))),
+        ("number", [_]) => Some(numbers.add(actor.next_number())),
+        ("choose", [count, _]) => {
+            number(count).filter(|count| *count > 0).map(|count| int(actor.choose(count as usize) as u32))
+        }
+        ("end_wait", [id, _]) => Some(int(actor.end_wait(numbers.id(id)?))),
+        ("alarm", [_]) => {
+            actor.port.next_alarm().map(|alarm| bindings.import(&arrival(actor.take_alarm(alarm), numbers)))
+        }
+        ("message", [_]) => {
+            actor.port.next_message().map(|message| bindings.import(&arrival(actor.take_message(message), numbers)))
+        }
+        ("effects", [_]) => {
+            Some(Term::list(actor.scratch.effects.drain(..).map(|own| bindings.import(&effect(own, numbers)))))
+        }
         ("reason", [_, _, _]) if !actor.mind.library.has_meta_plans => Some(Term::NIL),
-        ("reason", [wait, id, _]) => Some(bindings.import(&actor.reason(&Wait::from_term(wait)?, number(id)?))),
+        ("reason", [wait, id, _]) => Some(bindings.import(&actor.reason(&Wait::from_term(wait)?, numbers.id(id)?))),
         ("body", [body, place, _]) => steps_of(body).map(|_| steps(&Code::new(body), Some(place))),
         ("step", [step, _]) => {
             let (op, operand) = Op::of(step);
@@ -168,8 +189,7 @@ fn answer(question: &Term, actor: &mut Actor, bindings: &mut Bindings) -> Option
             actor.has_plan_for(&meta, &Term::NIL).then(|| bindings.import(&event(&meta)))
         }
         ("no_plan", [event, intention, _]) => {
-            let top = Top::of(intention);
-            let (scope, at) = top.map_or((&Term::NIL, None), |top| (top.scope, Some((top.plan, top.step))));
+            let (scope, at) = top(intention).map_or((&Term::NIL, None), |top| (top.scope, Some((top.plan, top.step))));
             Some(bindings.import(&actor.no_plan(&trigger(event)?, scope, at)))
         }
         ("failure_event", [goal, failure, _]) => {

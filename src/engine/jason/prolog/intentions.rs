@@ -1,5 +1,6 @@
 //! The prelude's list of intentions, read for those that must see it.
 
+use super::super::actor::Actor;
 use super::super::agenda::{Agenda, Awaited, Fork, Id, Level, Owner, State, Task, Wait};
 use super::super::choices::Choice;
 use super::super::cycle::Circumstance;
@@ -8,7 +9,7 @@ use crate::compile::jason::code::END;
 use crate::compile::jason::plans::PlanId;
 use crate::term::jason::normalized;
 use crate::term::jason::unknown::Terms;
-use crate::term::{Bindings, Term};
+use crate::term::{Bindings, Term, sym};
 
 /// The answers that a `for` loop has not had yet.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -24,17 +25,18 @@ pub(crate) struct Intentions {
     pub(super) loops: Vec<Loop>,
     /// The names of the stages that have work.
     work: Term,
+    pub(super) numbers: Numbers,
 }
 
 impl Default for Intentions {
     fn default() -> Self {
-        Self { list: Term::NIL, loops: Vec::new(), work: Term::NIL }
+        Self { list: Term::NIL, loops: Vec::new(), work: Term::NIL, numbers: Numbers::default() }
     }
 }
 
 impl Intentions {
-    /// Takes the list that a cycle has left, and keeps the loops that it mentions, numbered in order.
-    pub(super) fn replace(&mut self, list: &Term, work: &Term) {
+    /// From the list and the work that a cycle has left. It keeps the loops that the list mentions, numbered in order.
+    pub(super) fn new(solution: &Term, mut numbers: Numbers, all_loops: &[Loop]) -> Self {
         fn renumbered(term: &Term, old: &[Loop], new: &mut Vec<Loop>) -> Term {
             let ("$loop", [Term::Int(number)]) = term.named() else {
                 return term.map_args(|arg| renumbered(arg, old, new));
@@ -42,9 +44,87 @@ impl Intentions {
             new.extend(old.get(*number as usize).cloned());
             Term::compound("$loop", [Term::Int(new.len() as i64 - 1)])
         }
-        let old = std::mem::take(&mut self.loops);
-        self.list = if old.is_empty() { list.clone() } else { renumbered(list, &old, &mut self.loops) };
-        self.work = work.clone();
+        let (list, work, mut loops) = (numbers.close_gaps(&solution.args()[0]), solution.args()[1].clone(), Vec::new());
+        let list = if all_loops.is_empty() { list } else { renumbered(&list, all_loops, &mut loops) };
+        Self { list, loops, work, numbers }
+    }
+
+    pub(super) fn is_well_formed(&self, actor: &Actor) -> bool {
+        let (mut items, mut ids) = (self.list.items(), rustc_hash::FxHashSet::default());
+        let mut is_new =
+            |task: Task| ids.insert(task.id) && task.levels.iter().all(|it| actor.runtime.has_plan(it.plan));
+        items.all(|intention| self.numbers.task(intention).is_some_and(&mut is_new)) && *items.rest == Term::NIL
+    }
+}
+
+/// The host's id for each of the prelude's numbers, from 1; `None` if they are the same.
+///
+/// A search gives a new intention the lowest id that is free, and a run a new one. A variant must not see that, so
+/// it gets numbers that go by age.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Numbers(Option<Vec<Id>>);
+
+/// The intention with other numbers for itself, its owner and its forks.
+fn with_numbers(intention: &Term, change: &mut impl FnMut(&Term) -> Term) -> Term {
+    let ("i", [id, status, frames, mode, owner, forks]) = intention.named() else { return intention.clone() };
+    let id = change(id);
+    let mut first_changed = |holder: &Term| match holder.view() {
+        (name @ sym::MINUS, [id, depth]) => Term::compound(name, [change(id), depth.clone()]),
+        (name, [id, join, depth]) => Term::compound(name, [change(id), join.clone(), depth.clone()]),
+        _ => holder.clone(),
+    };
+    let (owner, forks) = (first_changed(owner), Term::list(forks.items().map(first_changed)));
+    Term::compound("i", [id, status.clone(), frames.clone(), mode.clone(), owner, forks])
+}
+
+impl Numbers {
+    pub fn go_by_age(&mut self) {
+        self.0.get_or_insert_default();
+    }
+
+    pub fn id(&self, shown: &Term) -> Option<Id> {
+        match (&self.0, number(shown)?) {
+            (Some(ids), shown @ 1..) => ids.get(shown as usize - 1).copied(),
+            (_, id) => Some(id),
+        }
+    }
+
+    pub fn shown(&self, id: Id) -> Term {
+        let by_age = |ids: &Vec<Id>| ids.iter().rposition(|other| *other == id).map_or(0, |at| at as i64 + 1);
+        Term::Int(self.0.as_ref().map_or(id.into(), by_age))
+    }
+
+    pub fn add(&mut self, id: Id) -> Term {
+        self.0.iter_mut().for_each(|ids| ids.push(id));
+        self.shown(id)
+    }
+
+    /// Forgets the numbers that the list lacks, so that states repeat. Gives the list with the new ones.
+    fn close_gaps(&mut self, list: &Term) -> Term {
+        let Some(ids) = &mut self.0 else { return list.clone() };
+        let mut used = std::collections::BTreeSet::new();
+        for intention in list.items() {
+            with_numbers(intention, &mut |shown| {
+                used.extend(number(shown).filter(|shown| (1..=ids.len()).contains(&(*shown as usize))));
+                shown.clone()
+            });
+        }
+        let used = Vec::from_iter(used);
+        *ids = used.iter().map(|shown| ids[*shown as usize - 1]).collect();
+        let position = |shown: &Term| used.binary_search(&number(shown)?).ok();
+        let mut closer = |shown: &Term| position(shown).map_or_else(|| shown.clone(), |at| Term::Int(at as i64 + 1));
+        let mut items = list.items();
+        let renumbered: Vec<_> = items.by_ref().map(|intention| with_numbers(intention, &mut closer)).collect();
+        Term::list_onto(renumbered, items.rest.clone())
+    }
+
+    pub fn task(&self, intention: &Term) -> Option<Task> {
+        match self.0 {
+            Some(_) => {
+                task(&with_numbers(intention, &mut |shown| self.id(shown).map_or(Term::NIL, |id| Term::Int(id.into()))))
+            }
+            None => task(intention),
+        }
     }
 }
 
@@ -103,7 +183,7 @@ fn fork(term: &Term) -> Option<Fork> {
     Some(Fork { id: number(id)?, all: join.name()? == "all", depth: number(depth)? })
 }
 
-pub(super) fn task(intention: &Term) -> Option<Task> {
+fn task(intention: &Term) -> Option<Task> {
     let intention = normalized(intention);
     let [id, status, frames, mode, owner, forks] = intention.args() else { return None };
     let state = match status.named() {
@@ -148,7 +228,7 @@ impl Circumstance for Intentions {
             .list
             .items()
             .flat_map(|intention| intention.args().last().into_iter().flat_map(Term::items).chain([intention]));
-        with_forks.filter_map(|holder| number(holder.args().first()?)).collect()
+        with_forks.filter_map(|holder| self.numbers.id(holder.args().first()?)).collect()
     }
 
     fn each_term(&self, _: Terms, visit: &mut dyn FnMut(&Term)) {
@@ -171,7 +251,7 @@ impl Agenda for Intentions {
     }
 
     fn others(&self, _: bool) -> Vec<Task> {
-        self.list.items().filter_map(task).collect()
+        self.list.items().filter_map(|intention| self.numbers.task(intention)).collect()
     }
 }
 
@@ -181,11 +261,12 @@ pub(super) struct Shown<'a> {
     /// True if the current one is doing a step, so that the first variables are those of its top plan.
     pub is_running: bool,
     pub others: &'a Term,
+    pub numbers: &'a Numbers,
 }
 
 impl Agenda for Shown<'_> {
     fn current(&self, details: Option<&Bindings>) -> Option<Task> {
-        let mut task = task(self.current?)?;
+        let mut task = self.numbers.task(self.current?)?;
         if let (Some(bindings), Some(top)) = (details.filter(|_| self.is_running), task.levels.last_mut()) {
             top.values.iter_mut().zip(0..).for_each(|(value, var)| *value = bindings.substitute(&Term::Var(var)));
         }
@@ -194,10 +275,10 @@ impl Agenda for Shown<'_> {
 
     fn running(&self) -> Option<(Id, PlanId, u32)> {
         let current = self.current.filter(|_| self.is_running)?;
-        Top::of(current).and_then(|top| Some((number(current.args().first()?)?, top.plan, top.step)))
+        Top::of(current).and_then(|top| Some((self.numbers.id(current.args().first()?)?, top.plan, top.step)))
     }
 
     fn others(&self, _: bool) -> Vec<Task> {
-        self.others.items().filter_map(task).collect()
+        self.others.items().filter_map(|intention| self.numbers.task(intention)).collect()
     }
 }

@@ -136,9 +136,11 @@ fn save(call: &mut Call) -> Reply {
     let goals = goals.iter().map(|goal| format!("!{}.\n", show(goal, &[])));
     let plans = super::plans::own(call).into_iter().map(|plan| super::plans::listing(plan) + "\n");
     let text: String = beliefs.chain(goals).chain(plans).collect();
-    if !call.solver.actor.is_searching() {
-        std::fs::write(call.text(0), text)
-            .map_err(|error| call.error(format!("cannot write {}: {error}", call.text(0))))?;
+    let (path, is_searching) = (call.text(0), call.solver.actor.is_searching());
+    match &mut call.solver.actor.scratch.files {
+        _ if is_searching => {}
+        Some(later) => later.push((path.into(), text)),
+        None => std::fs::write(&path, text).map_err(|error| call.error(format!("cannot write {path}: {error}")))?,
     }
     yes_if(true)
 }
