@@ -56,7 +56,8 @@ impl<'a, 'c, R: Reasoner> Scene<'a, 'c, R> {
         detail: Detail,
     ) -> Self {
         let aftermath = Aftermath { delivered: detail.messages.then(Vec::new), ..Aftermath::default() };
-        let (step, scratch) = Default::default();
+        let (step, mut scratch): (Step, Scratch) = Default::default();
+        scratch.is_variant = system.reasoner.is_variant();
         Self { system, population, situation, chance, detail, step, scratch, aftermath }
     }
 
@@ -163,7 +164,7 @@ impl<'a, 'c, R: Reasoner> Scene<'a, 'c, R> {
         let state = self.situation.state.clone();
         let (events, is_waiting) =
             self.with_actor(me, false, |_, actor| (actor.perceive(&state), actor.mind.may_wait_for_beliefs()))?;
-        let looks = is_waiting || self.system.reasoner.is_variant();
+        let looks = is_waiting || self.scratch.is_variant;
         let alarms = events.into_iter().map(Alarm::Event).chain(looks.then_some(Alarm::Look));
         self.population.society.members[me].alarms.extend(alarms);
         Ok(())
@@ -234,7 +235,7 @@ impl<'a, 'c, R: Reasoner> Scene<'a, 'c, R> {
         }
         society.give_turn(address);
         // A variant may have work for an agent that has no event.
-        society.members[address].alarms.extend(self.system.reasoner.is_variant().then_some(Alarm::Look));
+        society.members[address].alarms.extend(self.scratch.is_variant.then_some(Alarm::Look));
         society.members[address].phase = Phase::at_start(self.system.runtime.setup.select == Select::Jason);
         // Jason goes through its table of agents as it broadcasts, so it may come upon this one.
         for post in society.posts.iter_mut().filter(|post| post.is_broadcast) {

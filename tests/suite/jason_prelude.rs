@@ -4,6 +4,7 @@ use agentlp::{Agent, Engine, Event, Loader, Options, Select, Source, Verdict};
 
 use crate::jason::Writer;
 use crate::support::{ENGINES, command_on, folder, seeds, spell, traces_with};
+use crate::systems_random::system;
 
 const TWO: &str = "!a. !b. +!a <- first. +!b <- second.";
 const BY_MEMBER: &str = "select_next(Q, S0, I, S) :- eligible(Q, S0, Ids), member(Id, Ids), take(Id, I, S0, S).";
@@ -136,6 +137,15 @@ fn a_search_has_the_run_whatever_order_a_variant_reads() {
 }
 
 #[test]
+fn percepts_come_in_any_order() {
+    let program = "!g. +!g <- go. +p : true <- x. +p <- a. +q : true <- x. +q <- b.";
+    let theory =
+        Source::new("a.sit", "poss go. poss x. poss a. poss b. go causes p. go causes q. initially not p & not q.");
+    let traces = traces_with(&loader(program, NEWEST).theory_source(theory).load().unwrap(), &Options::default());
+    assert!(["go a b", "go b a"].iter().all(|trace| traces.contains(&trace.to_string())), "{traces:?}");
+}
+
+#[test]
 fn a_drawn_number_that_a_variant_reads_has_each_value() {
     let program = "!g. +!g <- +n(math.floor(math.random(3))); x.";
     let reads =
@@ -245,5 +255,18 @@ fn both_engines_and_the_bare_variant_name_the_same_rules() {
         let [prolog, native] = ENGINES.map(|engine| rules(&agent, &options.clone().engine(engine)));
         assert_eq!(prolog, native, "{text}");
         assert_eq!(rules(&variant(&text, ""), &options.engine(Engine::Prolog)), native, "{text}");
+    }
+}
+
+#[test]
+fn on_random_systems_the_bare_variant_has_the_native_traces_and_a_run_is_a_trace() {
+    for seed in seeds(2) {
+        let (native, folder, text) = system(seed);
+        let load =
+            |clauses| Loader::file(folder.path().join("m.mas2j")).unwrap().prelude(extending(clauses)).load().unwrap();
+        let (newest, options) = (load(NEWEST), in_turn().limit(usize::MAX).all_outcomes(true));
+        assert_eq!(traces_with(&load(""), &options), traces_with(&native, &options), "{text}");
+        let run = newest.run(&options).unwrap();
+        assert!(newest.traces(&options).unwrap().traces.iter().any(|trace| trace.actions == run.actions), "{text}");
     }
 }

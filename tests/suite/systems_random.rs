@@ -51,7 +51,7 @@ impl Writer {
 }
 
 /// The system, its folder and its text.
-fn system(seed: u64) -> (Agent, tempfile::TempDir, String) {
+pub fn system(seed: u64) -> (Agent, tempfile::TempDir, String) {
     let mut writer = Writer { random: Rng::with_seed(seed), marks: 1, has_theory: seed.is_multiple_of(2) };
     let [a, b] = [("b", 2), ("a", 1)].map(|(other, length)| writer.program(other, length));
     let files = [("m.mas2j", "MAS m { agents: a; b; }"), ("a.asl", &a), ("b.asl", &b), ("m.sit", THEORY)];

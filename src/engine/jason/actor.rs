@@ -47,6 +47,8 @@ pub(crate) struct Scratch {
     pub(super) is_counting: bool,
     /// True if the agent's intentions may move in any order, and its cycle has no stages.
     pub is_loose: bool,
+    /// True under a prelude of the user's.
+    pub is_variant: bool,
     /// True if a cycle may go on with further steps that nothing could observe.
     pub may_sprint: bool,
     /// How many it took.

@@ -55,8 +55,8 @@ impl Actor<'_> {
         for (kind, changed) in [(Kind::REMOVED, before.difference(&after)), (Kind::ADDED, after.difference(&before))] {
             let changes = changed.map(|fluent| Trigger::perceived(kind, fluent.clone()));
             let (mut wanted, unwanted): (Vec<_>, Vec<_>) = changes.partition(|event| !self.ignores(event));
-            // Jason takes them from a hash table. Under the other rules any event may be selected first.
-            if self.select() == Select::Jason {
+            // Jason takes them from a hash table. Under the other rules any event may be selected first, but for a variant.
+            if self.select() == Select::Jason || self.scratch.is_variant {
                 self.in_any_order(&mut wanted, || Symbol::new("an agent's percepts"));
             }
             events.extend(wanted.into_iter().chain(unwanted));

@@ -237,6 +237,9 @@ impl<'d, 'a> Derivation<'d, 'a> {
             }
             return Ok(answer(values, Term::atom("none")));
         }
+        if formula.view().0 == sym::COLON {
+            return Err(refusal(format!("a prelude cannot ask `{formula}`"), "it knows only what its own agent does"));
+        }
         // What a formula's internal actions do is only imagined.
         let before = self.save();
         let reply = match formulas::is_question(formula).then(|| self.answer(formula)).flatten() {
