@@ -180,6 +180,11 @@ fn what_cannot_be_a_move_is_refused() {
         ("step(act(A), W, O) :- do(act(A, W, _)), do(act(again, W, O)).", "after another"),
         ("step(act(A), _, done([])) :- do(A).", "cannot answer"),
         ("step(_, _, done([])) :- G = assertz(x), call(G).", "`assertz/1` is not defined"),
+        ("step(_, _, done([])) :- ids(halt, [1], _).", "`halt/1` is not defined"),
+        (
+            "step(_, _, done([])) :- dropped(i(1, ready, [f(999, goal(a, b, c), [], [], [], [], false)], free, none, [])).",
+            "names a plan",
+        ),
         ("step(_, _, done([])) :- completes(a, b).", "cannot call `completes/2`"),
         ("step(_, _, done([])) :- maplist(is_atomik, []).", "did you mean `is_atomic/1`"),
         ("has_ended(_, Plan) :- member(Plan, [0, 1]).", "several solutions"),

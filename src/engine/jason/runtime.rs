@@ -102,10 +102,6 @@ impl Runtime {
         plan.subplans.iter().for_each(|&inner| self.learn(inner));
     }
 
-    pub(super) fn has_plan(&self, id: PlanId) -> bool {
-        self.loader.plans.get(id.0.into()).is_some()
-    }
-
     pub fn has_made_plans(&self) -> bool {
         self.loader.plans.get(self.plans.len() as i64).is_some()
     }

@@ -9,7 +9,7 @@ use super::super::mind::Mind;
 use super::beliefs::BeliefQuery;
 use super::formulas::{self, reply};
 use super::hooks;
-use super::intentions::{Intentions, Loop, Numbers, Shown, number};
+use super::intentions::{Intentions, Loop, Numbers, Shown, has_made_up_plan, number};
 use super::program::{Variant, calls};
 use crate::base::budget::Limit;
 use crate::base::diagnostic::Diagnostic;
@@ -114,6 +114,12 @@ impl<'d, 'a> Derivation<'d, 'a> {
 
     /// Replies to a message of `hooks.pl`.
     pub fn respond(&mut self, message: &Term) -> Result<Term> {
+        if self.variant.is_some() && has_made_up_plan(message, self.actor) {
+            return Err(refusal(
+                "the prelude names a plan that does not exist".into(),
+                "take its number from `plan/6`",
+            ));
+        }
         let reply = match message.named() {
             ("do", [Term::Int(depth), command]) => {
                 self.go_back(*depth);
@@ -186,7 +192,7 @@ impl<'d, 'a> Derivation<'d, 'a> {
             }
             ("calls", [closure, Term::Int(more)]) if closure.is_callable() => {
                 let is_defined = |key| self.variant.is_some_and(|variant| variant.defined.contains(&key));
-                let goals = calls(&extended(closure, vec![Term::NIL; *more as usize]));
+                let goals = calls(&extended(closure, vec![Term::NIL; *more as usize]), &is_defined);
                 match goals.iter().find(|goal| matches!(Goal::of(goal, is_defined), Goal::Unknown)) {
                     Some(goal) => return Err(Error::fault(format!("`{}` is not defined", goal.key()))),
                     None => Term::TRUE,

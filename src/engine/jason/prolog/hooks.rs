@@ -16,7 +16,7 @@ use crate::term::{Bindings, Term, sym};
 /// What a variant's `knows/1` asks the host, and not the beliefs.
 const QUESTIONS: &str = "selection/1 has_arrivals/0 has_scopes/0 has_meta_plans/0 weighs_all_plans/0 is_faithful/0 \
     is_covering/0 matters/1 has_plan/2 matches/2 same_predicate/2 plan/6 loop_reach/1 listeners/1 reason/3 body/3 step/2 \
-    event/3 candidates/4 meta_event/4 no_plan/3 failure_event/3";
+    event/3 candidates/4 meta_event/4 no_plan/3 failure_event/3 choose/2";
 
 pub(super) fn is_question(term: &Term) -> bool {
     let key = term.key().to_string();
@@ -65,10 +65,7 @@ pub(super) fn answer(
     bindings: &mut Bindings,
 ) -> Option<bool> {
     let runtime = actor.runtime;
-    let plan_id = |term: &Term| number(term).map(PlanId).filter(|id| runtime.has_plan(*id));
-    let task =
-        |intention| numbers.task(intention).filter(|task| task.levels.iter().all(|it| runtime.has_plan(it.plan)));
-    let top = |intention| Top::of(intention).filter(|top| runtime.has_plan(top.plan));
+    let plan_id = |term: &Term| number(term).map(PlanId).filter(|id| runtime.loader.plans.get(id.0.into()).is_some());
     // The last argument takes the value, which has either the question's variables or its own.
     let value = match question.named() {
         ("has_arrivals", []) => return Some(actor.port.has_arrivals()),
@@ -109,7 +106,7 @@ pub(super) fn answer(
         ("watched", [goal]) => return Some(runtime.setup.watched.iter().any(|watched| watched.unifies_with(goal))),
         ("restless", []) => return Some(actor.port.world().state != actor.mind.seen),
         ("dropped", [intention]) => {
-            actor.give_up(&task(intention)?, &failure("dropped", "the prelude has dropped it"));
+            actor.give_up(&numbers.task(intention)?, &failure("dropped", "the prelude has dropped it"));
             return Some(true);
         }
         ("watch_deadline", [event]) => {
@@ -117,21 +114,21 @@ pub(super) fn answer(
             return Some(true);
         }
         ("give_up", [intention, failure]) => {
-            actor.give_up(&task(intention)?, failure);
+            actor.give_up(&numbers.task(intention)?, failure);
             return Some(true);
         }
         ("is_faithful", []) => return Some(actor.is_faithful()),
         ("is_covering", []) => return Some(actor.is_covering()),
         ("vet_failure", [intention, scope, ready]) => {
-            actor.vet_failure(&task(intention)?, scope, *ready != Term::NIL);
+            actor.vet_failure(&numbers.task(intention)?, scope, *ready != Term::NIL);
             return Some(true);
         }
         ("vet_meta_events", [intention]) => {
-            actor.vet_meta_events(&task(intention)?);
+            actor.vet_meta_events(&numbers.task(intention)?);
             return Some(true);
         }
         ("depart", [departure, intention]) => {
-            actor.depart(Departure::named(departure.name()?)?, &task(intention)?);
+            actor.depart(Departure::named(departure.name()?)?, &numbers.task(intention)?);
             return Some(true);
         }
         ("wake_first", [ids]) => {
@@ -148,7 +145,7 @@ pub(super) fn answer(
         ("loop_reach", [_]) => Some(int(actor.loop_reach())),
         ("listeners", [_]) => Some(Term::list(actor.mind.listeners.iter().map(|(id, _)| numbers.shown(*id)))),
         ("time_waited", [intention, Term::Int(limit), Term::Int(left), _]) => {
-            Some(actor.time_waited(*limit, *left, top(intention).map(|top| (top.plan, top.step))))
+            Some(actor.time_waited(*limit, *left, Top::of(intention).map(|top| (top.plan, top.step))))
         }
         ("number", [_]) => Some(numbers.add(actor.next_number())),
         ("choose", [count, _]) => {
@@ -189,7 +186,8 @@ pub(super) fn answer(
             actor.has_plan_for(&meta, &Term::NIL).then(|| bindings.import(&event(&meta)))
         }
         ("no_plan", [event, intention, _]) => {
-            let (scope, at) = top(intention).map_or((&Term::NIL, None), |top| (top.scope, Some((top.plan, top.step))));
+            let (scope, at) =
+                Top::of(intention).map_or((&Term::NIL, None), |top| (top.scope, Some((top.plan, top.step))));
             Some(bindings.import(&actor.no_plan(&trigger(event)?, scope, at)))
         }
         ("failure_event", [goal, failure, _]) => {

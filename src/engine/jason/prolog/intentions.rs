@@ -51,10 +51,15 @@ impl Intentions {
 
     pub(super) fn is_well_formed(&self, actor: &Actor) -> bool {
         let (mut items, mut ids) = (self.list.items(), rustc_hash::FxHashSet::default());
-        let mut is_new =
-            |task: Task| ids.insert(task.id) && task.levels.iter().all(|it| actor.runtime.has_plan(it.plan));
-        items.all(|intention| self.numbers.task(intention).is_some_and(&mut is_new)) && *items.rest == Term::NIL
+        items.all(|intention| self.numbers.task(intention).is_some_and(|task| ids.insert(task.id)))
+            && *items.rest == Term::NIL
+            && !has_made_up_plan(&self.list, actor)
     }
+}
+
+/// True if the term holds a frame of a plan that does not exist.
+pub(super) fn has_made_up_plan(term: &Term, actor: &Actor) -> bool {
+    term.subterms().filter_map(Top::of_frame).any(|top| actor.runtime.loader.plans.get(top.plan.0.into()).is_none())
 }
 
 /// The host's id for each of the prelude's numbers, from 1; `None` if they are the same.
@@ -172,7 +177,8 @@ impl<'a> Top<'a> {
     }
 
     fn of_frame(frame: &'a Term) -> Option<Self> {
-        let [plan, _, _, variables, steps, scope, _] = frame.args() else { return None };
+        let [plan, goal, _, variables, steps, scope, _] = frame.args() else { return None };
+        let ("goal", [_, _, _]) = goal.named() else { return None };
         let step = steps.items().next().map_or(Some(END), |step| number(step.args().first()?))?;
         Some(Self { plan: PlanId(number(plan)?), step, variables, scope })
     }

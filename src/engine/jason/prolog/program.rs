@@ -53,15 +53,18 @@ fn closure(goal: &Term) -> Option<(&Term, usize)> {
         ("call", [closure, more @ ..]) => Some((closure, more.len())),
         ("maplist", [closure, lists @ ..]) if matches!(lists.len(), 1 | 2) => Some((closure, lists.len())),
         ("foldl", [closure, _, _, _]) => Some((closure, 3)),
+        ("ids", [closure, _, _]) => Some((closure, 1)),
         _ => matches!(goal, Term::Var(_)).then_some((goal, 0)),
     }
 }
 
 /// The goals that a body calls, by itself or through `if/3` or a closure that is written out.
-pub(super) fn calls(body: &Term) -> Vec<Term> {
+/// The arguments of a predicate that `is_own` are only data.
+pub(super) fn calls(body: &Term, is_own: &dyn Fn(Key) -> bool) -> Vec<Term> {
     let inner = |goal: &Term| match (goal.named(), closure(goal)) {
-        (("if", parts @ [_, _, _]), _) => parts.iter().flat_map(calls).collect(),
-        (_, Some((closure, more))) if closure.is_callable() => calls(&extended(closure, vec![Term::NIL; more])),
+        _ if is_own(goal.key()) => Vec::new(),
+        (("if", parts @ [_, _, _]), _) => parts.iter().flat_map(|part| calls(part, is_own)).collect(),
+        (_, Some((closure, more))) if closure.is_callable() => calls(&extended(closure, vec![Term::NIL; more]), is_own),
         _ => Vec::new(),
     };
     goals(body).flat_map(|goal| inner(goal).into_iter().chain([goal.clone()])).collect()
@@ -70,9 +73,9 @@ pub(super) fn calls(body: &Term) -> Vec<Term> {
 /// The prelude with each call in plain sight, for the check that all is defined. It refuses the goals that need CAN's lookahead.
 pub(crate) fn outline(logic: &Logic) -> Result<Logic> {
     let (mut prelude, mut errors) = (logic.prelude.clone(), Vec::new());
-    let defined = defined(logic);
+    let (defined, replaced) = (defined(logic), replaced(logic));
     for clause in prelude.clauses.iter_mut().filter(|clause| !is_built_in(clause)) {
-        let calls = calls(&clause.body);
+        let calls = calls(&clause.body, &|key| replaced.contains(&key));
         let is_lookahead = |goal: &&Term| is_among("completes/2 route/3", &goal.key().to_string());
         for goal in calls.iter().filter(is_lookahead).filter(|goal| !defined.contains(&goal.key())) {
             let error = Diagnostic::error(format!("a variant of Jason's prelude cannot call `{}`", goal.key()));
@@ -87,6 +90,11 @@ pub(crate) fn outline(logic: &Logic) -> Result<Logic> {
 fn defined(logic: &Logic) -> FxHashSet<Key> {
     let heads = logic.prelude.clauses.iter().map(|clause| clause.head.key());
     heads.chain(logic.defined.iter().chain(&logic.prelude.dynamic).copied()).collect()
+}
+
+/// The predicates that the user defines.
+fn replaced(logic: &Logic) -> FxHashSet<Key> {
+    logic.prelude.clauses.iter().filter(|clause| !is_built_in(clause)).map(|clause| clause.head.key()).collect()
 }
 
 /// True if a term has a compound that is no list, which may be a pattern for a part of an intention.
@@ -108,7 +116,7 @@ pub(super) fn program(logic: &Logic) -> Result<(String, Option<Variant>)> {
     let (mut program, mut defined) = (Program::default(), defined(logic));
     let mut add = |head: &Term, body: Term| program.add(&Term::compound(sym::NECK, [head.clone(), body]));
     let is_variant = !logic.prelude.unordered;
-    let replaced: FxHashSet<Key> = own.iter().map(|clause| clause.head.key()).collect();
+    let replaced = replaced(logic);
     let tested = if is_variant { tested(&built_in) } else { FxHashSet::default() };
     for clause in &logic.prelude.clauses {
         let next_var = clause.scope.var_count().max(clause.head.var_bound()).max(clause.body.var_bound());
