@@ -102,7 +102,8 @@ take(Id, I, [J|S0], S) :- ( arg(1, J, Id) -> I = J, S = S0 ; S = [J|S1], take(Id
 
 % ---- The queues ----
 
-queue(i(_, Status, _, Mode, _, _), Queue) :- ( Mode == suspended -> Queue = parked ; queue_for(Status, Queue) ).
+queue(i(_, _, _, suspended, _, _), parked).
+queue(i(_, Status, _, Mode, _, _), Queue) :- Mode \== suspended, queue_for(Status, Queue).
 
 is_in(Queue, I) :- queue(I, Queue).
 
@@ -145,8 +146,8 @@ with_frames(Frames, i(Id, Status, _, Mode, Owner, Forks), i(Id, Status, Frames, 
 with_mode(Mode, i(Id, Status, Frames, _, Owner, Forks), i(Id, Status, Frames, Mode, Owner, Forks)).
 with_forks(Forks, i(Id, Status, Frames, Mode, Owner, _), i(Id, Status, Frames, Mode, Owner, Forks)).
 
-with_joined(Joined, i(Id, Status, Frames, Mode, Owner0, Forks), i(Id, Status, Frames, Mode, Owner, Forks)) :-
-    (   Owner0 = _-_ -> Owner = Owner0 ; Owner = Joined ).
+with_joined(_, I, I) :- arg(5, I, _-_).
+with_joined(Joined, i(Id, Status, Frames, Mode, Owner, Forks), i(Id, Status, Frames, Mode, Joined, Forks)) :- Owner \= _-_.
 
 with_steps(Steps, I0, I) :-
     arg(3, I0, [f(Plan, Goal, Results, Vs, _, Scope, Atomic)|Below]),
@@ -154,7 +155,8 @@ with_steps(Steps, I0, I) :-
 
 steps(i(_, _, [f(_, _, _, _, Steps, _, _)|_], _, _, _), Steps).
 
-scope(i(_, _, Frames, _, _, _), Scope) :- ( Frames = [f(_, _, _, _, _, Own, _)|_] -> Scope = Own ; Scope = [] ).
+scope(i(_, _, [f(_, _, _, _, _, Scope, _)|_], _, _, _), Scope).
+scope(i(_, _, [], _, _, _), []).
 
 depth(i(_, _, Frames, _, _, _), Depth) :- length(Frames, Depth).
 
@@ -164,7 +166,8 @@ unwind(Depth, Frames0, Frames) :- length(Frames0, All), Gone is All - Depth, len
 
 %% below(Frames0, Frames): True iff Frames are left when the top plan ends.
 
-below([f(_, goal(_, _, Floor), _, _, _, _, _)|Below], Frames) :- ( Floor == none -> Frames = Below ; unwind(Floor, Below, Frames) ).
+below([f(_, goal(_, _, none), _, _, _, _, _)|Frames], Frames).
+below([f(_, goal(_, _, Floor), _, _, _, _, _)|Below], Frames) :- Floor \== none, unwind(Floor, Below, Frames).
 
 %% advance(I0, I): True iff I is I0 after the step in hand.
 
@@ -172,14 +175,15 @@ advance(I0, I) :- with_status(ready, I0, I1), ( steps(I1, [_|Rest]) -> with_step
 
 %% goals(I, Goals): True iff Goals are the pairs Goal-Depth of I, innermost first.
 
-goals(I, Goals) :-
-    I = i(_, Status, Frames, _, _, _),
-    length(Frames, Depth),
-    frame_goals(Frames, Depth, Own),
-    (   Status = posted(Goal) -> Goals = [Goal-Depth|Own] ; Goals = Own ).
+goals(i(_, Status, Frames, _, _, _), Goals) :-
+    length(Frames, Depth), frame_goals(Frames, Depth, Own), posted_goals(Status, Depth, Own, Goals).
+
+posted_goals(posted(Goal), Depth, Own, [Goal-Depth|Own]).
+posted_goals(Status, _, Own, Own) :- Status \= posted(_).
 
 frame_goals([], _, []).
-frame_goals([Frame|Frames], Above, [Goal-Depth|Goals]) :- arg(2, Frame, Goal), Depth is Above - 1, frame_goals(Frames, Depth, Goals).
+frame_goals([Frame|Frames], Above, [Goal-Depth|Goals]) :-
+    arg(2, Frame, Goal), Depth is Above - 1, frame_goals(Frames, Depth, Goals).
 
 is_goal(event(add, Kind, _)) :- Kind \== belief.
 
@@ -211,7 +215,8 @@ take_reply(Pattern, Answer, I, S0, S) :-
     vet_suspended(I),
     (   knows(matches(Pattern, Answer)) -> wake(I, 0, S0, S) ; disappoint(ask_failed, I, S0, S) ).
 
-vet_suspended(I) :- ( arg(4, I, suspended) -> do(depart(ended_while_suspended, I)) ; true ).
+vet_suspended(I) :- arg(4, I, suspended), do(depart(ended_while_suspended, I)).
+vet_suspended(I) :- \+ arg(4, I, suspended).
 
 %% raise(Event, S0, S): True iff S is S0 with Event waiting for a new intention.
 
@@ -222,9 +227,9 @@ raise(Event0, S0, S) :-
 
 start(Event, S0, S) :- do(number(Id)), place(i(Id, posted(goal(Event, [], none)), [], free, none, []), S0, S).
 
+announce(Event, S0, S) :- \+ is_goal(Event), maplist(overhear(Event), S0, S).
 announce(Event, S0, S) :-
-    maplist(overhear(Event), S0, S1),
-    (   is_goal(Event) -> meta(Event, pending, [], S1, S), do(watch_deadline(Event)) ; S = S1 ).
+    is_goal(Event), maplist(overhear(Event), S0, S1), meta(Event, pending, [], S1, S), do(watch_deadline(Event)).
 
 % One that waits for the event takes its values, and wakes at the next look.
 overhear(event(Change, Kind, Literal), I0, I) :-
@@ -248,7 +253,8 @@ tell_of(I, State, Reason, S0, S) :-
 
 finished(Event, How, S0, S) :- meta(Event, How, [], S0, S1), meta(Event, finished, [], S1, S).
 
-goal_ends(How, goal(Event, _, _)-_, S0, S) :- ( is_goal(Event) -> finished(Event, How, S0, S) ; S = S0 ).
+goal_ends(How, goal(Event, _, _)-_, S0, S) :- is_goal(Event), finished(Event, How, S0, S).
+goal_ends(_, goal(Event, _, _)-_, S, S)    :- \+ is_goal(Event).
 
 % ---- From an event to a plan ----
 
@@ -279,7 +285,8 @@ settle(S0, S) :- apply_effects(S0, S1), notice(S1, S).
 select_plan(I, Scope, Source, S, Option) :-
     arg(2, I, posted(goal(Event, _, _))),
     rule('RelPl'), knows(candidates(Event, Scope, Source, Candidates)),
-    rule('ApplPl'), ( knows(weighs_all_plans) -> options(Candidates, I, S, [], Options) ; first_option(Candidates, I, S, Options) ),
+    rule('ApplPl'),
+    (   knows(weighs_all_plans) -> options(Candidates, I, S, [], Options) ; first_option(Candidates, I, S, Options) ),
     selected_option(Options, Option).
 
 selected_option([], none).
@@ -293,12 +300,13 @@ first_option([Candidate|Candidates], I, S, Options) :-
 % A built-in plan is a default: it counts only if no earlier plan applies, and then alone.
 options([], _, _, Options, Options).
 options([Plan-Scope|Candidates], I, S, Earlier, Options) :-
-    (   \+ has_trait(Plan, built_in)
-    ->  applicable(all, Plan-Scope, I, S, Own), append(Earlier, Own, More), options(Candidates, I, S, More, Options)
-    ;   Earlier == []
-    ->  applicable(first, Plan-Scope, I, S, Own), ( Own == [] -> options(Candidates, I, S, [], Options) ; Options = Own )
-    ;   options(Candidates, I, S, Earlier, Options)
-    ).
+    \+ has_trait(Plan, built_in),
+    applicable(all, Plan-Scope, I, S, Own), append(Earlier, Own, More), options(Candidates, I, S, More, Options).
+options([Plan-Scope|Candidates], I, S, [], Options) :-
+    has_trait(Plan, built_in),
+    applicable(first, Plan-Scope, I, S, Own), ( Own == [] -> options(Candidates, I, S, [], Options) ; Options = Own ).
+options([Plan-_|Candidates], I, S, [First|Others], Options) :-
+    has_trait(Plan, built_in), options(Candidates, I, S, [First|Others], Options).
 
 %% applicable(Wanted, Plan-Scope, I, S, Options): True iff Options has the first or all of the plan's options for I.
 
@@ -405,7 +413,8 @@ first_achieved([f(Plan, _, _, _, _, Scope, _)|Frames], Own, S, Depth) :-
     (   Truth == true -> Depth = Own ; Next is Own + 1, first_achieved(Frames, Next, S, Depth) ).
 
 goal_condition(Plan, Scope, Vs, Condition) :-
-    plan(Plan, Vs, _, _, _, Traits), memberchk(until(Condition), Traits), memberchk(shares(Shared), Traits), shared_in(Scope, Shared).
+    plan(Plan, Vs, _, _, _, Traits), memberchk(until(Condition), Traits),
+    memberchk(shares(Shared), Traits), shared_in(Scope, Shared).
 
 % ---- One step of an intention ----
 
@@ -464,7 +473,8 @@ control(join, _, _, I, S0, S) :- join(I, S0, S).
 
 control(variable(Body), Place, Rest, I0, S0, S) :-
     knows(body(Body, Place, Own)), append(Own, Rest, Steps), with_steps(Steps, I0, I), go_on(I, S0, S).
-control(variable(Value), Place, _, I, S0, S) :- \+ knows(body(Value, Place, _)), knows(step(Value, Step)), take_step(Step, I, S0, S).
+control(variable(Value), Place, _, I, S0, S) :-
+    \+ knows(body(Value, Place, _)), knows(step(Value, Step)), take_step(Step, I, S0, S).
 
 % Those that wait see the beliefs between the removal and the addition.
 control(update(Sign, Belief), Place, Rest, I, S0, S) :-
@@ -530,8 +540,7 @@ step(achieve(Goal), Where, Outcome) :-
     rule('AchvGl'), do(value(Goal, Where, Value)),
     (   knows(event(achieve, Value, Event)) -> Outcome = post(Event) ; failed(no_goal(Value), Goal, Where, Outcome) ).
 step(spawn(Goal), Where, Outcome) :-
-    step(achieve(Goal), Where, Posted),
-    (   Posted = post(Event) -> Outcome = done([Event]) ; Outcome = Posted ).
+    step(achieve(Goal), Where, Posted), ( Posted = post(Event), Outcome = done([Event]) ; Posted = failed(_), Outcome = Posted ).
 step(test(Formula), Where, Outcome) :- rule('TestGl'), tried(Formula, Where, Truth), after_test(Truth, Formula, Where, Outcome).
 
 step(update(Sign, Belief), Where, Outcome) :-
@@ -562,30 +571,35 @@ failed(Why, Code, Where, failed(Failure)) :- knows(failure(Why, Code, Where, Fai
 
 % What a step does to others comes first. An internal action may bear on this very intention, or on a branch
 % whose fate it shares, and others may watch it; then its finished plans stay until that has been done.
-conclude(Outcome, I0, S0, S) :-
+conclude(Outcome, I, S0, S) :-
     do(effects(Effects)),
-    findall(Effect, (member(Effect, Effects), \+ bears_on(I0, Effect)), Early),
-    findall(Effect, (member(Effect, Effects), bears_on(I0, Effect)), Others),
+    findall(Effect, (member(Effect, Effects), \+ bears_on(I, Effect)), Early),
+    findall(Effect, (member(Effect, Effects), bears_on(I, Effect)), Late),
     foldl(effect, Early, S0, S1),
-    (   Outcome = failed(Failure) -> fail_goal(I0, Failure, S1, S2), foldl(effect, Others, S2, S)
-    ;   proceed(Outcome, I0, I, S1, S2),
-        (   Others == [], ids(is_listening, S2, []) -> clear(I, S2, S)
-        ;   place(I, S2, S3), foldl(effect, Others, S3, S4), notice(S4, S5), arg(1, I, Id),
-            (   take(Id, J, S5, S6), queue(J, ready), steps(J, []) -> finish(J, S6, S) ; S = S5 )
-        )
-    ).
+    conclude(Outcome, Late, I, S1, S).
 
-bears_on(i(Id, _, _, _, _, Forks), Effect) :- Effect \= raise(_), ( Forks == [] -> arg(1, Effect, Id) ; true ).
+conclude(failed(Failure), Late, I, S0, S) :- fail_goal(I, Failure, S0, S1), foldl(effect, Late, S1, S).
+conclude(Outcome, Late, I0, S0, S) :-
+    Outcome \= failed(_), proceed(Outcome, I0, I, S0, S1),
+    (   Late == [], ids(is_listening, S1, []) -> clear(I, S1, S) ; clear_after(Late, I, S1, S) ).
+
+clear_after(Effects, I, S0, S) :-
+    place(I, S0, S1), foldl(effect, Effects, S1, S2), notice(S2, S3), arg(1, I, Id),
+    (   take(Id, J, S3, S4), queue(J, ready), steps(J, []) -> finish(J, S4, S) ; S = S3 ).
+
+bears_on(i(Id, _, _, _, _, []), Effect)   :- Effect \= raise(_), arg(1, Effect, Id).
+bears_on(i(_, _, _, _, _, [_|_]), Effect) :- Effect \= raise(_).
 
 proceed(done(Events), I0, I, S0, S) :- foldl(raise, Events, S0, S), advance(I0, I).
 proceed(jump(Steps), I0, I, S, S) :- with_steps(Steps, I0, I).
 proceed(post(Event), I0, I, S0, S) :- term_variables(Event, Open), post(Event, Open, I0, I, S0, S).
 proceed(react(Events, Event), I0, I, S0, S) :- foldl(raise, Events, S0, S1), post(Event, [], I0, I, S1, S).
 proceed(waiting(On, Limit, Elapsed), I0, I, S0, S) :- wait(waiting(On, Limit, Elapsed), I0, I, S0, S).
-proceed(acted(Action, Result), I0, I, S0, S) :-
-    (   Result = done(Events) -> foldl(raise, Events, S0, S1), Outcome = done ; S1 = S0, Outcome = Result ),
-    with_status(acted(Action, Outcome), I0, I),
-    tell_of(I, waiting, action(Action), S1, S).
+proceed(acted(Action, done(Events)), I0, I, S0, S) :- foldl(raise, Events, S0, S1), await_outcome(Action, done, I0, I, S1, S).
+proceed(acted(Action, failed(Failure)), I0, I, S0, S) :- await_outcome(Action, failed(Failure), I0, I, S0, S).
+
+await_outcome(Action, Outcome, I0, I, S0, S) :-
+    with_status(acted(Action, Outcome), I0, I), tell_of(I, waiting, action(Action), S0, S).
 
 % The goal is a copy, so the caller sees its results only if it is achieved.
 post(Event0, Open, I0, I, S0, S) :-
@@ -597,19 +611,16 @@ post(Event0, Open, I0, I, S0, S) :-
 
 %% clear(I, S0, S): True iff S is S0 with I in its place, less the plans that have ended. They hand their results down.
 
-clear(I, S0, S) :- ( has_ended(I, Plan) -> end_plan(Plan, I, S0, S) ; place(I, S0, S) ).
+clear(I, S0, S) :- \+ has_ended(I, _), place(I, S0, S).
+clear(I0, S0, S) :- has_ended(I0, Plan), \+ has_trait(Plan, until(_)), rule('ClrInt'), pop_plan(I0, I, S0, S1), clear(I, S1, S).
+% A plan with a goal condition lasts until that holds.
+clear(I0, S0, S) :-
+    has_ended(I0, Plan), has_trait(Plan, until(_)),
+    do(vet_meta_events(I0)), wait(waiting(goal, -1, []), I0, I, S0, S1), place(I, S1, S).
 
 has_ended(i(_, ready, [f(Plan, _, _, _, [], _, _)|_], _, _, _), Plan).
 
-% A plan with a goal condition lasts until that holds.
-end_plan(Plan, I0, S0, S) :-
-    (   has_trait(Plan, until(_))
-    ->  do(vet_meta_events(I0)), wait(waiting(goal, -1, []), I0, I, S0, S1), place(I, S1, S)
-    ;   pop_plan(I0, I, S0, S1), clear(I, S1, S)
-    ).
-
 pop_plan(I0, I, S0, S) :-
-    rule('ClrInt'),
     arg(3, I0, Frames0), Frames0 = [f(_, goal(Event, _, _), Results, _, _, _, Atomic)|_],
     finished(Event, achieved, S0, S),
     below(Frames0, Frames),
@@ -630,7 +641,8 @@ wait(Wait, I0, I, S0, S) :-
 
 is_watching(i(_, waiting(formula(_), _, _), _, _, _, _)).
 
-is_listening(I) :- ( is_watching(I) -> true ; arg(2, I, waiting(event(_, _, _), _, _)) ).
+is_listening(I) :- is_watching(I).
+is_listening(I) :- arg(2, I, waiting(event(_, _, _), _, _)).
 
 % Those whose formula holds take its values, and then wait for true. Jason tries the formulas whenever an event or an
 % intention joins a queue, and when an intention ends.
@@ -641,7 +653,9 @@ notice(S0, S) :-
     ).
 
 notice_for(Id, S0, S) :-
-    if(( take(Id, I, S0, S1), arg(2, I, waiting(formula(Formula), Limit, Elapsed)) ), tried(Formula, running(I, S1), Truth), Truth = false),
+    if((take(Id, I, S0, S1), arg(2, I, waiting(formula(Formula), Limit, Elapsed))),
+       tried(Formula, running(I, S1), Truth),
+       Truth = false),
     (   Truth == true -> with_status(waiting(formula(true), Limit, Elapsed), I, J), place(J, S1, S) ; S = S0 ).
 
 is_due(i(_, waiting(formula(Formula), _, _), _, _, _, _)) :- Formula == true.
@@ -676,7 +690,8 @@ apply_effects(S0, S) :- do(effects(Effects)), foldl(effect, Effects, S0, S).
 effect(Effect, S0, S) :- if(carry_out(Effect, S0, S1), S = S1, S = S0).
 
 carry_out(raise(Event), S0, S) :- raise(Event, S0, S).
-carry_out(drop(Id), S0, S) :- interrupt(Id, I, S0, S1), with_status(ready, I, J), goals(J, Goals), foldl(goal_ends(dropped), Goals, S1, S).
+carry_out(drop(Id), S0, S) :-
+    interrupt(Id, I, S0, S1), with_status(ready, I, J), goals(J, Goals), foldl(goal_ends(dropped), Goals, S1, S).
 carry_out(suspend(Id), S0, S) :- switch(Id, suspended, suspended, suspend_ia, S0, S).
 carry_out(resume(Id), S0, S) :- switch(Id, free, resumed, resume_ia, S0, S).
 carry_out(succeed(Id, Depth), S0, S) :-
@@ -719,7 +734,8 @@ keep_place(Id, Before, S0, S) :-
     ;   S = S0
     ).
 
-switch(Id, Mode, State, Reason, S0, S) :- take(Id, I0, S0, S1), with_mode(Mode, I0, I), tell_of(I, State, Reason, S1, S2), place(I, S2, S).
+switch(Id, Mode, State, Reason, S0, S) :-
+    take(Id, I0, S0, S1), with_mode(Mode, I0, I), tell_of(I, State, Reason, S1, S2), place(I, S2, S).
 
 %% cut_back(Id, Depth, I, S0, S): True iff I is the intention as it was when its goal at Depth was posted.
 
@@ -756,7 +772,9 @@ fail_goal(I0, Failure, S0, S) :-
     goals(I0, Goals),
     scope(I0, Scope),
     (   knows(is_covering) -> ids(is_in(ready), S0, Ready), do(vet_failure(I0, Scope, Ready)) ; true ),
-    if(handled(Goals, Scope, Handled, Floor), recover_goal(Handled, Floor, Goals, I0, Failure, S0, S), abandon(I0, Failure, S0, S)).
+    if(handled(Goals, Scope, Handled, Floor),
+       recover_goal(Handled, Floor, Goals, I0, Failure, S0, S),
+       abandon(I0, Failure, S0, S)).
 
 % The goal Handled gets its event -!g, unless a fork of ||| stands in between.
 recover_goal(Handled, Floor, [goal(Latest, _, _)-_|_], I0, Failure, S0, S) :-
@@ -776,27 +794,24 @@ recover_goal(Handled, Floor, [goal(Latest, _, _)-_|_], I0, Failure, S0, S) :-
 
 %% handled(Goals, Scope, Goal, Depth): True iff Goal is the innermost that has a plan for its failure.
 
-handled([Goal0-Depth0|Goals], Scope, Goal, Depth) :-
-    Goal0 = goal(Event, _, Floor),
-    Event = event(_, Kind, Literal),
-    (   Floor \== none
-        % A failure plan that fails hands the failure to the goal below its own.
-    ->  unwind(Floor, Goals, Lower), handled(Lower, Scope, Goal, Depth)
-    ;   knows(has_plan(event(remove, Kind, Literal), Scope))
-        % In Jason, a plan for -b ends the search at a plan for +b.
-    ->  is_goal(Event), Goal = Goal0, Depth = Depth0
-    ;   handled(Goals, Scope, Goal, Depth)
-    ).
+handled([Goal-Depth|_], Scope, Goal, Depth) :- Goal = goal(Event, _, none), is_goal(Event), has_failure_plan(Event, Scope).
+% In Jason, a plan for -b ends the search at a plan for +b.
+handled([goal(Event, _, none)-_|Goals], Scope, Goal, Depth) :- \+ has_failure_plan(Event, Scope), handled(Goals, Scope, Goal, Depth).
+% A failure plan that fails hands the failure to the goal below its own.
+handled([goal(_, _, Floor)-_|Goals], Scope, Goal, Depth) :-
+    Floor \== none, unwind(Floor, Goals, Lower), handled(Lower, Scope, Goal, Depth).
+
+has_failure_plan(event(_, Kind, Literal), Scope) :- knows(has_plan(event(remove, Kind, Literal), Scope)).
 
 % No plan handles the failure. A branch of ||| just ends, unless it is the last.
 abandon(I, Failure, S0, S) :- arg(6, I, Forks), abandon(Forks, I, Failure, S0, S).
 
-abandon([Fork|Forks], I, Failure, S0, S) :-
-    (   arg(2, Fork, any), ids(is_branch(Fork), S0, [_|_]) -> S = S0
-    ;   drop_branches(Fork, S0, S1), abandon(Forks, I, Failure, S1, S)
-    ).
+abandon([Fork|_], _, _, S, S) :- has_rivals(Fork, S).
+abandon([Fork|Forks], I, Failure, S0, S) :- \+ has_rivals(Fork, S0), drop_branches(Fork, S0, S1), abandon(Forks, I, Failure, S1, S).
 abandon([], I, Failure, S0, S) :-
     % Jason tells nothing more of a failure whose plans do not apply.
     (   arg(2, I, posted(goal(event(remove, _, _), _, _))), knows(is_faithful) -> Goals = [] ; goals(I, Goals) ),
     foldl(goal_ends(failed), Goals, S0, S),
     do(give_up(I, Failure)).
+
+has_rivals(Fork, S) :- arg(2, Fork, any), ids(is_branch(Fork), S, [_|_]).

@@ -9,6 +9,8 @@ use crate::systems_random::system;
 const TWO: &str = "!a. !b. +!a <- first. +!b <- second.";
 const BY_MEMBER: &str = "select_next(Q, S0, I, S) :- eligible(Q, S0, Ids), member(Id, Ids), take(Id, I, S0, S).";
 const NEWEST: &str = "select_next(Q, S0, I, S) :- eligible(Q, S0, Ids), append(_, [Id], Ids), take(Id, I, S0, S).";
+/// It changes nothing, but makes a variant.
+const BARE: &str = "unused.";
 const OLDEST: &str = "eligible(Q, S0, [Id|_]), take(Id, I, S0, S)";
 
 fn extending(clauses: &str) -> Source {
@@ -90,7 +92,7 @@ fn backtracking_takes_back_all_that_a_step_did() {
     let only_imagined = "step(internal(C), Where, done([])) :- \\+ \\+ do(call(C, Where, _)).";
     run(&variant(&format!("!g. +!g <- .save_agent({saved:?})."), only_imagined));
     assert!(!saved.exists());
-    run(&variant(&format!("!g. +!g <- .save_agent({saved:?})."), ""));
+    run(&variant(&format!("!g. +!g <- .save_agent({saved:?})."), BARE));
     assert!(saved.exists());
 }
 
@@ -187,7 +189,7 @@ fn what_cannot_be_a_move_is_refused() {
         ),
         ("step(_, _, done([])) :- completes(a, b).", "cannot call `completes/2`"),
         ("step(_, _, done([])) :- maplist(is_atomik, []).", "did you mean `is_atomic/1`"),
-        ("has_ended(_, Plan) :- member(Plan, [0, 1]).", "several solutions"),
+        ("take(_, I, S0, S) :- select(I, S0, S).", "several solutions"),
     ] {
         let refusal = refusal(TWO, clauses);
         assert!(refusal.contains(expected), "{clauses}: {refusal}");
@@ -259,7 +261,7 @@ fn both_engines_and_the_bare_variant_name_the_same_rules() {
         let agent = Loader::new(Source::new("a.asl", &text)).load().unwrap();
         let [prolog, native] = ENGINES.map(|engine| rules(&agent, &options.clone().engine(engine)));
         assert_eq!(prolog, native, "{text}");
-        assert_eq!(rules(&variant(&text, ""), &options.engine(Engine::Prolog)), native, "{text}");
+        assert_eq!(rules(&variant(&text, BARE), &options.engine(Engine::Prolog)), native, "{text}");
     }
 }
 
@@ -270,7 +272,7 @@ fn on_random_systems_the_bare_variant_has_the_native_traces_and_a_run_is_a_trace
         let load =
             |clauses| Loader::file(folder.path().join("m.mas2j")).unwrap().prelude(extending(clauses)).load().unwrap();
         let (newest, options) = (load(NEWEST), in_turn().limit(usize::MAX).all_outcomes(true));
-        assert_eq!(traces_with(&load(""), &options), traces_with(&native, &options), "{text}");
+        assert_eq!(traces_with(&load(BARE), &options), traces_with(&native, &options), "{text}");
         let run = newest.run(&options).unwrap();
         assert!(newest.traces(&options).unwrap().traces.iter().any(|trace| trace.actions == run.actions), "{text}");
     }

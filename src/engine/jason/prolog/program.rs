@@ -115,7 +115,7 @@ pub(super) fn program(logic: &Logic) -> Result<(String, Option<Variant>)> {
     let (built_in, own): (Vec<_>, Vec<_>) = logic.prelude.clauses.iter().partition(|clause| is_built_in(clause));
     let (mut program, mut defined) = (Program::default(), defined(logic));
     let mut add = |head: &Term, body: Term| program.add(&Term::compound(sym::NECK, [head.clone(), body]));
-    let is_variant = !logic.prelude.unordered;
+    let is_variant = !own.is_empty();
     let replaced = replaced(logic);
     let tested = if is_variant { tested(&built_in) } else { FxHashSet::default() };
     for clause in &logic.prelude.clauses {
