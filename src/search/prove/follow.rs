@@ -76,16 +76,33 @@ impl Cue {
         Self { learned: spelled(&snapshot.known), agenda: agenda(snapshot), ..Self::default() }
     }
 
+    /// The first release left out quotes and brackets that some terms need, as in `go(2nd)`. Such text does not read back.
+    fn does(&self, action: Option<&Term>) -> bool {
+        let (Some(saved), Some(action)) = (&self.action, action.map(Term::to_string)) else {
+            return self.action.is_none() && action.is_none();
+        };
+        let reads_back = || saved.parse().is_ok_and(|term: Term| term.to_string() == *saved);
+        *saved == action || unpunctuated(saved) == unpunctuated(&action) && !reads_back()
+    }
+
     /// 0 for a perfect match.
     fn distance(&self, other: &Self) -> u8 {
+        let differ = |these: &[String], those: &[String]| {
+            these != those && these.iter().map(|it| unpunctuated(it)).ne(those.iter().map(|it| unpunctuated(it)))
+        };
+        let intention = |cue: &Self| cue.intention.as_deref().map(|text| unpunctuated(&gist(text)));
         let differences = [
-            self.learned != other.learned || self.forgotten != other.forgotten,
-            self.agenda != other.agenda,
-            self.intention.as_deref().map(gist) != other.intention.as_deref().map(gist),
+            differ(&self.learned, &other.learned) || differ(&self.forgotten, &other.forgotten),
+            differ(&self.agenda, &other.agenda),
+            intention(self) != intention(other),
             self.rules != other.rules,
         ];
         differences.into_iter().fold(0, |distance, differs| 2 * distance + u8::from(differs))
     }
+}
+
+fn unpunctuated(text: &str) -> String {
+    text.replace(['\'', '(', ')', ' '], "")
 }
 
 fn spelled(terms: &[Term]) -> Vec<String> {
@@ -212,9 +229,7 @@ impl Follower<'_> {
                 if step.action.is_none() {
                     self.add(Trial { extras: trial.extras + 1, ..next.clone() }, 0);
                 }
-                if let Some(cue) =
-                    cue.filter(|cue| knows_as_told && cue.action == step.action.as_ref().map(Term::to_string))
-                {
+                if let Some(cue) = cue.filter(|cue| knows_as_told && cue.does(step.action.as_ref())) {
                     let distance = match &before {
                         Some(before) => {
                             Cue::of(&Moment::new(step, before, Snapshot::of(stepper, &next.config)?)).distance(cue)
