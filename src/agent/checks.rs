@@ -107,16 +107,20 @@ pub(crate) fn foreign_forms(
     let mut found: Vec<_> = steps(program)
         .filter_map(|(step, scope)| Some(lacks("such step", step, scope, refuse(Step::of(step))?)))
         .collect();
-    let mentions = program.scopes().flat_map(|scope| scope.mentions.iter().map(move |(term, _)| (term, scope)));
+    let mentions =
+        program.scopes().flat_map(|scope| scope.mentions.iter().map(move |(term, at)| (term, at.start, scope)));
+    let beliefs = program.beliefs.iter().map(|belief| (&belief.term, belief.scope.span.range.start, &belief.scope));
     let labels: FxHashSet<_> = program.plans.iter().filter_map(|plan| plan.label.as_ref()).collect();
     let prints: FxHashSet<_> =
         steps(program).map(|(step, _)| step).filter(|step| step.view().0 == sym::PRINT).collect();
-    for (term, scope) in mentions.chain(program.beliefs.iter().map(|belief| (&belief.term, &belief.scope))) {
+    for (term, start, scope) in mentions.chain(beliefs) {
         let (name, _) = term.named();
+        let is_quoted = || scope.span.source().text()[start..].starts_with('\'');
         if term.view().0 == sym::ANNOTATED && !labels.contains(term) {
             found.push(lacks("annotations", term, scope, JASON_ONLY));
         } else if (name.len() > 1 && name.starts_with('.') && name != ".." || name.starts_with("math."))
             && !prints.contains(term)
+            && !is_quoted()
         {
             found.push(lacks(
                 &format!("`{name}` here; its one internal action is the step `.print`"),

@@ -186,11 +186,11 @@ impl<'a> Builder<'a> {
 /// A task, with its name in front even if that is an operator, and in quotes if CAN has a use for it.
 fn written(task: &Term, scope: &Scope) -> String {
     let (name, args) = task.named();
-    let args = || args.iter().map(|arg| scope.show(arg)).collect::<Vec<_>>().join(",");
+    let args = || args.iter().map(|arg| scope.written(arg)).collect::<Vec<_>>().join(",");
     match name {
         "mod" | "div" if !task.args().is_empty() => format!("{name}({})", args()),
         "goal" | "plan" | "not" if !task.args().is_empty() => format!("'{name}'({})", args()),
-        _ => scope.show(task),
+        _ => scope.written(task),
     }
 }
 
@@ -198,13 +198,13 @@ impl Library {
     /// The text of a `.can` file.
     pub fn text(&self) -> String {
         let mut text = String::new();
-        self.program.goals.iter().for_each(|goal| _ = writeln!(text, "!{}.", goal.scope.show(&goal.term)));
+        self.program.goals.iter().for_each(|goal| _ = writeln!(text, "!{}.", goal.scope.written(&goal.term)));
         for (at, Plan { trigger, context, body, scope, .. }) in self.program.plans.iter().enumerate() {
             let comment = self.methods.get(at).map(|name| format!("// {name}\n")).unwrap_or_default();
-            let context = if *context == Term::TRUE { String::new() } else { format!(" : {}", scope.show(context)) };
+            let context = if *context == Term::TRUE { String::new() } else { format!(" : {}", scope.written(context)) };
             let step = |step: &Term| match step.view() {
-                (sym::PLAN, _) => format!("plan(!{})", scope.show(&self.root)),
-                (sym::TEST, [formula]) => format!("?({})", scope.show(formula)),
+                (sym::PLAN, _) => format!("plan(!{})", scope.written(&self.root)),
+                (sym::TEST, [formula]) => format!("?({})", scope.written(formula)),
                 (sym::ACHIEVE, [task]) => format!("!{}", written(task, scope)),
                 _ => written(step, scope),
             };

@@ -15,6 +15,7 @@ use super::{Scope, Sentence};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
+use crate::term::print::spell_bare;
 use crate::term::{Term, sym};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -134,6 +135,7 @@ impl<'a> Reader<'a> {
             return Err(self.expected("a name"));
         }
         self.next += 1;
+        spell_bare(text.into());
         Ok(self.mention(Term::atom(text), self.next - 1))
     }
 

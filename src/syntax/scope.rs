@@ -45,9 +45,14 @@ impl Scope {
             .map(|(_, range)| self.span.source.span(range.clone()))
     }
 
-    /// A term of this sentence, as it would be written.
+    /// A term of this sentence, for a message.
     pub fn show(&self, term: &Term) -> String {
         term.printed(Notation::AgentSpeak).with_names(&self.names).to_string()
+    }
+
+    /// The same for a program's file.
+    pub fn written(&self, term: &Term) -> String {
+        term.printed(Notation::Source).with_names(&self.names).to_string()
     }
 }
 

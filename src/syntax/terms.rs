@@ -1,5 +1,6 @@
 //! Terms and formulas, by operator precedence.
 
+use std::borrow::Cow;
 use std::str::FromStr;
 
 use super::lexer::{Family, Kind};
@@ -7,7 +8,7 @@ use super::parser::{Parsed, Parser};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Error;
 use crate::base::source::Source;
-use crate::term::operators::Operator;
+use crate::term::operators::{Operator, WITH_SIGNS};
 use crate::term::{Symbol, Term, sym};
 
 impl Parser<'_> {
@@ -130,6 +131,7 @@ impl Parser<'_> {
             let negative = match *number {
                 Term::Int(whole) => Term::Int(-whole),
                 Term::Float(real) if self.family == Family::Prolog => Term::float(-real.get()),
+                Term::Float(_) if self.text().parse() == Ok(i64::MIN.unsigned_abs()) => Term::Int(i64::MIN),
                 Term::Float(real) => Term::number(-real.get()),
                 _ => Term::integer(&format!("-{number}")),
             };
@@ -215,12 +217,15 @@ impl Parser<'_> {
     }
 }
 
-/// Reads a term in AgentSpeak's notation.
+/// Reads a term in AgentSpeak's notation, as it is displayed.
 impl FromStr for Term {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Ok(Parser::new(&Source::new("term", text), Family::AgentSpeak).sole_term()?.term)
+        let source = Source::new("term", text);
+        let mut parser = Parser::new(&source, Family::AgentSpeak);
+        parser.operators = Cow::Borrowed(&WITH_SIGNS);
+        Ok(parser.sole_term()?.term)
     }
 }
 
@@ -233,13 +238,15 @@ mod tests {
     use crate::term::print::Notation;
 
     fn terms() -> impl Strategy<Value = Term> {
-        let operators =
-            prop::sample::select(&["+", "-", "*", "**", "mod", "=", "<", "&", "|", "not", "~", ",", ":-"][..]);
-        let names = prop_oneof!["[a-z]{1,3}", "[^$]{0,3}", operators.prop_map(String::from)];
+        let special = r"+ - + - * ** mod div = < <= & | not ~ , :- ! !! ? ?? -+ : .. . [] {} ; \+ dynamic $annotated";
+        let odd = "2nd 1e5 007 Paris _0 math.abs .print a.B true";
+        let among = |names: &'static str| prop::sample::select(Vec::from_iter(names.split(' ').map(String::from)));
+        let names = prop_oneof![2 => "[a-z]{1,3}", 1 => "[^$]{0,3}", 6 => among(special), 1 => among(odd)];
         let leaves = prop_oneof![
             (0..3_u32).prop_map(Term::Var),
             (-3..3_i64).prop_map(Term::Int),
             (-1e-3..1e-3).prop_map(Term::number),
+            prop::sample::select(vec![Term::Int(i64::MIN), Term::number(1e22), Term::number(-1e22)]),
             names.clone().prop_map(|name| Term::atom(&name)),
             "(?s).{0,4}".prop_map(Term::string),
         ];
@@ -253,12 +260,17 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(ProptestConfig { cases: 10_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
         #[test]
         fn a_printed_term_parses_back(term in terms()) {
             let term = term.canonical();
-            for (notation, family) in [(Notation::AgentSpeak, Family::AgentSpeak), (Notation::Prolog, Family::Prolog)] {
+            for notation in [Notation::Result, Notation::AgentSpeak] {
+                let text = term.printed(notation).to_string();
+                prop_assert_eq!(text.parse::<Term>().ok(), Some(term.clone()), "{}", text);
+            }
+            for notation in [Notation::Source, Notation::Prolog, Notation::Directive, Notation::Portable] {
+                let family = if notation == Notation::Source { Family::AgentSpeak } else { Family::Prolog };
                 let source = Source::new("printed", term.printed(notation).to_string());
                 let parsed = Parser::new(&source, family).sole_term().map(|sentence| sentence.term);
                 prop_assert_eq!(parsed.as_ref(), Ok(&term), "{}", source.text());

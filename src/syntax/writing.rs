@@ -8,10 +8,16 @@ use crate::term::{Symbol, Term};
 
 /// A step that holds no other. An action is quoted if its name `is_reserved`.
 pub(crate) fn written_step(step: &Term, names: &[Symbol], is_reserved: impl Fn(&str) -> bool) -> String {
-    let show = |term: &Term| term.printed(Notation::AgentSpeak).with_names(names).to_string();
+    let show = |term: &Term| term.printed(Notation::Source).with_names(names).to_string();
     let (name, args) = step.named();
     match Step::of(step) {
-        Step::Act(_) if is_reserved(name) => format!("'{name}'{}", &show(step)[name.len()..]),
+        // Only with its name in front is `mod(a, b)` an action.
+        Step::Act(_) if let ("mod" | "div", [left, right]) = (name, args) => {
+            format!("{name}({}, {})", show(left), show(right))
+        }
+        Step::Act(_) if is_reserved(name) && show(step).starts_with(name) => {
+            format!("'{name}'{}", &show(step)[name.len()..])
+        }
         Step::Act(_) => show(step),
         _ => format!("{name}{}", show(&args[0])),
     }
@@ -26,23 +32,23 @@ pub(crate) fn written_guard(formula: &Term, shown: &str) -> String {
 pub(crate) fn written_world(program: &Program) -> String {
     let mut text = String::new();
     for belief in &program.beliefs {
-        let _ = writeln!(text, "{}.", belief.scope.show(&belief.term));
+        let _ = writeln!(text, "{}.", belief.scope.written(&belief.term));
     }
     for belief in program.belief_bases.iter().flatten() {
-        let _ = writeln!(text, "{}.", belief.printed(Notation::AgentSpeak));
+        let _ = writeln!(text, "{}.", belief.printed(Notation::Source));
     }
     for Rule { head, body, scope } in &program.rules {
-        let _ = writeln!(text, "{} :- {}.", scope.show(head), scope.show(body));
+        let _ = writeln!(text, "{} :- {}.", scope.written(head), scope.written(body));
     }
     if !text.is_empty() && !program.actions.is_empty() {
         text.push('\n');
     }
     for Action { head, precondition, deletes, adds, scope } in &program.actions {
-        let deleted = deletes.iter().map(|belief| format!("-{}", scope.show(belief)));
-        let effects: Vec<_> = deleted.chain(adds.iter().map(|belief| format!("+{}", scope.show(belief)))).collect();
+        let deleted = deletes.iter().map(|belief| format!("-{}", scope.written(belief)));
+        let effects: Vec<_> = deleted.chain(adds.iter().map(|belief| format!("+{}", scope.written(belief)))).collect();
         let (guard, arrow) =
-            (written_guard(precondition, &scope.show(precondition)), if effects.is_empty() { "" } else { " <- " });
-        let _ = writeln!(text, "action {}{guard}{arrow}{}.", scope.show(head), effects.join(", "));
+            (written_guard(precondition, &scope.written(precondition)), if effects.is_empty() { "" } else { " <- " });
+        let _ = writeln!(text, "action {}{guard}{arrow}{}.", scope.written(head), effects.join(", "));
     }
     text
 }

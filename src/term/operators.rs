@@ -68,8 +68,12 @@ pub(crate) static AGENTSPEAK: LazyLock<Operators> = LazyLock::new(|| {
     ])
 });
 
-/// The operators of ISO Prolog.
-pub(crate) static ISO: LazyLock<Operators> = LazyLock::new(|| {
+/// Those of a term by itself: a trigger or a step has its sign, as in `+!at(1)`, and an agent's belief is `bob:at(1)`.
+pub(crate) static WITH_SIGNS: LazyLock<Operators> =
+    LazyLock::new(|| AGENTSPEAK.clone().with(&[(200, "fy", "! !! ? ?? -+"), (200, "xfy", ":")]));
+
+/// The operators on which Prologs agree.
+static COMMON: LazyLock<Operators> = LazyLock::new(|| {
     Operators::default().with(&[
         (1200, "xfx", ":- -->"),
         (1200, "fx", ":- ?-"),
@@ -78,7 +82,6 @@ pub(crate) static ISO: LazyLock<Operators> = LazyLock::new(|| {
         (1000, "xfy", ","),
         (900, "fy", r"\+"),
         (700, "xfx", r"= \= == \== @< @=< @> @>= =.. is =:= =\= < =< > >="),
-        (600, "xfy", ":"),
         (500, "yfx", r"+ - /\ \/"),
         (400, "yfx", "* / // rem mod div << >>"),
         (200, "xfx", "**"),
@@ -87,12 +90,14 @@ pub(crate) static ISO: LazyLock<Operators> = LazyLock::new(|| {
     ])
 });
 
-/// The operators that `.alp` files and preludes may use: ISO's, and AgentSpeak's signs.
+/// The operators of ISO Prolog, with that of its modules.
+pub(crate) static ISO: LazyLock<Operators> = LazyLock::new(|| COMMON.clone().with(&[(600, "xfy", ":")]));
+
+/// The common ones, and those that AgentSpeak's conditions add.
+pub(crate) static CONDITIONS: LazyLock<Operators> =
+    LazyLock::new(|| COMMON.clone().with(&[(950, "xfy", "&"), (700, "xfx", "<=")]));
+
+/// The operators that `.alp` files and preludes may use: all those, and AgentSpeak's signs.
 pub(crate) static PROLOG: LazyLock<Operators> = LazyLock::new(|| {
-    ISO.clone().with(&[
-        (1150, "fx", "dynamic discontiguous"),
-        (950, "xfy", "&"),
-        (700, "xfx", "<="),
-        (200, "fy", "! ? ~"),
-    ])
+    CONDITIONS.clone().with(&[(1150, "fx", "dynamic discontiguous"), (600, "xfy", ":"), (200, "fy", "! ? ~")])
 });

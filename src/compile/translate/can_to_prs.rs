@@ -12,7 +12,7 @@ use crate::term::{Symbol, Term, sym};
 
 pub(crate) fn translate(program: &Program) -> Result<String> {
     Error::unless_empty(without_counterpart(program))?;
-    let goals = program.goals.iter().map(|goal| format!("!{}.\n", goal.scope.show(&goal.term)));
+    let goals = program.goals.iter().map(|goal| format!("!{}.\n", goal.scope.written(&goal.term)));
     Ok(super::joined([written_world(program), goals.collect()].into_iter().chain(program.plans.iter().map(plan_rule))))
 }
 
@@ -40,11 +40,11 @@ fn without_counterpart(program: &Program) -> Vec<Diagnostic> {
 
 fn plan_rule(plan: &Plan) -> String {
     let Plan { label, trigger, context, body, scope } = plan;
-    let label = label.iter().map(|label| format!("@{} ", scope.show(label))).collect::<String>();
+    let label = label.iter().map(|label| format!("@{} ", scope.written(label))).collect::<String>();
     // CAN tries a plan again with other bindings, where PRS would strike it out.
     let each = if context.is_ground() { "" } else { "each " };
-    let guard = written_guard(context, &format!("{each}{}", scope.show(context)));
-    let mut text = format!("{label}+!{}{guard}", scope.show(&trigger.args()[0].args()[0]));
+    let guard = written_guard(context, &format!("{each}{}", scope.written(context)));
+    let mut text = format!("{label}+!{}{guard}", scope.written(&trigger.args()[0].args()[0]));
     if body.is_empty() {
         return text + ".\n";
     }
@@ -53,7 +53,7 @@ fn plan_rule(plan: &Plan) -> String {
         |states: &[usize]| states.iter().map(|&state| graph.states[state].name()).collect::<Vec<_>>().join(", ");
     let is_reserved = |name: &str| KEYWORDS.contains(&name) || graph.states.contains(&Symbol::new(name));
     let step = |step: &Term| match Step::of(step) {
-        Step::Wait(formula) if formula.is_callable() => format!("wait({})", scope.show(formula)),
+        Step::Wait(formula) if formula.is_callable() => format!("wait({})", scope.written(formula)),
         _ => written_step(step, &scope.names, is_reserved),
     };
     text += " <- {\n";

@@ -41,7 +41,7 @@ fn revision(Rule { head, guard, body, scope }: &Rule) -> String {
             names[var as usize] = Symbol::new(&format!("{}{var}", names[var as usize]));
         }
     });
-    let show = |term: &Term| term.printed(Notation::AgentSpeak).with_names(&names).to_string();
+    let show = |term: &Term| term.printed(Notation::Source).with_names(&names).to_string();
     let test = |query| Term::compound("test", [query]);
     let unmet = Term::compound(sym::NOT, [head.clone()]);
     let open = if *guard == Term::TRUE { unmet } else { Term::compound(sym::AND, [unmet, guard.clone()]) };
@@ -71,7 +71,7 @@ fn achieved_already(agent: &Specification) -> String {
         .collect();
     let rule = |pattern: &Term| {
         let names: Vec<_> = (1..=pattern.var_bound()).map(|number| Symbol::new(&format!("X{number}"))).collect();
-        let goal = pattern.printed(Notation::AgentSpeak).with_names(&names);
+        let goal = pattern.printed(Notation::Source).with_names(&names);
         format!("revise !{goal} : {goal} <- true.\n")
     };
     uncovered.iter().map(rule).collect()

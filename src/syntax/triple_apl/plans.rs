@@ -50,7 +50,7 @@ pub(crate) fn outline(plan: &Term) -> Vec<Term> {
 
 /// A plan as text that parses back to it, where `names` are those of its variables.
 pub(crate) fn written<'a>(plan: impl Iterator<Item = &'a Term>, names: &[Symbol]) -> String {
-    let show = |term: &Term| term.printed(Notation::AgentSpeak).with_names(names).to_string();
+    let show = |term: &Term| term.printed(Notation::Source).with_names(names).to_string();
     let block = |plan: &Term| format!("{{ {} }}", plan.descend(|| written(plan.items(), names)));
     let statements = plan.map(|statement| match Statement::of(statement) {
         Statement::Act(action) => written_step(action, names, |name| matches!(name, "if" | "while")),
