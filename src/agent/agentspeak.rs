@@ -12,8 +12,10 @@ use crate::engine::native::agentspeak::AgentSpeak;
 use crate::engine::native::agentspeak::rules::steps_left;
 use crate::engine::prolog::Narrator;
 use crate::engine::{Level, Select, Setup, Stepper};
+use crate::syntax::Scope;
 use crate::syntax::asl::{self, Dialect, Program, Step};
 use crate::term::{Term, sym};
+use crate::theory::Watch;
 use crate::theory::world::World;
 
 struct AgentSpeakL(Program);
@@ -22,13 +24,20 @@ pub(super) fn load(source: &Source) -> Result<Box<dyn Language>> {
     Ok(Box::new(AgentSpeakL(asl::parse(source, Dialect::AgentSpeakL)?)))
 }
 
+pub(super) fn prelude_for(select: Select) -> &'static str {
+    if select == Select::Jason { "agentspeak_in_turn" } else { "agentspeak" }
+}
+
 impl Language for AgentSpeakL {
     fn program(&self) -> &Program {
         &self.0
     }
 
+    fn watches(&self) -> Vec<(Watch, Scope)> {
+        checks::belief_watches(&self.0, true)
+    }
+
     fn prepare(&self, world: &mut World) -> Vec<Diagnostic> {
-        checks::watch_belief_plans(&self.0, world, true);
         let mut found = checks::against_world(&self.0, world);
         found.extend(checks::foreign_forms(&self.0, "AgentSpeak(L)", |step| match step {
             Step::Parallel(..) => Some("`||` is CAN's: name the file `.can`"),
@@ -40,8 +49,7 @@ impl Language for AgentSpeakL {
     }
 
     fn logic(&self, own_prelude: Option<&Source>, select: Select) -> Result<Logic> {
-        let name = if select == Select::Jason { "agentspeak_in_turn" } else { "agentspeak" };
-        Ok(compile::agentspeak::logic(&self.0, prelude(own_prelude, name)?))
+        Ok(compile::agentspeak::logic(&self.0, prelude(own_prelude, prelude_for(select))?))
     }
 
     fn narrator(&self) -> Arc<dyn Narrator> {

@@ -13,7 +13,7 @@ use crate::engine::native::index::parts;
 use crate::engine::prolog::Narrator;
 use crate::engine::{Select, Setup, Stepper, native};
 use crate::syntax::asl::{self, Dialect, Motivation, Program, Step};
-use crate::syntax::can_verify;
+use crate::syntax::{Scope, can_verify};
 use crate::term::{Term, sym};
 use crate::theory::Watch;
 use crate::theory::world::World;
@@ -53,16 +53,15 @@ impl Language for Can {
         !self.is_can_verify
     }
 
+    fn watches(&self) -> Vec<(Watch, Scope)> {
+        let motivations = self.program.motivations.iter().map(|Motivation { condition, goal, scope }| {
+            let event = compile::can::program(goal);
+            (Watch { gained: true, formula: condition.clone(), guard: Term::TRUE, event }, scope.clone())
+        });
+        checks::belief_watches(&self.program, false).into_iter().chain(motivations).collect()
+    }
+
     fn prepare(&self, world: &mut World) -> Vec<Diagnostic> {
-        checks::watch_belief_plans(&self.program, world, false);
-        for Motivation { condition, goal, .. } in &self.program.motivations {
-            world.watch(Watch {
-                gained: true,
-                formula: condition.clone(),
-                guard: Term::TRUE,
-                event: compile::can::program(goal),
-            });
-        }
         let mut found = checks::against_world(&self.program, world);
         found.extend(checks::foreign_forms(&self.program, "CAN", |step| {
             matches!(step, Step::Spawn(_)).then_some("use `||`, or a motivation rule")

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::base::diagnostic::{Diagnostic, near_miss};
 use crate::engine::native::index::parts;
 use crate::syntax::Scope;
-use crate::syntax::asl::{Program, Step};
+use crate::syntax::asl::{Plan, Program, Step};
 use crate::term::{Key, Term, sym};
 use crate::theory::Watch;
 use crate::theory::world::World;
@@ -14,19 +14,15 @@ const MAX_REPORTED: usize = 50;
 
 pub(crate) const JASON_ONLY: &str = "this is Jason's: use an `.asl` file without the `// semantics:` line";
 
-/// Lets a change of knowledge raise `+f` and `-f` for the plans that handle them; with `guarded`, only if one applies then.
-pub(crate) fn watch_belief_plans(program: &Program, world: &mut World, guarded: bool) {
-    for plan in &program.plans {
-        if let ((sign, sym::NONE), belief) = parts(&plan.trigger) {
-            let guard = if guarded { plan.context.clone() } else { Term::TRUE };
-            world.watch(Watch {
-                gained: sign == sym::PLUS,
-                formula: belief.clone(),
-                guard,
-                event: plan.trigger.clone(),
-            });
-        }
-    }
+/// The watches that raise `+f` and `-f` for the plans that handle them; with `guarded`, only if one applies then.
+pub(crate) fn belief_watches(program: &Program, guarded: bool) -> Vec<(Watch, Scope)> {
+    let watch = |plan: &Plan| {
+        let ((sign, sym::NONE), belief) = parts(&plan.trigger) else { return None };
+        let guard = if guarded { plan.context.clone() } else { Term::TRUE };
+        let watch = Watch { gained: sign == sym::PLUS, formula: belief.clone(), guard, event: plan.trigger.clone() };
+        Some((watch, plan.scope.clone()))
+    };
+    program.plans.iter().filter_map(watch).collect()
 }
 
 fn steps(program: &Program) -> impl Iterator<Item = (&Term, &Scope)> {

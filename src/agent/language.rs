@@ -14,8 +14,8 @@ use crate::engine::{Select, Setup, Stepper};
 use crate::syntax::Scope;
 use crate::syntax::asl::Program;
 use crate::term::{Symbol, Term};
-use crate::theory::AnyTheory;
 use crate::theory::world::World;
+use crate::theory::{AnyTheory, Watch};
 
 /// A parsed program. A new language implements this, and adds a row to the table in `load.rs`.
 pub(crate) trait Language: std::any::Any + Send + Sync {
@@ -52,7 +52,12 @@ pub(crate) trait Language: std::any::Any + Send + Sync {
         World::new(self.program(), theory, self.updates_any_belief() || own_prelude)
     }
 
-    /// Sets the watches that raise its events, and gives the errors and warnings that loading should report.
+    /// The changes of knowledge that raise its events, each with the sentence that asks for it.
+    fn watches(&self) -> Vec<(Watch, Scope)> {
+        Vec::new()
+    }
+
+    /// The errors and warnings that loading should report.
     fn prepare(&self, world: &mut World) -> Vec<Diagnostic>;
 
     /// Its clauses, under the user's own prelude or else the built-in one for `select`.

@@ -2,6 +2,7 @@
 
 pub(crate) mod agentspeak;
 pub(crate) mod can;
+pub(crate) mod directives;
 pub(crate) mod expand;
 pub(crate) mod goals;
 pub(crate) mod htn;
@@ -9,6 +10,7 @@ pub(crate) mod jason;
 pub(crate) mod listing;
 pub(crate) mod prelude;
 pub(crate) mod prs;
+pub(crate) mod recognise;
 pub(crate) mod subgoal;
 pub(crate) mod translate;
 pub(crate) mod triple_apl;

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
+use super::directives::FORMS;
 use crate::base::diagnostic::{Diagnostic, near_miss};
 use crate::base::error::{Error, Result};
-use crate::base::source::Source;
+use crate::base::source::{Source, Span};
 use crate::syntax::Sentence;
 use crate::syntax::alp::{self, Clause};
 use crate::term::{Key, Term, sym};
@@ -38,6 +39,10 @@ pub(crate) struct Prelude {
     pub selection: Vec<Key>,
     /// `:- dynamic(p/n).` It may have no clause.
     pub dynamic: Vec<Key>,
+    /// The directives for beliefs, actions and goals, which count only in a program.
+    pub own_world: Vec<Sentence>,
+    /// Where it says that only the host of Jason's dialect can run it.
+    pub host: Option<Span>,
     /// True if the lists in a pause's arguments stand for multisets, so that the engine may sort them.
     /// Only we can vouch for that, so no directive sets it.
     pub unordered: bool,
@@ -72,6 +77,10 @@ impl Prelude {
         // What this file defines replaces what it extends.
         let own: FxHashSet<_> = parsed.clauses.iter().map(|clause| clause.head.key()).collect();
         prelude.clauses.retain(|clause| !own.contains(&clause.head.key()));
+        // The first release's listings have no `:- host`, but only that host answers this question.
+        let question = Term::compound(sym::KNOWS, [Term::atom("$succeeded")]);
+        let asking = parsed.clauses.iter().find(|clause| clause.body == question);
+        prelude.host = prelude.host.or(asking.map(|clause| clause.scope.span.clone()));
         prelude.clauses.extend(parsed.clauses);
         Ok(prelude)
     }
@@ -83,6 +92,7 @@ impl Prelude {
         self.choice.extend(other.choice);
         self.selection.extend(other.selection);
         self.dynamic.extend(other.dynamic);
+        self.host = self.host.take().or(other.host);
     }
 
     /// The directives that say the same, for a listing.
@@ -99,10 +109,21 @@ impl Prelude {
             ("choice", [indicators]) => (&mut self.choice, indicators),
             ("selection", [indicators]) => (&mut self.selection, indicators),
             ("dynamic", [indicators]) => (&mut self.dynamic, indicators),
+            (name, _) if FORMS.iter().any(|(known, _)| *known == name) => {
+                self.own_world.push(directive.clone());
+                return Ok(None);
+            }
+            ("host", [name]) if *name == Term::atom("jason") => {
+                self.host = Some(directive.scope.span.clone());
+                return Ok(None);
+            }
             // Clauses need not stand together, and the list library is always there.
             ("discontiguous", [_]) | ("use_module", [_] | [_, _]) | ("module", [_, _]) => return Ok(None),
             ("extends", [name]) if BUILT_IN.iter().any(|(known, _)| Some(*known) == name.name()) => {
                 self.join(Self::built_in(name.named().0)?);
+                if name.name() == Some("jason") {
+                    self.host = Some(directive.scope.span.clone());
+                }
                 return Ok(None);
             }
             ("extends", [name]) => {
@@ -113,7 +134,8 @@ impl Prelude {
             }
             (name, _) => {
                 let known = ["cycle", "choice", "selection", "dynamic", "extends", "op"];
-                let help = near_miss(name, known).map_or_else(
+                let known = [&known[..], &FORMS.map(|(name, _)| name)].concat();
+                let help = near_miss(name, &known).map_or_else(
                     || format!("there are {}", known.join(", ")),
                     |near| format!("did you mean `{near}`?"),
                 );
