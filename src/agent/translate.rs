@@ -7,7 +7,10 @@ use super::can::Can;
 use super::subgoal::Subgoal;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
+use crate::compile::iso;
 use crate::compile::translate::{can_to_prs, subgoal_to_3apl};
+use crate::engine::Select;
+use crate::theory::domain_of;
 
 /// A program's text in another language.
 #[derive(Clone, Debug)]
@@ -22,6 +25,8 @@ pub struct Translation {
 impl Agent {
     /// Translates a CAN program into `"prs"`, or a subgoal agent into `"3apl"`.
     ///
+    /// `"prolog"` gives the program and its theory as one file of ISO Prolog, in which `agent_speak(s0, S)` gives the runs.
+    ///
     /// ```
     /// use agentlp::{Loader, Source};
     ///
@@ -35,6 +40,7 @@ impl Agent {
         let program = self.language.program();
         let events = self.world.theory.as_ref().map_or(0, |theory| theory.events().len());
         let (by, body, doubt) = match (&*language.to_ascii_lowercase(), own.downcast_ref::<Subgoal>()) {
+            ("prolog", _) => return Ok(Translation { text: self.iso_prolog()?, warnings: Vec::new() }),
             ("prs", _) if own.is::<Can>() => {
                 let doubt = (program.goals.len() + events > 1).then_some(
                     "Theorem 5 is about one goal, and this agent has several: CAN drops a blocked intention at once, while in PRS another may unblock it first",
@@ -49,7 +55,9 @@ impl Agent {
             }
             _ => {
                 let error = Diagnostic::error(format!("there is no translation of {name} into `{language}`"));
-                return Err(error.help("a .can file translates into `prs`, and a .sub file into `3apl`").into());
+                return Err(error
+                    .help("a .can file translates into `prs`, a .sub file into `3apl`, and most into `prolog`")
+                    .into());
             }
         };
         let warn =
@@ -58,5 +66,36 @@ impl Agent {
             text: format!("// {name}, translated by {by}.\n\n{body}"),
             warnings: doubt.map(warn).into_iter().collect(),
         })
+    }
+
+    fn iso_prolog(&self) -> Result<String> {
+        let refuse = |what: &str, help| {
+            Err(Diagnostic::error(format!("{what} cannot be written as ISO Prolog")).help(help).into())
+        };
+        if self.language.has_agents() {
+            return refuse(
+                "Jason's dialect",
+                "it needs agentlp's host; for AgentSpeak(L), give `--semantics agentspeak-l`",
+            );
+        }
+        let logic = self.language.logic(self.prelude.as_ref(), Select::Any)?;
+        // Only the built-in preludes are known to keep to what the search in that file can do.
+        if !logic.prelude.unordered {
+            let what = self.prelude.as_ref().unwrap_or(&self.source).name();
+            let help =
+                "that takes a built-in semantics, or an unchanged listing of one; `--expand` shows the time expansion";
+            return refuse(&format!("the logic program in {what}"), help);
+        }
+        let domain = match (&self.world.theory, self.theory_sources.first()) {
+            (None, _) => None,
+            (_, Some(source)) if source.extension() != "pl" => Some(domain_of(&self.theory_sources)?),
+            (_, source) => {
+                let what =
+                    source.map_or("a theory that is not in files".into(), |it| format!("the theory {}", it.name()));
+                return refuse(&what, "give a .sit or PDDL theory");
+            }
+        };
+        let sources: Vec<_> = [&self.source].into_iter().chain(&self.theory_sources).collect();
+        self.explaining(|| iso::export(&logic, &self.world, domain, &sources))
     }
 }

@@ -6,10 +6,10 @@ use super::flags::Flags;
 use super::{Status, console};
 use crate::base::error::Result;
 
-/// Print the Agent Logic Program, or the program in another agent language
+/// Print the Agent Logic Program, or the program in another language
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  agentlp compile miner.asl\n  agentlp compile miner.asl --expand\n  agentlp compile trip.can --to prs"
+    after_help = "Examples:\n  agentlp compile miner.asl\n  agentlp compile miner.asl --expand\n  agentlp compile trip.can --to prs\n  agentlp compile miner.asl --to prolog > miner.pl"
 )]
 pub(super) struct Compile {
     /// The program
@@ -17,7 +17,7 @@ pub(super) struct Compile {
     /// Add the situation arguments, and the theory's axioms
     #[arg(long)]
     expand: bool,
-    /// Translate a .can file into prs, or a .sub file into 3apl
+    /// Translate into prolog, with the theory; or a .can file into prs, or a .sub file into 3apl
     #[arg(long, value_name = "LANGUAGE", conflicts_with = "expand")]
     to: Option<String>,
     #[command(flatten)]

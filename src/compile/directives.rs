@@ -6,6 +6,7 @@ use crate::syntax::asl::{Action, Program, Rule};
 use crate::syntax::{Scope, Sentence};
 use crate::term::{Term, sym};
 use crate::theory::Watch;
+use crate::theory::clauses::{effects, signed};
 
 /// Each directive's name, and how it is written.
 pub(super) const FORMS: [(&str, &str); 5] = [
@@ -80,16 +81,6 @@ fn items(list: &Term) -> Option<Vec<&Term>> {
 fn unsigned(change: &Term) -> Option<(bool, Term)> {
     let (sign @ (sym::PLUS | sym::MINUS), [subject]) = change.view() else { return None };
     (subject.is_callable() || matches!(subject, Term::Var(_))).then(|| (sign == sym::PLUS, subject.clone()))
-}
-
-/// `+subject` or `-subject`.
-pub(super) fn signed(is_gained: bool, subject: &Term) -> Term {
-    Term::compound(if is_gained { sym::PLUS } else { sym::MINUS }, [subject.clone()])
-}
-
-/// `[-deleted, +added, …]`
-pub(super) fn effects(Action { deletes, adds, .. }: &Action) -> Term {
-    Term::list(deletes.iter().map(|belief| signed(false, belief)).chain(adds.iter().map(|belief| signed(true, belief))))
 }
 
 /// The directives that declare all this, each with the scope of its variables.

@@ -6,6 +6,7 @@ pub(crate) mod directives;
 pub(crate) mod expand;
 pub(crate) mod goals;
 pub(crate) mod htn;
+pub(crate) mod iso;
 pub(crate) mod jason;
 pub(crate) mod listing;
 pub(crate) mod prelude;

@@ -1,6 +1,7 @@
 //! Action theories: the world behind the two questions `Knows` and `Poss`.
 
 pub(crate) mod beliefs;
+pub(crate) mod clauses;
 pub(crate) mod conformance;
 mod erased;
 pub(crate) mod facts;
@@ -27,7 +28,7 @@ pub(crate) use files::{domain_of, from_domain, from_sources};
 pub use limits::check_limits;
 pub(crate) use live::Before;
 pub(crate) use process::Process;
-pub(crate) use sitcalc::{conditions, formula};
+pub(crate) use sitcalc::{axioms_of, conditions, formula};
 pub(crate) use strips_axioms::strips_axioms;
 pub(crate) use truth::Actual;
 pub(crate) use watch::Watch;

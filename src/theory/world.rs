@@ -30,9 +30,9 @@ pub(crate) struct World {
     /// The external events of the initial situation.
     events: Vec<Term>,
     /// Those on stored beliefs, which see each change as it is made.
-    direct_watches: Vec<Watch>,
+    pub(super) direct_watches: Vec<Watch>,
     /// The others, which compare their answers before and after.
-    derived_watches: Vec<Watch>,
+    pub(super) derived_watches: Vec<Watch>,
 }
 
 /// A progressed situation.

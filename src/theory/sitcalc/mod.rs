@@ -4,6 +4,7 @@
 //! acts, or a property asks what is true.
 
 mod axioms;
+mod clauses;
 mod eval;
 pub(crate) mod formula;
 mod initial;
@@ -20,10 +21,11 @@ mod tables;
 mod tests;
 mod worlds;
 
+pub(crate) use self::clauses::axioms_of;
 use self::eval::Evaluator;
 use self::knowledge::{Knowledge, narrowed};
-pub(crate) use self::model::conditions;
-use self::model::{Model, OrderedMap, pattern};
+use self::model::{Model, OrderedMap};
+pub(crate) use self::model::{conditions, pattern};
 use self::tables::matching;
 use self::worlds::Worlds;
 use super::facts::atom_of;

@@ -52,7 +52,7 @@ pub(super) struct Action {
 }
 
 /// `name(_, _, …)`.
-pub(super) fn pattern(key: Key) -> Term {
+pub(crate) fn pattern(key: Key) -> Term {
     Term::compound(key.name, (0..key.arity).map(Term::Var))
 }
 

@@ -28,9 +28,9 @@ pub(super) struct Ranges {
     reachable: OnceLock<Reachable>,
 }
 
-struct Reachable {
+pub(super) struct Reachable {
     /// Every fluent that could become true, if none ever became false.
-    state: Knowledge,
+    pub state: Knowledge,
     /// The predicates that were still gaining instances when the search gave up.
     endless: FxHashSet<Key>,
 }
@@ -56,7 +56,7 @@ impl Model {
         Ok(instances.filter(|instance| atom.unifies_with(instance)).collect())
     }
 
-    fn values_of(&self, atom: &Term, state: &Knowledge) -> Result<Vec<BTreeSet<Term>>> {
+    pub fn values_of(&self, atom: &Term, state: &Knowledge) -> Result<Vec<BTreeSet<Term>>> {
         let key = atom.key();
         if let Some((_, sorts)) = self.domain.signatures.iter().find(|(declared, _)| *declared == key) {
             return Ok(sorts.iter().map(|sort| sort.iter().cloned().collect()).collect());
@@ -85,7 +85,7 @@ impl Model {
         Ok((0..key.arity as usize).map(column).collect())
     }
 
-    fn reachable(&self) -> Result<&Reachable> {
+    pub fn reachable(&self) -> Result<&Reachable> {
         if let Some(reachable) = self.ranges.reachable.get() {
             return Ok(reachable);
         }
