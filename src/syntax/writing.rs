@@ -15,6 +15,7 @@ pub(crate) fn written_step(step: &Term, names: &[Symbol], is_reserved: impl Fn(&
         Step::Act(_) if let ("mod" | "div", [left, right]) = (name, args) => {
             format!("{name}({}, {})", show(left), show(right))
         }
+        Step::Act(_) if name == ".print" => show(step).replacen("'.print'", name, 1),
         Step::Act(_) if is_reserved(name) && show(step).starts_with(name) => {
             format!("'{name}'{}", &show(step)[name.len()..])
         }

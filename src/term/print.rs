@@ -117,7 +117,7 @@ impl<'a> Printed<'a> {
             _ if self.is_prolog() => is_word(text) || name == sym::ACHIEVE || is_symbolic(text),
             Notation::Result if name == sym::MOD || name == sym::DIV => !self.is_operand,
             _ if self.is_operator(name) => false,
-            Notation::Source => is_word(text) || name == sym::PRINT,
+            Notation::Source => is_word(text),
             Notation::Result => is_dotted() || is_plain(text) && BARE.read().contains(&name),
             _ => is_dotted(),
         };

@@ -106,6 +106,10 @@ impl Generator {
     }
 }
 
+pub fn random_program(rng: &mut Rng, has_theory: bool) -> String {
+    Generator { random: rng.fork(), has_theory }.program()
+}
+
 /// What the engines must agree on; `None` if it is too little to compare, or too much.
 fn observe(agent: &Agent, options: &Options, select: Select) -> Option<Vec<String>> {
     let options = options.clone().select(select).max_actions(4).all_outcomes(true);

@@ -4,6 +4,7 @@ mod engines;
 mod theorems;
 
 use agentlp::{Agent, Limit, Options, Outcome};
+pub use engines::random_program;
 
 use crate::support::{ENGINES, command, command_on, load, spell, traces, try_load};
 

@@ -12,6 +12,8 @@ use std::ops::ControlFlow;
 use agentlp::{Agent, Event, Options, Select};
 use fastrand::Rng;
 
+pub use self::prs_theorems::random_preserves;
+pub use self::subgoal::random_rules;
 use crate::random::pick;
 use crate::support::{command_on, load, traces_with, try_load};
 
@@ -89,7 +91,7 @@ fn random_can(rng: &mut Rng) -> String {
 }
 
 /// A CAN library for the goal `g0`, with variables, in which a plan posts only goals after its own.
-fn random_library(rng: &mut Rng) -> String {
+pub fn random_library(rng: &mut Rng) -> String {
     fn body(rng: &mut Rng, goal: usize, size: usize) -> String {
         if size > 1 {
             let (left, operator) = (rng.usize(1..size), pick(rng, &[";", ";", " ||"]));

@@ -11,7 +11,7 @@ use crate::support::{command_on, load, spell, traces_with};
 const INVARIANTS: &str = include_str!("prs_invariants.pl");
 
 /// Two intentions, one of nested waits and preserves, and one that upsets their conditions. No step shows in a trace.
-fn random_preserves(rng: &mut Rng) -> String {
+pub fn random_preserves(rng: &mut Rng) -> String {
     let update = |rng: &mut Rng| pick(rng, &["-p", "-q", "-p", "-q", "+p", "+r", "+r", "?r"]);
     let wait = |rng: &mut Rng| format!("wait({})", pick(rng, &["r", "r", "not p"]));
     let preserve = |rng: &mut Rng, goal: &str| {

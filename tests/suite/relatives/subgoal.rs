@@ -13,7 +13,7 @@ fn traces(text: &str) -> Vec<String> {
 const RETRY: &str = "plan achieve(p); ?warm; done. +!p : not warm <- heat; +warm. +!p : warm <- bake; +p.";
 
 /// Rules for `p`, `q` and `r`. A plan has only later ones as subgoals, so the states are finite. It may miss its own.
-fn random_rules(rng: &mut Rng, has_guards: bool) -> String {
+pub fn random_rules(rng: &mut Rng, has_guards: bool) -> String {
     let mut text = random_world(rng);
     for (at, subgoal) in ["p", "q", "r"].into_iter().enumerate() {
         for _ in 0..rng.usize(usize::from(!has_guards)..4) {
