@@ -27,7 +27,9 @@
 :- dynamic(initially_known/1).
 :- dynamic(initial_world/2).
 
-%% range(F, Kind), argument_value(F, N, V): In ~(F), a variable as argument N may be V, while all fluents are foreseen.
+%% range(F, Range): The arguments of ~(F) range over declared(Sorts), or over the values that are found for them.
 :- dynamic(range/2).
-:- dynamic(argument_value/3).
+
+%% foreseen(F), loosely_derived(F, W): They are found among the fluents that may come true, by the rules without negations.
 :- dynamic(foreseen/1).
+:- dynamic(loosely_derived/2).

@@ -1,8 +1,8 @@
 % ---- Scherl and Levesque's knowledge ----
 %
-% Knowledge is k(Worlds, Unforeseen). Worlds has Fluents-actual for each possible world that may be the actual one,
-% and Fluents-possible for each other. Unforeseen are their fluents that foreseen/1 lacks.
-% A condition is asked of w(Fluents, Unforeseen, Table), where Table has the answers of a recursion so far.
+% Knowledge is k(Worlds, Union). Worlds has Fluents-actual for each possible world that may be the actual one,
+% and Fluents-possible for each other. Union has the fluents of them all.
+% A condition is asked of w(Fluents, Union, Table), where Table has the answers of a recursion so far.
 
 initial_knowledge(K) :-
     findall(F, initially_known(F), Known),
@@ -12,12 +12,14 @@ conjuncts(C, Fs0, Fs) :- ( C == true -> Fs0 = Fs ; C = (F & G) -> Fs0 = [F|Fs1],
 
 %% knowledge(World, Goal, K): True iff K has the worlds that Goal gives, of which one may be the actual one.
 
-knowledge(World, Goal, k(Worlds, Unforeseen)) :-
+knowledge(World, Goal, k(Worlds, Union)) :-
     findall(World, Goal, All), sort(All, Sorted), first_of_each(Sorted, Worlds),
     memberchk(_-actual, Worlds),
-    answers(F, ( member(Gs-_, Worlds), member(F, Gs), \+ foreseen(F) ), Unforeseen).
+    findall(F, in_some(F, Worlds), Fluents), sort(Fluents, Union).
 
-world(k(Worlds, Unforeseen), Fs-Role, w(Fs, Unforeseen, none)) :- member(Fs-Role, Worlds).
+in_some(F, Worlds) :- member(Fs-_, Worlds), member(F, Fs).
+
+world(k(Worlds, Union), Fs-Role, w(Fs, Union, none)) :- member(Fs-Role, Worlds).
 
 %% as_known(K0, K): True iff K is K0 where any possible world may be the actual one.
 
@@ -33,10 +35,10 @@ theory_knows(L, K) :-
 
 %% everywhere(X, W, Goal, K): True iff Goal gives this instance of X in each world W.
 
-everywhere(X, W, Goal, k([World|Worlds], Unforeseen)) :-
-    answers(Y, ( world(k([World], Unforeseen), _, W), Goal, literal_value(X, Y) ), Ys),
+everywhere(X, W, Goal, k([World|Worlds], Union)) :-
+    answers(Y, ( world(k([World], Union), _, W), Goal, literal_value(X, Y) ), Ys),
     member(Instance, Ys), key(Instance, Key),
-    \+ ( world(k(Worlds, Unforeseen), _, W), \+ ( Goal, literal_value(X, Y), key(Y, Key) ) ),
+    \+ ( world(k(Worlds, Union), _, W), \+ ( Goal, literal_value(X, Y), key(Y, Key) ) ),
     X = Instance.
 
 %% theory_poss(A, K0, K): Poss(a, s, t) iff a is possible in every situation that K relates to s, and t = Do(a, s).
@@ -94,26 +96,34 @@ stated(F, W) :- ( ground(F) -> once(stated_(F, W)) ; stated_(F, W) ).
 
 stated_(F, w(Fs, _, _)) :- member(F, Fs).
 stated_(F, _)           :- static_fact(F).
-stated_(F, W)           :- derived(F, W).
+stated_(F, W)           :- ( W = w(_, loose, _) -> loosely_derived(F, W) ; derived(F, W) ).
 
 %% lacks(F, W): True iff this instance of F is false in W. A variable ranges over the values that its argument can take.
 
 lacks(F0, W) :-
-    literal_value(F0, F), W = w(_, Unforeseen, _),
-    (   ground(F)
-    ->  true
-    ;   range(F, Kind), ( Kind == derived -> Unforeseen == [] ; true )
-    ->  findall(N, ( F =.. [_|Args], nth(N, Args, Arg), \+ ground(Arg) ), Open), arguments_bound(Open, Kind, F, Unforeseen)
-    ;   throw(error(representation_error(range_of(~(F))), agent_speak/2))
+    literal_value(F0, F),
+    (   ground(F)       -> true
+    ;   range(F, Range) -> findall(N-Values, open_argument(F, Range, W, N, Values), Open), arguments_bound(Open, F)
+    ;   fault(few_instances, ~(F))
     ),
     \+ holds(F, W).
 
-arguments_bound([], _, _, _).
-arguments_bound([N|Ns], Kind, F, Unforeseen) :-
+arguments_bound([], _).
+arguments_bound([N-Values|Open], F) :- arg(N, F, Value), member(Value, Values), arguments_bound(Open, F).
+
+open_argument(F, Range, w(_, Union, _), N, Values) :-
+    F =.. [_|Args], nth(N, Args, Arg), \+ ground(Arg),
+    (   Range = declared(Sorts)
+    ->  nth(N, Sorts, Values)
+    ;   findall(G, foreseen(G), Foreseen),
+        answers(V, ( member(Fs, [Union, Foreseen]), example(F, w(Fs, loose, none), E), arg(N, E, V), ground(V) ), Values)
+    ).
+
+% A rule may need the arguments that are bound.
+example(F, W, Example) :-
     any_instance(F, Any),
-    answers(V, ( argument_value(Any, N, V) ; Kind == fluent, member(Any, Unforeseen), arg(N, Any, V) ), Values),
-    arg(N, F, Value), member(Value, Values),
-    arguments_bound(Ns, Kind, F, Unforeseen).
+    catch(findall(Any, holds(Any, W), Found), error(domain_error(_, _), _), findall(F, holds(F, W), Found)),
+    member(Instance, Found), literal_value(Instance, Example).
 
 nth(1, [X|_], X).
 nth(N, [_|Xs], X) :- nth(M, Xs, X), N is M + 1.
@@ -129,22 +139,22 @@ counted(Low, High, X) :- Low =< High, ( X = Low ; Next is Low + 1, counted(Next,
 %% tabled(F, Component, W): True iff F is in the least fixed point of the rules that are defined through each other.
 % A row has the answers to one call. A call that has no row yet stops the rule that makes it, which is tried again later.
 
-tabled(F, Component, w(Fs, Unforeseen, Table)) :-
+tabled(F, Component, w(Fs, Union, Table)) :-
     key(F, Key),
     (   Table = rows(Component, Rows)
     ->  true
-    ;   copy_term(F, Call), fixed_point([row(Key, Call, [])], [], Component, Fs-Unforeseen, Rows)
+    ;   copy_term(F, Call), fixed_point([row(Key, Call, [])], [], Component, Fs-Union, Rows)
     ),
     (   memberchk(row(Key, _, Answers), Rows) -> member(Answer, Answers), copy_term(Answer, F) ; throw(new_call(Key, F)) ).
 
 fixed_point([], Rows, _, _, Rows).
-fixed_point([Row|Open0], Settled0, Component, Fs-Unforeseen, Rows) :-
+fixed_point([Row|Open0], Settled0, Component, Fs-Union, Rows) :-
     Row = row(Key, Call, Old),
     append([Row|Open0], Settled0, All),
-    W = w(Fs, Unforeseen, rows(Component, All)),
+    W = w(Fs, Union, rows(Component, All)),
     catch(answers(F, ( member(F, Old) ; stated(Call, W), literal_value(Call, F) ), New), new_call(NewKey, NewCall), true),
     (   nonvar(NewKey)              -> Open = [row(NewKey, NewCall, []), Row|Open0], Settled = Settled0
     ;   key(Old, Same), key(New, Same) -> Open = Open0, Settled = [Row|Settled0]
     ;   append(Open0, [row(Key, Call, New)|Settled0], Open), Settled = []
     ),
-    fixed_point(Open, Settled, Component, Fs-Unforeseen, Rows).
+    fixed_point(Open, Settled, Component, Fs-Union, Rows).

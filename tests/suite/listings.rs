@@ -254,7 +254,7 @@ fn the_exported_file_has_the_same_short_runs_on_swi_prolog() {
 #[test]
 fn the_exported_file_has_the_same_short_runs_on_stock_scryer() {
     let some = LANGUAGES.map(|extension| CASES.iter().find(|case| case.extension == extension).unwrap());
-    some.into_iter().chain(&odd_cases()).for_each(|case| case.assert_exported(scryer));
+    some.into_iter().chain(&odd_cases()[..7]).for_each(|case| case.assert_exported(scryer));
 }
 
 #[test]

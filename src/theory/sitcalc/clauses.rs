@@ -25,7 +25,7 @@ pub(crate) fn axioms_of(domain: Domain, program: &[Axiom]) -> Result<Vec<Axiom>>
     let model = &theory.model;
     let mut axioms: Vec<_> =
         [predicates(model), actions(model), initial_worlds(&theory)?].into_iter().flatten().collect();
-    axioms.extend(ranges(&theory, program.iter().chain(&axioms))?);
+    axioms.extend(ranges(model, program.iter().chain(&axioms))?);
     Ok(axioms)
 }
 
@@ -34,6 +34,8 @@ struct Builder {
     names: Vec<Symbol>,
     world: Term,
     goals: Vec<Term>,
+    /// True if every negation holds, as in a relaxed [`Evaluator`].
+    is_loose: bool,
 }
 
 impl Builder {
@@ -41,12 +43,12 @@ impl Builder {
         let mut names = scope.names.clone();
         names.resize(names.len().max(head.var_bound() as usize), "_".into());
         names.push("W".into());
-        Self { world: Term::Var(names.len() as u32 - 1), names, goals: Vec::new() }
+        Self { world: Term::Var(names.len() as u32 - 1), names, goals: Vec::new(), is_loose: false }
     }
 
     /// A rule's head, after its body is required. A sum there matches anything, and is worked out at the end.
-    fn of(rule: &Rule) -> (Term, Self) {
-        let mut builder = Self::new(&rule.scope, &rule.head);
+    fn of(rule: &Rule, is_loose: bool) -> (Term, Self) {
+        let mut builder = Self { is_loose, ..Self::new(&rule.scope, &rule.head) };
         builder.require(&rule.body);
         (rule.head.map_args(|arg| builder.opened(arg)), builder)
     }
@@ -74,6 +76,7 @@ impl Builder {
             Shape::Constant(_) => formula.clone(),
             Shape::And(left, right) => both(self.goal(left), self.goal(right)),
             Shape::Or(left, right) => Term::compound(sym::SEMICOLON, [self.goal(left), self.goal(right)]),
+            Shape::Not(_) | Shape::False(_) | Shape::Forall(..) if self.is_loose => Term::TRUE,
             Shape::False(atom) if matches!(Shape::of(atom), Shape::Atom) => in_world("lacks", atom),
             Shape::Not(inner) | Shape::False(inner) => not(self.goal(inner)),
             Shape::Forall(range, body) => not(both(self.goal(range), not(self.goal(body)))),
@@ -105,6 +108,11 @@ impl Builder {
     }
 }
 
+fn clause(name: &str, rule: &Rule, is_loose: bool) -> Axiom {
+    let (head, builder) = Builder::of(rule, is_loose);
+    builder.finish(name, [head])
+}
+
 fn predicates(model: &Model) -> Vec<Axiom> {
     let mut axioms = Vec::new();
     for (&key, predicate) in &model.predicates {
@@ -115,17 +123,16 @@ fn predicates(model: &Model) -> Vec<Axiom> {
         if called.any(|(atom, _)| model.predicates[&atom.key()].component == predicate.component) {
             axioms.push(Axiom::fact("recursive", [pattern(key), Term::Int(predicate.component as i64)]));
         }
-        axioms.extend(predicate.rules.iter().map(Builder::of).map(|(head, rule)| rule.finish("derived", [head])));
+        axioms.extend(predicate.rules.iter().map(|rule| clause("derived", rule, false)));
     }
     axioms
 }
 
 fn actions(model: &Model) -> Vec<Axiom> {
     let preconditions = model.actions.values().flat_map(|action| &action.preconditions);
-    let mut axioms: Vec<_> =
-        preconditions.map(Builder::of).map(|(head, rule)| rule.finish("possible", [head])).collect();
+    let mut axioms: Vec<_> = preconditions.map(|rule| clause("possible", rule, false)).collect();
     for rule in &model.domain.exogenous {
-        let (action, mut builder) = Builder::of(rule);
+        let (action, mut builder) = Builder::of(rule, false);
         if model.actions.contains_key(&action.key()) {
             builder.goals.push(Term::compound("possible", [action.clone(), builder.world.clone()]));
         }
@@ -200,8 +207,8 @@ fn too_many_worlds(domain: &Domain) -> Error {
     doubts.fold(error, |error, statement| error.at(statement.scope.span.clone())).help("leave less unknown").into()
 }
 
-/// The values that the variables of each `~f` in these clauses range over. One that cannot be listed is left out.
-fn ranges<'a>(theory: &SituationCalculus, clauses: impl Iterator<Item = &'a Axiom>) -> Result<Vec<Axiom>> {
+/// What it takes to list the instances of each `~f` in these clauses. One that has too many gets no range.
+fn ranges<'a>(model: &Model, clauses: impl Iterator<Item = &'a Axiom>) -> Result<Vec<Axiom>> {
     let negated = |term: &Term| match term.named() {
         ("~", [atom]) | ("lacks", [atom, _]) if !atom.is_ground() => Some(atom.key()),
         _ => None,
@@ -209,32 +216,23 @@ fn ranges<'a>(theory: &SituationCalculus, clauses: impl Iterator<Item = &'a Axio
     let asked: Vec<_> =
         clauses.flat_map(|it| it.head.subterms().chain(it.body.subterms())).filter_map(negated).collect();
     let is_asked = |key: &Key| key.arity > 0 && (asked.contains(key) || asked.contains(&Term::Var(0).key()));
-    let (model, mut axioms, mut can_grow) = (&theory.model, Vec::new(), false);
+    let (mut axioms, mut needs_fluents, mut needs_rules) = (Vec::new(), false, false);
     for (&key, predicate) in model.predicates.iter().filter(|(key, _)| is_asked(key)) {
-        let columns = match model.values_of(&pattern(key), &theory.initial[0]) {
-            Err(Error::Fault { .. }) => continue,
-            columns => columns?,
+        let range = match model.domain.signatures.iter().find(|(declared, _)| *declared == key) {
+            Some((_, sorts)) => Term::compound("declared", [Term::list(sorts.iter().cloned().map(Term::list))]),
+            None if model.is_endless(&pattern(key))? => continue,
+            None => {
+                needs_fluents |= predicate.varies;
+                needs_rules |= !predicate.rules.is_empty();
+                Term::atom("found")
+            }
         };
-        let is_fixed = !predicate.varies || model.domain.signatures.iter().any(|(declared, _)| *declared == key);
-        let kind = if is_fixed {
-            "fixed"
-        } else if predicate.is_fluent {
-            "fluent"
-        } else {
-            "derived"
-        };
-        can_grow |= !is_fixed;
-        axioms.push(Axiom::fact("range", [pattern(key), Term::atom(kind)]));
-        for (values, place) in columns.into_iter().zip((1..).map(Term::Int)) {
-            axioms.extend(
-                values.into_iter().map(|value| Axiom::fact("argument_value", [pattern(key), place.clone(), value])),
-            );
-        }
+        axioms.push(Axiom::fact("range", [pattern(key), range]));
     }
-    let foreseen = if can_grow {
-        model.reachable()?.state.known.iter().cloned().collect()
-    } else {
-        BTreeSet::from([Term::Var(0)])
-    };
-    Ok(axioms.into_iter().chain(foreseen.into_iter().map(|fluent| Axiom::fact("foreseen", [fluent]))).collect())
+    if needs_fluents {
+        let fluents = BTreeSet::from_iter(model.reachable()?.state.known.iter().cloned());
+        axioms.extend(fluents.into_iter().map(|fluent| Axiom::fact("foreseen", [fluent])));
+    }
+    let rules = model.predicates.values().flat_map(|predicate| &predicate.rules).filter(|_| needs_rules);
+    Ok(axioms.into_iter().chain(rules.map(|rule| clause("loosely_derived", rule, true))).collect())
 }

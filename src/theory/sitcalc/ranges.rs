@@ -56,7 +56,7 @@ impl Model {
         Ok(instances.filter(|instance| atom.unifies_with(instance)).collect())
     }
 
-    pub fn values_of(&self, atom: &Term, state: &Knowledge) -> Result<Vec<BTreeSet<Term>>> {
+    fn values_of(&self, atom: &Term, state: &Knowledge) -> Result<Vec<BTreeSet<Term>>> {
         let key = atom.key();
         if let Some((_, sorts)) = self.domain.signatures.iter().find(|(declared, _)| *declared == key) {
             return Ok(sorts.iter().map(|sort| sort.iter().cloned().collect()).collect());
@@ -72,17 +72,25 @@ impl Model {
             Ok(())
         };
         add_examples(state)?;
+        if self.is_endless(atom)? {
+            return Err(unlisted(atom));
+        }
         if self.varies(atom) {
-            let reachable = self.reachable()?;
-            if reachable.endless.contains(&key) || !self.is_fluent(atom) && !reachable.endless.is_empty() {
-                return Err(unlisted(atom));
-            }
-            add_examples(&reachable.state)?;
+            add_examples(&self.reachable()?.state)?;
         }
         let column = |at: usize| {
             examples.iter().map(|example| &example.args()[at]).filter(|it| it.is_ground()).cloned().collect()
         };
         Ok((0..key.arity as usize).map(column).collect())
+    }
+
+    /// True if ever more instances of the atom may become true.
+    pub fn is_endless(&self, atom: &Term) -> Result<bool> {
+        if !self.varies(atom) {
+            return Ok(false);
+        }
+        let endless = &self.reachable()?.endless;
+        Ok(endless.contains(&atom.key()) || !self.is_fluent(atom) && !endless.is_empty())
     }
 
     pub fn reachable(&self) -> Result<&Reachable> {
