@@ -17,7 +17,7 @@ events(Events, s(Beliefs, Knowledge, Events, Last), s(Beliefs, Knowledge, [], La
 
 %% knows(F, S): True iff the condition F is known in S, literal by literal.
 
-knows(F, S) :- must_be_progressed(S), ( ground(F) -> once(follows(F, S)) ; follows(F, S) ).
+knows(F, S) :- must_be_progressed(S), ( ground(F) -> ( follows(F, S) -> true ) ; follows(F, S) ).
 
 must_be_progressed(S) :- ( nonvar(S), S = s(_, _, _, _) -> true ; fault(progressed_situation, S) ).
 

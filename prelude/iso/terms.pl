@@ -39,10 +39,10 @@ value(T, V) :-
         (   operation(U, Sign, X, Y), number(X), number(Y) -> calculated(Sign, X, Y, V) ; V = U )
     ).
 
-each_argument(Relation, T, U) :- T =.. [Name|Args0], each(Args0, Relation, Args), U =.. [Name|Args].
+each_argument(Kind, T, U) :- T =.. [Name|Args0], each(Args0, Kind, Args), U =.. [Name|Args].
 
 each([], _, []).
-each([X|Xs], Relation, [Y|Ys]) :- call(Relation, X, Y), each(Xs, Relation, Ys).
+each([X|Xs], Kind, [Y|Ys]) :- ( Kind == value -> value(X, Y) ; literal_value(X, Y) ), each(Xs, Kind, Ys).
 
 operation(+(Y), sum, 0, Y).
 operation(-(Y), difference, 0, Y).
@@ -138,7 +138,7 @@ rank(T, Rank-Codes, Args) :-
 member(X, [X|_]).
 member(X, [_|Xs]) :- member(X, Xs).
 
-memberchk(X, Xs) :- once(member(X, Xs)).
+memberchk(X, Xs) :- ( member(X, Xs) -> true ).
 
 select(X, [X|Xs], Xs).
 select(X, [Y|Xs], [Y|Ys]) :- select(X, Xs, Ys).

@@ -92,7 +92,7 @@ changes(when(Goal, E), Cs0, Cs) :- answers(E, Goal, Es), changes(Es, Cs0, Cs).
 
 holds(F0, W) :- literal_value(F0, F), ( recursive(F, Component) -> tabled(F, Component, W) ; stated(F, W) ).
 
-stated(F, W) :- ( ground(F) -> once(stated_(F, W)) ; stated_(F, W) ).
+stated(F, W) :- ( ground(F) -> ( stated_(F, W) -> true ) ; stated_(F, W) ).
 
 stated_(F, w(Fs, _, _)) :- member(F, Fs).
 stated_(F, _)           :- static_fact(F).

@@ -1,14 +1,14 @@
 //! Listings, the file of ISO Prolog and printed libraries, each held to its source.
 
 use std::cell::RefCell;
-use std::io::{Cursor, Read, Write};
+use std::io::{Read, Write};
 use std::process::Command;
 use std::rc::Rc;
 use std::sync::LazyLock;
 
 use agentlp::{Agent, Limit, Options, Outcome, Planner, Select, Source, Term};
 use fastrand::Rng;
-use scryer_prolog::{MachineBuilder, StreamConfig};
+use scryer_prolog::{MachineBuilder, OutputStreamConfig, StreamConfig};
 
 use crate::random::{self, PRAGMA, Shape, pick};
 use crate::support::{command, command_in, command_on, folder, load, seeds, spell, traces_with, try_load};
@@ -101,11 +101,12 @@ fn swi(text: &str) -> String {
 fn scryer(text: &str) -> String {
     let consult = || {
         let printed = Rc::new(RefCell::new(String::new()));
-        let [out, err] = [printed.clone(), printed.clone()].map(|printed| -> Box<dyn FnMut(&mut Cursor<Vec<u8>>)> {
-            Box::new(move |written| _ = written.read_to_string(&mut printed.borrow_mut()))
-        });
-        let mut machine =
-            MachineBuilder::new().with_streams(StreamConfig::from_callbacks(Some(out), Some(err)).1).build();
+        let stream = || {
+            let printed = Rc::clone(&printed);
+            OutputStreamConfig::callback(Box::new(move |written| _ = written.read_to_string(&mut printed.borrow_mut())))
+        };
+        let streams = StreamConfig::in_memory().with_user_output(stream()).with_user_error(stream());
+        let mut machine = MachineBuilder::new().with_streams(streams).build();
         machine.consult_module_string("user", text);
         machine.run_query("catch(main, Error, writeq(Error)), flush_output, flush_output(user_error).").for_each(drop);
         printed.take()
@@ -247,12 +248,14 @@ fn a_listing_has_its_sources_traces() {
 #[test]
 fn the_exported_file_has_the_same_short_runs_on_swi_prolog() {
     if has_swi() {
+        assert!(swi("main :- copy_term(Lone, _).").contains("Lone"), "a warning would not be seen");
         CASES.iter().for_each(|case| case.assert_exported(swi));
     }
 }
 
 #[test]
 fn the_exported_file_has_the_same_short_runs_on_stock_scryer() {
+    assert!(scryer("main :- var(Lone).").contains("Lone"), "a warning would not be seen");
     let some = LANGUAGES.map(|extension| CASES.iter().find(|case| case.extension == extension).unwrap());
     some.into_iter().chain(&odd_cases()[..7]).for_each(|case| case.assert_exported(scryer));
 }
