@@ -21,7 +21,7 @@ use crate::base::error::{Error, Result};
 use crate::term::Term;
 pub(crate) use errors::Lack;
 pub(crate) use goals::{compiled_goals, miscalculation};
-pub(crate) use write::{MAX_ARITY, Program, escaped, is_one_letter, too_wide};
+pub(crate) use write::{MAX_ARITY, Program, escaped, too_wide};
 
 /// Scryer collects no garbage within a job, so this bounds its memory as well as its time.
 const MAX_INFERENCES: i64 = 20_000_000;

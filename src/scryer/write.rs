@@ -285,7 +285,7 @@ pub(crate) fn escaped(c: char) -> String {
     format!("\\x{:x}\\", c as u32)
 }
 
-pub(crate) fn is_one_letter(name: &str) -> bool {
+fn is_one_letter(name: &str) -> bool {
     name.chars().next().is_some_and(|first| first.len_utf8() == name.len())
 }
 

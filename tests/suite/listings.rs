@@ -346,6 +346,8 @@ fn what_the_export_cannot_express_is_refused_by_name() {
         assert!(reply.status == 2 && reply.err.contains(named), "{}", reply.err);
     }
     let error = load(&[("a.can", "!g.\n+!g <- say('$var'(0)).")]).translate("prolog").unwrap_err().to_string();
+    let large = load(&[("a.can", &format!("+!g : all([{}x]).", "f(1), ".repeat(300)))]);
+    assert!(large.translate("prolog").unwrap_err().to_string().contains("the condition `all`"));
     assert!(error.contains("`$var`") && error.contains("a.can:2"), "{error}");
 }
 

@@ -5,18 +5,25 @@ use rustc_hash::FxHashSet;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Source;
-use crate::compile::goals::conjunction;
+use crate::compile::goals::{conjunction, leaves};
 use crate::compile::listing::clause_text;
-use crate::scryer::{MAX_ARITY, is_one_letter, too_wide};
+use crate::scryer::{MAX_ARITY, too_wide};
 use crate::term::print::Notation;
 use crate::term::{Symbol, Term, sym};
 use crate::theory::clauses::Axiom;
 
 type Variables = FxHashSet<u32>;
 
+/// Each compound in a goal takes one of Scryer's 255 registers.
+const MAX_COMPOUNDS: usize = 240;
+
 /// What it refuses, it looks for in `sources`.
 pub(super) fn text(Axiom { head, body, mut names }: Axiom, sources: &[&Source]) -> Result<String, Diagnostic> {
-    head.subterms().chain(body.subterms()).try_for_each(|term| expressible(term, sources))?;
+    if let Some((name, error)) = inexpressible(&head, &body) {
+        let place =
+            sources.iter().find_map(|source| source.text().find(name).map(|at| source.span(at..at + name.len())));
+        return Err(place.into_iter().fold(error, Diagnostic::at));
+    }
     let first = names.len().max(head.var_bound().max(body.var_bound()) as usize);
     names.resize(first, "_".into());
     let mut letters = IndexSet::new();
@@ -35,27 +42,30 @@ pub(super) fn text(Axiom { head, body, mut names }: Axiom, sources: &[&Source]) 
     Ok(clause_text(&clause.args()[0], &clause.args()[1], &names, Notation::Portable))
 }
 
-fn expressible(term: &Term, sources: &[&Source]) -> Result<(), Diagnostic> {
-    let Some(name) = term.name() else { return Ok(()) };
-    let error = if term.args().len() > MAX_ARITY {
-        too_wide(name)
-    } else if name == "[|]"
-        || !term.args().is_empty() && (name == "[]" || name.starts_with('$') && name != sym::ANNOTATED.name())
-    {
-        Diagnostic::error(format!("the name `{name}` has a meaning of its own in the Prolog file"))
-            .help("choose another")
-    } else {
-        return Ok(());
-    };
-    let place = sources.iter().find_map(|source| source.text().find(name).map(|at| source.span(at..at + name.len())));
-    Err(place.into_iter().fold(error, Diagnostic::at))
+/// The name at fault, and why.
+fn inexpressible(head: &Term, body: &Term) -> Option<(&'static str, Diagnostic)> {
+    for (name, args) in head.subterms().chain(body.subterms()).map(Term::named) {
+        let is_reserved = name == "[]" || name.starts_with('$') && name != sym::ANNOTATED.name();
+        if args.len() > MAX_ARITY {
+            return Some((name, too_wide(name)));
+        } else if name == "[|]" || is_reserved && !args.is_empty() {
+            let error = Diagnostic::error(format!("the name `{name}` has a meaning of its own in the Prolog file"));
+            return Some((name, error.help("choose another")));
+        }
+    }
+    let compounds =
+        |goal: &Term| goal.subterms().filter(|it| !it.args().is_empty() && it.view().0 != sym::CONS).count();
+    let (goal, _) = leaves(body, |_| false).into_iter().find(|(goal, _)| compounds(goal) > MAX_COMPOUNDS)?;
+    let name = goal.args().first()?.named().0;
+    let error = Diagnostic::error(format!("the condition `{name}` holds more than {MAX_COMPOUNDS} compound terms"));
+    Some((name, error.help("Scryer cannot compile that; state the large term as a belief")))
 }
 
 /// Scryer 0.10 packs the one-letter atoms of a list as a string, and then gets it wrong. So variables take their place.
 /// ISO has no strings, so those are wrapped.
 fn unpacked(term: &Term, first: usize, letters: &mut IndexSet<Symbol>) -> Term {
     match term.view() {
-        (sym::CONS, [Term::Atom(letter), rest]) if is_one_letter(letter.name()) => {
+        (sym::CONS, [Term::Atom(letter), rest]) if letter.name().chars().count() == 1 => {
             let variable = Term::Var((first + letters.insert_full(*letter).0) as u32);
             Term::list_onto([variable], term.descend(|| unpacked(rest, first, letters)))
         }
