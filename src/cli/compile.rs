@@ -5,6 +5,7 @@ use clap::Args;
 use super::flags::Flags;
 use super::{Status, console};
 use crate::base::error::Result;
+use crate::{Diagnostic, Select};
 
 /// Print the Agent Logic Program, or the program in another language
 #[derive(Args)]
@@ -26,6 +27,11 @@ pub(super) struct Compile {
 
 impl Compile {
     pub fn execute(self) -> Result<Status> {
+        let is_prolog = self.to.as_ref().is_some_and(|language| language.eq_ignore_ascii_case("prolog"));
+        if is_prolog && self.flags.options().select.is_some_and(|select| select != Select::Any) {
+            let error = Diagnostic::error("the Prolog file has the runs of `--select any`, and no other rule");
+            return Err(error.help("leave out `--select`").into());
+        }
         let agent = self.flags.agent(&self.file)?;
         let text = match &self.to {
             Some(language) => {

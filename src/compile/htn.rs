@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use crate::syntax::asl::{Plan, Program};
 use crate::syntax::pddl::{Hierarchy, Network, Task, Vocabulary};
+use crate::syntax::writing::{written_literal, written_step};
 use crate::syntax::{Scope, Sentence};
 use crate::term::{Symbol, Term, sym};
 
@@ -183,17 +184,6 @@ impl<'a> Builder<'a> {
     }
 }
 
-/// A task, with its name in front even if that is an operator, and in quotes if CAN has a use for it.
-fn written(task: &Term, scope: &Scope) -> String {
-    let (name, args) = task.named();
-    let args = || args.iter().map(|arg| scope.written(arg)).collect::<Vec<_>>().join(",");
-    match name {
-        "mod" | "div" if !task.args().is_empty() => format!("{name}({})", args()),
-        "goal" | "plan" | "not" if !task.args().is_empty() => format!("'{name}'({})", args()),
-        _ => scope.written(task),
-    }
-}
-
 impl Library {
     /// The text of a `.can` file.
     pub fn text(&self) -> String {
@@ -205,12 +195,15 @@ impl Library {
             let step = |step: &Term| match step.view() {
                 (sym::PLAN, _) => format!("plan(!{})", scope.written(&self.root)),
                 (sym::TEST, [formula]) => format!("?({})", scope.written(formula)),
-                (sym::ACHIEVE, [task]) => format!("!{}", written(task, scope)),
-                _ => written(step, scope),
+                _ => written_step(step, &scope.names, |name| matches!(name, "goal" | "plan")),
             };
             let steps: Vec<_> = body.iter().map(step).collect();
             let body = if steps.is_empty() { String::new() } else { format!("\n    <- {}", steps.join("; ")) };
-            let _ = write!(text, "\n{comment}+!{}{context}{body}.\n", written(&trigger.args()[0].args()[0], scope));
+            let _ = write!(
+                text,
+                "\n{comment}+!{}{context}{body}.\n",
+                written_literal(&trigger.args()[0].args()[0], &scope.names)
+            );
         }
         text
     }

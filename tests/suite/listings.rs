@@ -326,7 +326,8 @@ fn a_listing_serves_as_a_prelude_and_jasons_only_as_that() {
 #[test]
 fn what_the_export_cannot_express_is_refused_by_name() {
     let miner = "programs/gold_miner.asl";
-    let cases: [(&[&str], _); 4] = [
+    let cases: [(&[&str], _); 5] = [
+        (&[miner, "--select", "first"], "--select any"),
         (&["programs/tally.asl"], "Jason's dialect"),
         (&["programs/chores.asl", "--semantics", "programs/priorities.pl"], "priorities.pl"),
         (&[miner, "--theory", "programs/calculi/mine.pl", "--theory", "programs/calculi/fluents.pl"], "mine.pl"),
@@ -380,6 +381,35 @@ fn a_printed_library_loads_whatever_its_names() {
         let run = agent.unwrap_or_else(|error| panic!("{error}\n{library}")).run(&Options::default()).unwrap();
         assert_eq!((run.ending.outcome, run.actions.len()), (Outcome::Success, 1), "{library}");
         assert_eq!(run.actions[0].to_string().parse::<Term>().unwrap(), run.actions[0]);
+    }
+}
+
+#[test]
+fn a_translation_reads_back_whatever_its_names() {
+    let names =
+        "'math.abs' '2nd' 'Paris' mod div 'not' 'plan' 'goal' 'revise' 'if' 'wait' 'each' 'action' 'either' '*' 'a|b'";
+    for (name, args) in names.split(' ').flat_map(|name| ["", "(a, '!'(b))"].map(|args| (name, args))) {
+        let term = format!("{name}{args}");
+        let text = format!(
+            "{term}. action {term} <- -{term}, +{term}. !{term}. +!{term} : {term} <- {term}; +{term}; !{term}."
+        );
+        // An operator with two operands is no step.
+        let text = if name == "'*'" { text.replace(&format!("<- {term};"), "<-") } else { text };
+        for (from, to) in [("a.can", "prs"), ("a.sub", "3apl")] {
+            let source = load(&[(from, &text)]);
+            let translation = source.translate(to).unwrap().text;
+            let again = try_load(&[(&format!("a.{to}"), &translation)]).unwrap_or_else(|error| panic!("{error}"));
+            let world = |agent: &Agent| {
+                let listing = agent.clauses().unwrap();
+                Vec::from_iter(
+                    listing
+                        .lines()
+                        .filter(|line| [":- belief", ":- action"].iter().any(|it| line.starts_with(it)))
+                        .map(String::from),
+                )
+            };
+            assert_eq!(world(&again), world(&source), "{translation}");
+        }
     }
 }
 

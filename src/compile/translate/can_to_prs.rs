@@ -7,12 +7,12 @@ use crate::base::error::{Error, Result};
 use crate::syntax::asl::{Plan, Program, Step};
 use crate::syntax::prs::KEYWORDS;
 use crate::syntax::prs::graph::Graph;
-use crate::syntax::writing::{written_guard, written_step, written_world};
+use crate::syntax::writing::{written_guard, written_literal, written_step, written_world};
 use crate::term::{Symbol, Term, sym};
 
 pub(crate) fn translate(program: &Program) -> Result<String> {
     Error::unless_empty(without_counterpart(program))?;
-    let goals = program.goals.iter().map(|goal| format!("!{}.\n", goal.scope.written(&goal.term)));
+    let goals = program.goals.iter().map(|goal| format!("!{}.\n", written_literal(&goal.term, &goal.scope.names)));
     Ok(super::joined([written_world(program), goals.collect()].into_iter().chain(program.plans.iter().map(plan_rule))))
 }
 
@@ -40,11 +40,11 @@ fn without_counterpart(program: &Program) -> Vec<Diagnostic> {
 
 fn plan_rule(plan: &Plan) -> String {
     let Plan { label, trigger, context, body, scope } = plan;
-    let label = label.iter().map(|label| format!("@{} ", scope.written(label))).collect::<String>();
+    let label = label.iter().map(|label| format!("@{} ", written_literal(label, &scope.names))).collect::<String>();
     // CAN tries a plan again with other bindings, where PRS would strike it out.
     let each = if context.is_ground() { "" } else { "each " };
     let guard = written_guard(context, &format!("{each}{}", scope.written(context)));
-    let mut text = format!("{label}+!{}{guard}", scope.written(&trigger.args()[0].args()[0]));
+    let mut text = format!("{label}+!{}{guard}", written_literal(&trigger.args()[0].args()[0], &scope.names));
     if body.is_empty() {
         return text + ".\n";
     }

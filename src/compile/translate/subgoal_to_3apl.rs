@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use crate::syntax::subgoal::Specification;
 use crate::syntax::triple_apl::Rule;
 use crate::syntax::triple_apl::plans::{Statement, written};
-use crate::syntax::writing::{written_guard, written_world};
+use crate::syntax::writing::{written_guard, written_literal, written_world};
 use crate::term::print::Notation;
 use crate::term::{Symbol, Term, sym};
 
@@ -50,7 +50,7 @@ fn revision(Rule { head, guard, body, scope }: &Rule) -> String {
     let choice = Term::compound("either", [pursuit, Term::list([test(head.clone())])]);
     format!(
         "revise !{}{} <- {}.\n",
-        show(head),
+        written_literal(head, &names),
         written_guard(guard, &show(guard)),
         written([&choice].into_iter(), &names)
     )
@@ -71,7 +71,7 @@ fn achieved_already(agent: &Specification) -> String {
         .collect();
     let rule = |pattern: &Term| {
         let names: Vec<_> = (1..=pattern.var_bound()).map(|number| Symbol::new(&format!("X{number}"))).collect();
-        let goal = pattern.printed(Notation::Source).with_names(&names);
+        let goal = written_literal(pattern, &names);
         format!("revise !{goal} : {goal} <- true.\n")
     };
     uncovered.iter().map(rule).collect()

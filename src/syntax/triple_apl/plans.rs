@@ -3,7 +3,7 @@
 use crate::base::diagnostic::Diagnostic;
 use crate::syntax::asl::{Dialect, Step};
 use crate::syntax::parser::{Parsed, Parser};
-use crate::syntax::writing::written_step;
+use crate::syntax::writing::{written_literal, written_step};
 use crate::term::print::Notation;
 use crate::term::{Symbol, Term, sym};
 
@@ -55,7 +55,7 @@ pub(crate) fn written<'a>(plan: impl Iterator<Item = &'a Term>, names: &[Symbol]
     let statements = plan.map(|statement| match Statement::of(statement) {
         Statement::Act(action) => written_step(action, names, |name| matches!(name, "if" | "while")),
         Statement::Test(query) => format!("?{}", show(query)),
-        Statement::Abstract(goal) => format!("!{}", show(goal)),
+        Statement::Abstract(goal) => format!("!{}", written_literal(goal, names)),
         Statement::If(query, then, &Term::NIL) => format!("if ({}) {}", show(query), block(then)),
         Statement::If(query, then, otherwise) => {
             format!("if ({}) {} else {}", show(query), block(then), block(otherwise))
