@@ -28,10 +28,13 @@ as_known(K0, K) :- knowledge(Fs-actual, world(K0, Fs-_, _), K).
 %% theory_knows(L, K): Knows(f, s) iff f holds in every situation that K relates to s.
 
 theory_knows(L, K) :-
-    (   L = ~(F) -> Goal = lacks(F, W) ; F = L, Goal = holds(F, W) ),
-    nonvar(F), predicate(F, Kind),
+    (   L = ~(F) -> true ; F = L ),
+    predicate(F, Kind),
     (   Kind == static -> Worlds = k([[]-actual], []) ; Worlds = K ),
-    everywhere(L, W, Goal, Worlds).
+    (   L == F
+    ->  everywhere(F, W, holds(F, W), Worlds)
+    ;   Worlds = k(_, Union), ground_instance(F, Union), \+ ( world(Worlds, _, W), holds(F, W) )
+    ).
 
 %% everywhere(X, W, Goal, K): True iff Goal gives this instance of X in each world W.
 
@@ -98,20 +101,22 @@ stated_(F, w(Fs, _, _)) :- member(F, Fs).
 stated_(F, _)           :- static_fact(F).
 stated_(F, W)           :- ( W = w(_, loose, _) -> loosely_derived(F, W) ; derived(F, W) ).
 
-%% lacks(F, W): True iff this instance of F is false in W. A variable ranges over the values that its argument can take.
+%% lacks(F, W): True iff this instance of F is false in W.
 
-lacks(F0, W) :-
-    literal_value(F0, F),
+lacks(F0, W) :- literal_value(F0, F), W = w(_, Union, _), ground_instance(F, Union), \+ holds(F, W).
+
+%% ground_instance(F, Union): Binds each variable of F to a value that its argument can take.
+
+ground_instance(F, Union) :-
     (   ground(F)       -> true
-    ;   range(F, Range) -> findall(N-Values, open_argument(F, Range, W, N, Values), Open), arguments_bound(Open, F)
+    ;   range(F, Range) -> findall(N-Values, open_argument(F, Range, Union, N, Values), Open), arguments_bound(Open, F)
     ;   fault(few_instances, ~(F))
-    ),
-    \+ holds(F, W).
+    ).
 
 arguments_bound([], _).
 arguments_bound([N-Values|Open], F) :- arg(N, F, Value), member(Value, Values), arguments_bound(Open, F).
 
-open_argument(F, Range, w(_, Union, _), N, Values) :-
+open_argument(F, Range, Union, N, Values) :-
     F =.. [_|Args], nth(N, Args, Arg), \+ ground(Arg),
     (   Range = declared(Sorts)
     ->  nth(N, Sorts, Values)
