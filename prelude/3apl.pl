@@ -28,8 +28,7 @@ agent_speak :-
 
 sense(Gs0, Rs, Ps0) :-
     do(sense_act), knows(goals(Es)),
-    findall(Phi, member(+(!(Phi)), Es), Phis), added(Phis, Gs0, Gs1),
-    findall(goal(Phi), ( member(goal(Phi), Gs1), \+ knows(Phi) ), Gs),
+    posted(Es, Phis), added(Phis, Gs0, Gs1), unreached(Gs1, Gs),
     tidied(Ps0, Gs, Ps),
     select(Gs, Rs, Ps).
 
@@ -93,8 +92,8 @@ rejoined([W|Ws], [V|Vs]) :- ( var(W) -> W = V ; true ), rejoined(Ws, Vs).
 prefix([], Rest, Rest).
 prefix([H|Hs], [S|Ss], Rest) :-
     (   ( H = act(A), S = act(B) ; H = abstract(A), S = abstract(B) )
-    ->  functor(B, Name, Arity), functor(A, Name, Arity), literal_value(B, C), A = C
-    ;   H = S
+    ->  functor(B, Name, Arity), functor(A, Name, Arity), literal_value(B, C), unify_with_occurs_check(A, C)
+    ;   unify_with_occurs_check(H, S)
     ),
     prefix(Hs, Ss, Rest).
 
@@ -125,6 +124,16 @@ among(G, Phis) :- member(Phi, Phis), entails(G, Phi), entails(Phi, G).
 added([], Gs, Gs).
 added([Phi|Phis], Gs0, Gs) :-
     ( member(goal(G), Gs0), among(G, [Phi]) -> Gs1 = Gs0 ; append(Gs0, [goal(Phi)], Gs1) ), added(Phis, Gs1, Gs).
+
+%% posted(Events, Phis): True iff Phis are the goals among Events.
+
+posted([], []).
+posted([E|Es], Phis) :- ( E = +(!(Phi)) -> Phis = [Phi|More] ; Phis = More ), posted(Es, More).
+
+%% unreached(Gs0, Gs): True iff Gs are the goals of Gs0 that are not believed.
+
+unreached([], []).
+unreached([goal(Phi)|Gs0], Gs) :- ( knows(Phi) -> Gs = More ; Gs = [goal(Phi)|More] ), unreached(Gs0, More).
 
 %% tidied(Ps0, Gs, Ps): True iff Ps is the set of the plans in Ps0 that are not empty, and are kept.
 

@@ -154,7 +154,7 @@ closes([Side-F|Fs], Ls) :-
     (   both(F, A, B)   -> closes([Side-A, Side-B|Fs], Ls)
     ;   either(F, A, B) -> closes([Side-A|Fs], Ls), closes([Side-B|Fs], Ls)
     ;   absurd(F)       -> true
-    ;   member(Other-L, Ls), opposite(F, O), ( Other == Side -> O == L ; O = L )
+    ;   member(Other-L, Ls), opposite(F, O), ( Other == Side -> O == L ; unify_with_occurs_check(O, L) )
     ;   closes(Fs, [Side-F|Ls])
     ).
 

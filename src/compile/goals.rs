@@ -7,7 +7,7 @@ const PURE: &str = r"true/0 false/0 fail/0 =/2 \=/2 ==/2 \==/2 @</2 @=</2 @>/2 @
     </2 =</2 >/2 >=/2 var/1 nonvar/1 atom/1 number/1 integer/1 float/1 atomic/1 compound/1 callable/1 ground/1
     functor/3 arg/3 =../2 copy_term/2 term_variables/2 subsumes_term/2 sort/2 keysort/2 atom_length/2 atom_chars/2
     atom_concat/3 sub_atom/5 number_chars/2 member/2 memberchk/2 select/3 append/2 append/3 length/2 reverse/2 nth0/3
-    nth1/3 sum_list/2 list_max/2 list_min/2 list_to_set/2 permutation/2 same_length/2";
+    nth1/3 sum_list/2 list_max/2 list_min/2 list_to_set/2 permutation/2 same_length/2 unify_with_occurs_check/2";
 
 /// The predicates that the engine gives to preludes; docs/syntax-alp.md describes them.
 const ENGINE: &str = "value/2 literal_value/2 watched/1 rule/1 dropped/1 completes/2 route/3 restless/0";

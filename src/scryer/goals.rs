@@ -7,7 +7,8 @@ use crate::term::{Key, Term, sym};
 
 /// Built-in and library predicates that have no guard and take no goal.
 const PLAIN: &str = r"! true false fail = \= == \== @< @> @=< @>= var nonvar atom number integer atomic compound ground
-    functor arg =.. copy_term sort keysort throw member memberchk append select length reverse";
+    functor arg =.. copy_term sort keysort throw member memberchk append select length reverse term_variables
+    unify_with_occurs_check";
 
 /// The functions that Scryer gets right, and that give an integer for integers.
 const WHOLE: &str = r"+/1 -/1 +/2 -/2 */2 ///2 rem/2 ^/2 min/2 max/2 abs/1 sign/1 /\/2 \//2 xor/2 \/1";

@@ -10,25 +10,43 @@
     '$write_term'(user_error, Copy, true, false, true, [], 0, false),
     '$flush_output'(user_error).
 
-% A reply may have variables in the place of some atoms, and then says what they stand for.
+% The commonest replies are one character, which needs no parser. Another may have variables in the place of some
+% atoms, and then says what they stand for.
 '$ask'(Question, Answer) :-
     '$tell'(Question),
     '$get_n_chars'(user_input, 1000000000, Chars),
-    '$read_from_chars'(Chars, Reply),
-    (   Reply = ok(Given) -> Answer = Given
-    ;   Reply = ok(Given, Same, Same) -> Answer = Given
-    ;   throw('$stopped')
-    ).
+    '$reply'(Chars, Answer).
 
-% Tells each solution of a job and then fails, which gives the heap back.
-'$serve' :-
-    '$ask'('$job', job(Template, Goal, Wanted, Limit)),
+'$reply'([Char], Answer) :- !, '$short'(Char, Answer).
+'$reply'(Chars, Answer)  :- '$read_from_chars'(Chars, Reply), '$replied'(Reply, Answer).
+
+'$replied'(ok(Answer), Answer).
+'$replied'(ok(Answer, Same, Same), Answer).
+'$replied'(stop, _) :- throw('$stopped').
+
+'$short'(n, []).
+'$short'(y, [[]]).
+'$short'(t, true).
+'$short'(f, false).
+'$short'('1', 1).
+'$short'('2', 2).
+'$short'('3', 3).
+
+% Tells each solution of a job, as '$s'(Template), and then fails, which gives the heap back. A small job is kept, to be served again.
+'$serve'(How) :-
+    '$job'(How, job(Template, Goal, Wanted, Limit)),
     catch(iso_ext:call_with_inference_limit(user:'$solve'(Wanted, Template, Goal), Limit, Result),
           Error, '$tell'('$error'(Error))),
     Result == inference_limit_exceeded,
     '$tell'('$limit'),
     false.
-'$serve' :- '$flush_output'(user_output), '$flush_output'(user_error), false.
+'$serve'(_) :- '$flush_output'(user_output), '$flush_output'(user_error), false.
 
-'$solve'(all, Template, Goal)   :- ( call(Goal), '$tell'('$solution'(Template)), false ; true ).
-'$solve'(first, Template, Goal) :- ( call(Goal) -> '$tell'('$solution'(Template)) ; true ).
+'$a' :- '$serve'(again).
+
+'$job'(once, Job)  :- '$ask'('$job', Job).
+'$job'(keep, Job)  :- '$ask'('$job', Job), '$store_global_var'('$job', Job).
+'$job'(again, Job) :- '$fetch_global_var'('$job', Job).
+
+'$solve'(all, Template, Goal)   :- ( call(Goal), '$tell'('$s'(Template)), false ; true ).
+'$solve'(first, Template, Goal) :- ( call(Goal) -> '$tell'('$s'(Template)) ; true ).

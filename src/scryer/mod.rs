@@ -29,6 +29,9 @@ const MAX_INFERENCES: i64 = 20_000_000;
 /// Scryer leaks a little with each message, so a machine is replaced after this many bytes of them.
 const WEAR: usize = 16 << 20;
 
+/// The depth of a job that is cheap to keep.
+const SMALL_JOB: u32 = 3;
+
 /// Marks a solution that is a piece of a program, in which `1 rdiv 3` is no number yet.
 const SYNTAX: &str = "$syntax";
 
@@ -56,6 +59,8 @@ pub(crate) enum Wanted {
 pub(crate) struct Machine<H> {
     scryer: scryer_prolog::Machine,
     link: Rc<RefCell<Link<H>>>,
+    /// The last small job, which Scryer need not read again.
+    kept: Option<Term>,
 }
 
 struct Link<H> {
@@ -88,10 +93,10 @@ impl<H: Hooks> Link<H> {
         };
         let rational = || Error::fault("a state or an answer cannot hold a rational number, which `rdiv` makes");
         let answer = match message.named() {
-            ("$solution", [solution]) if numbers.rational && solution.name() != Some(SYNTAX) => {
+            ("$s", [solution]) if numbers.rational && solution.name() != Some(SYNTAX) => {
                 return self.fail(rational());
             }
-            ("$solution", [solution]) => return self.solutions.push(solution.canonical()),
+            ("$s", [solution]) => return self.solutions.push(solution.canonical()),
             ("$error", [error]) => return self.fail(errors::explain(error)),
             ("$limit", []) => {
                 let why = format!("one step took more than {MAX_INFERENCES} inferences, so a clause may loop");
@@ -143,7 +148,7 @@ impl<H: Hooks> Machine<H> {
             .with_user_output(stream(|link, text| link.printed.push_str(text)))
             .with_user_error(stream(Link::receive));
         let scryer = MachineBuilder::new().with_streams(streams).with_toplevel(":- module('$toplevel', []).").build();
-        let mut machine = Self { scryer, link };
+        let mut machine = Self { scryer, link, kept: None };
         let guards = [include_str!("hooks.pl"), include_str!("guards.pl"), include_str!("arithmetic.pl")].concat();
         machine.load("first", include_str!("load.pl"), &(guards + program));
         machine
@@ -175,14 +180,21 @@ impl<H: Hooks> Machine<H> {
     pub fn solve(&mut self, template: &Term, goal: &Term, wanted: Wanted) -> Result<Vec<Term>> {
         let wanted = Term::atom(if wanted == Wanted::All { "all" } else { "first" });
         let job = Term::compound("job", [template.clone(), goal.clone(), wanted, Term::Int(MAX_INFERENCES)]);
+        let query = match job.depth() <= SMALL_JOB {
+            true if self.kept.as_ref() == Some(&job) => "'$a'.",
+            true => "'$serve'(keep).",
+            false => "'$serve'(once).",
+        };
+        self.kept = (job.depth() <= SMALL_JOB).then(|| job.clone()).or(self.kept.take());
         self.link.borrow_mut().job = Some(job);
-        let escaped = with_room(|| self.scryer.run_query("'$serve'.").filter_map(Result::err).last());
+        let escaped = with_room(|| self.scryer.run_query(query).filter_map(Result::err).last());
         let mut link = self.link.borrow_mut();
         let solutions = std::mem::take(&mut link.solutions);
         let escaped = escaped.map(|error| Error::Internal(format!("Scryer failed: {error:?}")));
         match link.error.take().or(escaped) {
             None => Ok(solutions),
             Some(error) => {
+                self.kept = None;
                 // Scryer may report an exception again in later queries.
                 link.wear += if matches!(error, Error::Fault { .. }) { 0 } else { WEAR };
                 Err(error)

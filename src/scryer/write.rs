@@ -111,6 +111,13 @@ impl<'a> FromIterator<&'a Term> for Program {
 
 /// What `'$ask'/2` reads.
 pub(super) fn reply(answer: &Term) -> Result<String> {
+    match (answer, answer.view()) {
+        (_, (sym::NIL, [])) => return Ok("n".into()),
+        (_, (sym::CONS, [first, rest])) if [first, rest] == [&Term::NIL; 2] => return Ok("y".into()),
+        (_, (truth @ (sym::TRUE | sym::FALSE), [])) => return Ok(truth.name()[..1].into()),
+        (Term::Int(number @ 1..=3), _) => return Ok(number.to_string()),
+        _ => {}
+    }
     let mut writer = Writer { text: String::from("ok("), ..Writer::default() };
     writer.term(answer)?;
     if !writer.hoisted.is_empty() {

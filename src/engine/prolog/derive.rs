@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::PrologEngine;
 use super::hooks::{Outset, Retry, WorldHooks};
+use super::pause::Pause;
 use super::reached::{Done, Point, Reached};
 use super::translate::direct;
 use super::ways::{keeps_to, marks};
@@ -67,6 +68,8 @@ pub(super) struct Derivation {
     pub outcomes: Transitions,
     /// Oldest first.
     pub notes: Vec<Term>,
+    /// True if it has gone on through the world's turn, and taken in the events.
+    pub has_sensed: bool,
 }
 
 /// Where a step starts.
@@ -85,20 +88,21 @@ pub(super) fn token(delivered: Term, with_notes: bool, with_marks: bool) -> Term
     Term::compound("s", [Term::Int(0), delivered, mode, Term::NIL, marks])
 }
 
-pub(super) struct Solved {
-    pub solutions: Vec<Term>,
+type Job<'a, T> = &'a dyn Fn(&mut Machine<WorldHooks>, bool) -> Result<Vec<T>>;
+
+pub(super) struct Solved<T> {
+    pub solutions: Vec<T>,
     reached: Vec<Reached>,
     /// True if a solution may count on how an action turns out.
     is_split: bool,
 }
 
 impl PrologEngine {
-    /// Runs a job. Lookahead that it needs is done between tries. `goal` is told if the job is split.
-    pub(super) fn job(&self, template: &Term, goal: impl Fn(bool) -> Term, start: Start) -> Result<Solved> {
-        let Start { present, past, wanted, .. } = start;
+    /// Runs a job, which is told if it is split. Lookahead that it needs is done between tries.
+    pub(super) fn job<T>(&self, present: &Point, past: &[Done], job: Job<T>) -> Result<Solved<T>> {
         let mut outset = Outset { present, past, world_moves: self.cycle.is_empty(), splits: false };
         loop {
-            match self.try_job(template, &goal(outset.splits), outset, wanted)? {
+            match self.try_job(outset, job)? {
                 (_, Some(Retry::Unsolved { relation, problem, wants_route })) => {
                     self.look_ahead(&relation, problem, wants_route)?
                 }
@@ -108,19 +112,13 @@ impl PrologEngine {
         }
     }
 
-    fn try_job(
-        &self,
-        template: &Term,
-        goal: &Term,
-        outset: Outset,
-        wanted: Wanted,
-    ) -> Result<(Result<Solved>, Option<Retry>)> {
+    fn try_job<T>(&self, outset: Outset, job: Job<T>) -> Result<(Result<Solved<T>>, Option<Retry>)> {
         self.setup.world.budget.check()?;
         self.machines.with(
             || self.build_machine(),
             |machine| {
                 machine.hooks().begin(outset);
-                let solutions = machine.solve(template, goal, wanted);
+                let solutions = job(machine, outset.splits);
                 let mut hooks = machine.hooks();
                 let (reached, is_split) = (std::mem::take(&mut hooks.reached), outset.splits);
                 Ok((solutions.map(|solutions| Solved { solutions, reached, is_split }), hooks.retry.take()))
@@ -154,8 +152,9 @@ impl PrologEngine {
             );
             let present = &Point { situation: situation.clone(), delivered: Term::NIL };
             let outset = Outset { present, past: &[], world_moves: false, splits: true };
+            let template = Term::compound("r", [task.clone(), subtasks, to]);
             let Solved { solutions, reached, .. } =
-                self.try_job(&Term::compound("r", [task.clone(), subtasks, to]), &goal, outset, Wanted::All)?.0?;
+                self.try_job(outset, &|machine, _| machine.solve(&template, &goal, Wanted::All))?.0?;
             let refinement = |solution: &Term| {
                 let [task, subtasks, to] = solution.args() else { unreachable!("the template has three arguments") };
                 let after = reached[number(to)].points[0].situation.clone();
@@ -207,7 +206,7 @@ impl PrologEngine {
         let (mut found, others): (Vec<_>, Vec<_>) =
             solved.solutions.iter().partition(|solution| solved.way_to(solution).any(|id| id == start.past.len()));
         if let Some(last) = start.past.last() {
-            found.retain(|solution| keeps_to(&marks(last_token(solution), start.past.len()), &last.marks));
+            found.retain(|solution| keeps_to(&marks(&solution.ways, start.past.len()), &last.marks));
         }
         let mut found: Vec<_> = found.into_iter().map(|solution| Derivation::read(solution, &solved, start)).collect();
         let Some((Done { before, action, .. }, earlier)) = start.past.split_last() else { return Ok(found) };
@@ -231,16 +230,31 @@ impl PrologEngine {
         Ok(found)
     }
 
-    fn resolve(&self, start: Start) -> Result<Solved> {
-        let [answer, goals] = start.pending.args() else { unreachable!("a mind has an answer and goals") };
-        let first = start.past.first().map_or(start.present, |done| &done.before);
-        let delivered = first.delivered.shifted(start.pending.var_bound() + 1);
-        let pause = Term::Var(start.pending.var_bound());
-        let goal = |is_split| {
-            let token = token(delivered.clone(), start.with_notes, is_split || !start.past.is_empty());
-            Term::compound("$go", [goals.clone(), token, pause.clone()])
+    fn resolve(&self, Start { pending, past, present, wanted, with_notes }: Start) -> Result<Solved<Pause>> {
+        let first = past.first().map_or(present, |done| &done.before);
+        let goes_onward = self.senses && !self.choice.is_empty() && self.setup.world.is_inert() && !with_notes;
+        let how = match wanted {
+            Wanted::First if goes_onward => "onward",
+            Wanted::First => "first",
+            Wanted::All => "each",
         };
-        self.job(&Term::compound("r", [answer.clone(), pause.clone()]), goal, start)
+        self.job(present, past, &|machine, is_split| {
+            let kept = machine.hooks().kept.take();
+            let (given, told) = match kept.as_ref() == Some(pending) {
+                true => (Term::atom("kept"), 0),
+                false => (pending.clone(), pending.var_bound()),
+            };
+            let token = token(first.delivered.shifted(told + 1), with_notes, is_split || !past.is_empty());
+            let solutions = machine.solve(
+                &Term::Var(told),
+                &Term::compound("$step", [given, Term::atom(how), token, Term::Var(told)]),
+                wanted,
+            )?;
+            let pauses: Vec<_> = solutions.iter().map(|told| Pause::read(told, pending)).collect();
+            let last = pauses.first().filter(|_| wanted == Wanted::First);
+            machine.hooks().kept = last.map(|pause| pause.pending.clone()).or(kept);
+            Ok(pauses)
+        })
     }
 }
 
@@ -253,40 +267,30 @@ fn number(token: &Term) -> usize {
     if let Some(Term::Int(id)) = token.args().first() { *id as usize } else { 0 }
 }
 
-fn last_token(solution: &Term) -> &Term {
-    &solution.args()[1].args()[2]
-}
-
-/// From `r(Answer, pause(Kind, Goals, Token))`: the kind, and `m(Answer, Goals)`.
-fn pause_of(solution: &Term) -> (&'static str, Term) {
-    let (answer, pause) = (&solution.args()[0], solution.args()[1].args());
-    (pause[0].named().0, Term::compound("m", [answer.clone(), pause[1].clone()]).canonical())
-}
-
-impl Solved {
+impl Solved<Pause> {
     /// The numbers of the situations that a derivation goes through, the last first.
-    fn way_to(&self, solution: &Term) -> impl Iterator<Item = usize> {
-        let last = number(last_token(solution));
-        std::iter::successors(Some(last), |&id| self.reached[id].parent())
+    fn way_to(&self, solution: &Pause) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(solution.at), |&id| self.reached[id].parent())
     }
 
     /// What tells a derivation from another, in any job.
-    fn course(&self, solution: &Term) -> (Vec<&Term>, Term) {
-        (self.way_to(solution).filter_map(|id| self.reached[id].action()).collect(), pause_of(solution).1)
+    fn course(&self, solution: &Pause) -> (Vec<&Term>, Term) {
+        (self.way_to(solution).filter_map(|id| self.reached[id].action()).collect(), solution.pending.clone())
     }
 }
 
 impl Derivation {
     fn at(kind: &'static str, pending: Term) -> Self {
-        Self { kind, pending, past: Vec::new(), script: Vec::new(), outcomes: Transitions::new(), notes: Vec::new() }
+        let (past, script, outcomes, notes, has_sensed) = Default::default();
+        Self { kind, pending, past, script, outcomes, notes, has_sensed }
     }
 
-    fn read(solution: &Term, solved: &Solved, start: Start) -> Self {
-        let ((kind, pending), token) = (pause_of(solution), last_token(solution));
-        let mut derivation = Self::at(kind, pending);
-        derivation.notes.extend(token.args()[3].items().map(Term::canonical));
+    fn read(solution: &Pause, solved: &Solved<Pause>, start: Start) -> Self {
+        let mut derivation = Self::at(solution.kind, solution.pending.clone());
+        derivation.notes.extend(solution.notes.items().map(Term::canonical));
         derivation.notes.reverse();
-        let ahead: Vec<_> = solved.way_to(solution).take_while(|&id| id != start.past.len()).collect();
+        let mut ahead: Vec<_> = solved.way_to(solution).take_while(|&id| id != start.past.len()).collect();
+        derivation.has_sensed = ahead.extract_if(.., |id| solved.reached[*id].is_turn).count() > 0;
         let Some(next) = ahead.last().map(|&id| &solved.reached[id]) else { return derivation };
         derivation.outcomes = next.outcomes.clone();
         if let Some(action) = next.action().filter(|_| solved.is_split) {
@@ -294,7 +298,8 @@ impl Derivation {
             (derivation.kind, derivation.pending, derivation.script) =
                 ("acted", start.pending.clone(), vec![action.clone()]);
             let (before, action) = (start.present.clone(), action.clone());
-            derivation.past = [start.past, &[Done { before, action, marks: marks(token, start.past.len()) }]].concat();
+            derivation.past =
+                [start.past, &[Done { before, action, marks: marks(&solution.ways, start.past.len()) }]].concat();
             derivation.notes.retain(|note| note.name() == Some("moved"));
         } else {
             derivation.script = ahead.iter().rev().filter_map(|&id| solved.reached[id].action().cloned()).collect();

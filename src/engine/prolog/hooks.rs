@@ -12,7 +12,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::engine::lookahead::{Lookahead, Problem};
 use crate::scryer::Hooks;
-use crate::term::{Bindings, Term};
+use crate::term::{Bindings, Term, sym};
 use crate::theory::logic::{GO_ON, STOP};
 use crate::theory::world::{World, by_instance};
 
@@ -44,6 +44,8 @@ pub(super) struct WorldHooks {
     /// How often the job has tried to act, by the situation and the marks.
     tries: FxHashMap<Term, i64>,
     pub retry: Option<Retry>,
+    /// The pending goals that Scryer has kept from an earlier job.
+    pub kept: Option<Term>,
 }
 
 /// Why the job has stopped, to be tried again.
@@ -65,8 +67,8 @@ fn truth(value: bool) -> Term {
 
 impl WorldHooks {
     pub fn new(world: World, lookahead: Lookaheads, keeps_to_route: bool) -> Self {
-        let (reached, present, world_moves, splits, searches, tries, retry) = Default::default();
-        Self { world, lookahead, keeps_to_route, reached, present, world_moves, splits, searches, tries, retry }
+        let (reached, present, world_moves, splits, searches, tries, retry, kept) = Default::default();
+        Self { world, lookahead, keeps_to_route, reached, present, world_moves, splits, searches, tries, retry, kept }
     }
 
     pub fn begin(&mut self, Outset { present, past, world_moves, splits }: Outset) {
@@ -90,13 +92,14 @@ impl WorldHooks {
         self.reached.len() - 1
     }
 
-    /// Works out what the situation may be. The one before it has been asked whether the action is possible.
+    /// Works out what the situation may be.
     fn foresee(&mut self, at: usize) -> Result<()> {
         if let Reached { points, step: Some((parent, action)), .. } = &self.reached[at]
             && points.is_empty()
         {
-            let before = &self.reached[*parent].points;
-            self.reached[at].points = foresee(&self.world, before, action, self.world_moves)?;
+            let (parent, action) = (*parent, action.clone());
+            self.foresee(parent)?;
+            self.reached[at].points = foresee(&self.world, &self.reached[parent].points, &action, self.world_moves)?;
         }
         Ok(())
     }
@@ -162,7 +165,11 @@ impl WorldHooks {
                 answer(self.add(next(Vec::new())));
             }
         }
-        Ok(Term::list(answers))
+        Ok(if let ([only], true) = (&answers[..], step.is_ground()) {
+            only.args()[1].clone()
+        } else {
+            Term::list(answers)
+        })
     }
 
     /// True if the task can be finished after some outcome of the last action: the agent cannot pick among them.
@@ -182,6 +189,15 @@ impl WorldHooks {
             }
         }
         Ok(Term::FALSE)
+    }
+
+    /// The number of the situation after `sense_act`, if a step that has done at most one action can have led to no other.
+    fn sensed(&mut self, at: usize) -> Result<Term> {
+        let Reached { step, outcomes, .. } = &self.reached[at];
+        if step.as_ref().is_some_and(|(before, _)| *before != self.present || outcomes.len() != 1) {
+            return Ok(Term::FALSE);
+        }
+        Ok(Term::Int(self.add(Reached { is_turn: true, ..Reached::by(at, Term::Atom(sym::SENSE_ACT)) }) as i64))
     }
 
     /// True if to sense once more could change the situation. A live world that cannot say is waited for by `run`.
@@ -261,8 +277,8 @@ impl Hooks for WorldHooks {
         self.world.budget.check()?;
         match question.named() {
             ("knows", [formula, Term::Int(at)]) => self.knows(formula, *at as usize),
-            ("poss", [action, Term::Int(at), mode, range]) => {
-                self.poss(action, *at as usize, mode.name() == Some("imagined"), range.name() == Some("any"))
+            (range @ ("poss" | "any"), [action, Term::Int(at), mode]) => {
+                self.poss(action, *at as usize, mode.name() == Some("imagined"), range == "any")
             }
             ("tries", [after, Term::Int(more)]) => {
                 let count = self.tries.entry(after.clone()).or_default();
@@ -272,8 +288,13 @@ impl Hooks for WorldHooks {
             ("goals", [Term::Int(at)]) => self.agreed(*at as usize, |_, point| Ok(point.delivered.clone())),
             (kind @ ("value" | "literal_value"), [term]) => {
                 let value = if kind == "value" { term.evaluated()? } else { term.literal_evaluated()? };
-                Ok(Term::compound("v", [values(term, &Bindings::for_term(term)), value]))
+                Ok(match term.is_ground() {
+                    _ if value == *term => Term::TRUE,
+                    true => Term::compound("g", [value]),
+                    false => Term::compound("v", [values(term, &Bindings::for_term(term)), value]),
+                })
             }
+            ("sensed", [Term::Int(at)]) => self.sensed(*at as usize),
             ("restless", [Term::Int(at)]) => self.agreed(*at as usize, Self::restless).map(truth),
             ("route", [relation, tasks, Term::Int(at)]) => self.route(relation, tasks, *at as usize),
             ("completes", [relation, task, Term::Int(at)]) => self.completes(relation, task, *at as usize),

@@ -8,7 +8,10 @@ use super::reached::Point;
 use crate::term::{Term, sym};
 
 /// A derivation that has paused this often is taken to loop.
-const MAX_DEPTH: usize = 1000;
+const MAX_DEPTH: usize = 500;
+
+/// This many pauses with no action between them count as one action, so that a silent recursion starves no other.
+const IDLE_PER_ACTION: usize = 50;
 
 /// Where a derivation stands in the world.
 pub(super) struct Place {
@@ -24,6 +27,12 @@ pub(super) struct Place {
 /// `m(Answer, Goals)`, and what tells its place from another.
 type Visit = (Term, Vec<Point>, usize);
 
+#[derive(Clone, Copy, Default)]
+struct Effort {
+    actions: usize,
+    idle_pauses: usize,
+}
+
 #[derive(Default)]
 pub(super) struct InnerSearch {
     seen: FxHashSet<Visit>,
@@ -31,8 +40,10 @@ pub(super) struct InnerSearch {
     path: Vec<Visit>,
     has_looped: bool,
     /// Breadth first: each pause with its token, the next one first.
-    open: BTreeMap<(bool, usize, usize), (Visit, Term)>,
+    open: BTreeMap<(bool, usize, usize), (Visit, Term, Effort)>,
     queued: usize,
+    /// That of the pause in hand.
+    effort: Effort,
 }
 
 fn visit_of(pending: &Term, place: Place) -> Visit {
@@ -60,17 +71,20 @@ impl InnerSearch {
 
     pub fn queue(&mut self, pending: &Term, token: &Term, place: Place) {
         self.queued += 1;
+        let idle_pauses = self.effort.idle_pauses + usize::from(place.actions == self.effort.actions);
+        let effort = Effort { actions: place.actions, idle_pauses };
         // What has been done cannot be undone, so the derivations that go on from it come first.
-        let rank = (place.has_turned_off, place.actions, self.queued);
+        let rank = (place.has_turned_off, effort.actions + effort.idle_pauses / IDLE_PER_ACTION, self.queued);
         let pause = Term::compound(sym::MINUS, [pending.clone(), token.clone()]);
-        self.open.insert(rank, (visit_of(pending, place), pause));
+        self.open.insert(rank, (visit_of(pending, place), pause, effort));
     }
 
     /// The next `m(Answer, Goals)-Token` that has not been seen.
     pub fn next(&mut self) -> Option<Term> {
         loop {
-            let (_, (visit, pause)) = self.open.pop_first()?;
+            let (_, (visit, pause, effort)) = self.open.pop_first()?;
             if self.seen.insert(visit) {
+                self.effort = effort;
                 return Some(pause);
             }
         }

@@ -7,6 +7,7 @@ mod derive;
 mod hooks;
 mod inner;
 pub(crate) mod narrators;
+mod pause;
 mod predicates;
 mod reached;
 mod recursions;
@@ -219,15 +220,16 @@ impl PrologEngine {
         for derivation in derivations {
             self.add_edges(config, derivation, detail, &mut edges)?;
         }
+        let is_alone = edges.len() == 1;
         edges.retain(|(step, next)| {
-            seen.insert((step.action.clone(), step.output.clone(), step.movers.clone(), next.clone()))
+            is_alone || seen.insert((step.action.clone(), step.output.clone(), step.movers.clone(), next.clone()))
         });
         Ok(edges)
     }
 
     /// An edge for each outcome of the derivation's first action.
     fn add_edges(&self, from: &Config, derivation: Derivation, detail: Detail, edges: &mut Edges) -> Result<()> {
-        let Derivation { kind, pending, past, mut script, outcomes, notes } = derivation;
+        let Derivation { kind, pending, past, mut script, outcomes, notes, has_sensed } = derivation;
         let before: &Mind = from.mind.get();
         let pending = if self.sorts && matches!(kind, "cycle" | "choice") { sorted(&pending) } else { pending };
         script.reverse();
@@ -266,7 +268,10 @@ impl PrologEngine {
             step.notes().intention = self.narrator.headline(mover, &step.notes().rules);
         }
         let (delivered, is_stuck) = (before.delivered.clone(), kind == "stuck");
-        self.play(step, Mind { pending, delivered, kind, script, past, is_stuck, streak }, from, outcomes, edges)
+        let first = edges.len();
+        self.play(step, Mind { pending, delivered, kind, script, past, is_stuck, streak }, from, outcomes, edges)?;
+        edges[first..].iter_mut().filter(|_| has_sensed).for_each(|(_, next)| next.situation.events.clear());
+        Ok(())
     }
 
     fn was_waiting(&self, config: &Config, task: &Term) -> bool {
@@ -321,8 +326,13 @@ impl PrologEngine {
         );
         let goal = translate::direct(&question, token(Term::NIL, false, false), Term::Var(question.var_bound()));
         let present = &Point { situation: config.situation.clone(), delivered: Term::NIL };
-        let start = Start { pending: &goal, past: &[], present, wanted: Wanted::First, with_notes: false };
-        Ok(Some(!self.job(&Term::NIL, |_| goal.clone(), start)?.solutions.is_empty()))
+        let goal = Term::compound("$checked", [goal]);
+        Ok(Some(
+            !self
+                .job(present, &[], &|machine, _| machine.solve(&Term::NIL, &goal, Wanted::First))?
+                .solutions
+                .is_empty(),
+        ))
     }
 }
 

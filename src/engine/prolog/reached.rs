@@ -37,6 +37,8 @@ pub(super) struct Reached {
     pub step: Option<(usize, Term)>,
     /// The ways in which that action can go, if it is the next to be done.
     pub outcomes: Transitions,
+    /// True if it stands for the world's turn, in which nothing can happen but that events are delivered.
+    pub is_turn: bool,
     /// A planning step starts here, so the action that led here is past.
     pub starts_planning: bool,
 }

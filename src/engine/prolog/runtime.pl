@@ -5,8 +5,65 @@
 
 '$expands'(false).
 
+% One step, from m(Answer, Goals) or from what the last step has kept. pause.rs reads what it tells.
+% This runs for each step, so it matches in heads and calls Scryer's own instructions, which are several times as fast.
+
+'$step'(Given, How, S0, Told) :-
+    '$occurs_check',
+    '$given'(Given, Pending),
+    '$term_variables'(Pending, Values),
+    '$step'(Pending, How, Values, S0, Told).
+
+'$step'(m(Answer, Goals0), How, Values, S0, Told) :-
+    '$go'(Goals0, S0, Pause),
+    '$paused'(How, Pause, Answer, Kind, Goals, S),
+    '$changes'(Goals, Goals0, Changes),
+    '$told'(S, Kind, Values, Changes, Told).
+
+'$given'(kept, Pending)         :- '$fetch_global_var'('$kept', Pending).
+'$given'(m(Answer, Goals), m(Answer, Goals)).
+
+% With `onward`, a step goes on from the cycle to the choice, unless the world may have a say between them.
+'$paused'(each, pause(Kind, Goals, S), _, Kind, Goals, S).
+'$paused'(first, pause(Kind, Goals, S), Answer, Kind, Goals, S) :- '$store_global_var'('$kept', m(Answer, Goals)).
+'$paused'(onward, Pause, Answer, Kind, Goals, S) :-
+    (   '$sensed'(Pause, Goals0, S0), '$go'(Goals0, S0, Next) -> '$paused'(first, Next, Answer, Kind, Goals, S)
+    ;   '$paused'(first, Pause, Answer, Kind, Goals, S)
+    ).
+
+'$sensed'(pause(cycle, Goals, s(Id0,Events,Mode,Notes,Ways)), Goals, s(Id,Events,Mode,Notes,Ways)) :-
+    '$ask'(sensed(Id0), Id), integer(Id).
+
+'$told'(s(Id,_,_,[],off), Kind, Values, Changes, t(Kind, Values, Changes, Id)) :- !.
+'$told'(s(Id,_,_,Notes,Ways), Kind, Values, Changes, t(Kind, Values, Changes, Id, Notes, Ways)).
+
+% '$changed'/3 has a clause for each cycle and choice, which gives the edits of its arguments.
+'$changes'([New|News], [Old|Olds], c(First, Rest)) :- '$changed'(New, Old, First), !, '$edits'(News, Olds, Rest).
+'$changes'(Goals, Old, Changes) :- '$edits'(Goals, Old, Changes).
+
+% The edits that make New of Old: 0 if they are the same, 1 for [], and else n(New), or for lists k(…) to keep an item,
+% d(…) to drop one and keep the next, and i(Item, …) to insert one.
+'$edits'(New, Old, 0) :- New == Old, !.
+'$edits'(New, Old, Edits) :- '$item_edits'(New, Old, Edits).
+
+'$item_edits'(New, Old, Edits) :- nonvar(New), nonvar(Old), '$list_edits'(New, Old, Edits), !.
+'$item_edits'(New, _, 1) :- New == [], !.
+'$item_edits'(New, _, n(New)).
+
+'$list_edits'([Item|News], [First|Olds], Edits) :- '$list_edits'(Item, News, First, Olds, Edits).
+
+'$list_edits'(Item, News, First, Olds, k(More)) :- First == Item, !, '$item_edits'(News, Olds, More).
+'$list_edits'(Item, News, _, Olds, d(More))     :- nonvar(Olds), '$starts'(Olds, Item, Later), !, '$edits'(News, Later, More).
+'$list_edits'(Item, News, First, Olds, i(Item, More)) :- '$item_edits'(News, [First|Olds], More).
+
+'$starts'([First|Later], Item, Later) :- First == Item.
+
+'$checked'(Goal) :- '$set_sto_as_unify', call(Goal).
+
 '$go'([], S, pause(done, [], S)).
 '$go'([Goal|Goals], S, Pause) :- '$resume'(Goal, S, Goals, Pause).
+
+'$pause'(Kind, Goals, S, pause(Kind, Goals, S)).
 
 % After a condition or a cut: what it has done must be done before the derivation goes on.
 '$commit'(Goals, S, Pause) :- ( S = s(0,_,_,_,_) -> '$go'(Goals, S, Pause) ; Pause = pause(acted, Goals, S) ).
@@ -47,9 +104,8 @@
     ;   !, false
     ).
 
-'$way_try'(More, S0, S) :-
-    S0 = s(Id,Events,Mode,Notes,Ways),
-    (   Ways == off -> S = S0 ; '$ask'(tries(Id-Ways, More), N), S = s(Id,Events,Mode,Notes,[try(Id, N)|Ways]) ).
+'$way_try'(_, S0, S) :- arg(5, S0, off), !, S = S0.
+'$way_try'(More, s(Id,Events,Mode,Notes,Ways), s(Id,Events,Mode,Notes,[try(Id, N)|Ways])) :- '$ask'(tries(Id-Ways, More), N).
 
 '$way_open'(N, Shut, S0, S) :-
     S0 = s(Id,Events,Mode,Notes,Ways),
@@ -57,37 +113,44 @@
 
 '$way_shut'(Ways, s(Id,Events,Mode,Notes,_), s(Id,Events,Mode,Notes,Ways)).
 
-% A hook answers with the values of the question's variables.
+% A hook answers with the values of the question's variables. Prolog orders whole numbers as an agent does.
+'$knows'(A < B, _)     :- integer(A), integer(B), !, A < B.
+'$knows'('<='(A, B), _) :- integer(A), integer(B), !, A =< B.
+'$knows'(A > B, _)     :- integer(A), integer(B), !, A > B.
+'$knows'(A >= B, _)    :- integer(A), integer(B), !, A >= B.
+'$knows'(F, s(Id,_,_,_,_)) :- '$ask'(knows(F, Id), Answers), '$answer'(Answers, F).
 
-'$knows'(F, s(Id,_,_,_,_)) :-
-    '$ask'(knows(F, Id), Answers),
-    term_variables(F, Vs),
-    member(Vs, Answers).
+'$answer'([First|Others], Question) :- '$term_variables'(Question, Vs), '$one_of'(Others, First, Vs).
 
-'$do'(A, S0, S)     :- '$act'(poss, A, S0, S).
-'$do_any'(A, S0, S) :- ( var(A) -> '$act'(any, A, S0, S) ; '$act'(poss, A, S0, S) ).
+'$one_of'(_, Item, Item).
+'$one_of'([Next|Others], _, Item) :- '$one_of'(Others, Next, Item).
 
-'$act'(Range, A, S0, s(Id,Events,Mode,Notes,Ways)) :-
-    \+ ( nonvar(A), '$is_goal'(A) ),
+'$do'(A, _, _)  :- nonvar(A), '$is_goal'(A), !, false.
+'$do'(A, S0, S) :- '$act'(poss(A, Id, Mode), Id, Mode, S0, S).
+
+'$do_any'(A, S0, S) :- ( var(A) -> '$act'(any(A, Id, Mode), Id, Mode, S0, S) ; '$do'(A, S0, S) ).
+
+% A ground action that is possible is answered by the number of the next situation alone.
+'$act'(Question, Id0, Mode, S0, s(Id,Events,Mode,Notes,Ways)) :-
     '$way_try'(1, S0, s(Id0,Events,Mode,Notes,Ways)),
-    '$ask'(poss(A, Id0, Mode, Range), Answers),
-    term_variables(A, Vs),
-    member(t(Vs, Id), Answers).
+    '$ask'(Question, Answers),
+    (   integer(Answers) -> Id = Answers ; '$term_variables'(Question, Vs), member(t(Vs, Id), Answers) ).
 
 '$is_goal'('!'(_)).
 '$is_goal'('?'(_)).
 
-'$goals'(Events, s(Id,First,_,_,_)) :- ( Id == 0 -> Events = First ; '$ask'(goals(Id), Events) ).
+'$goals'(Events, s(0,First,_,_,_)) :- !, Events = First.
+'$goals'(Events, s(Id,_,_,_,_))    :- '$ask'(goals(Id), Events).
 
 '$value'(Term, Value, S, S)         :- '$worked_out'(value(Term), Term, Value).
 '$literal_value'(Term, Value, S, S) :- '$worked_out'(literal_value(Term), Term, Value).
 
-'$worked_out'(Question, Term, Value) :-
-    (   compound(Term)
-    ->  '$ask'(Question, v(Vs, Value)),
-        term_variables(Term, Vs)
-    ;   Value = Term
-    ).
+'$worked_out'(Question, Term, Value) :- compound(Term), !, '$ask'(Question, Answer), '$valued'(Answer, Term, Value).
+'$worked_out'(_, Term, Term).
+
+'$valued'(true, Term, Term).
+'$valued'(g(Value), _, Value).
+'$valued'(v(Vs, Value), Term, Value) :- '$term_variables'(Term, Vs).
 
 '$watched'(Goal, S, S) :- \+ \+ '$watch'(Goal).
 
@@ -103,16 +166,13 @@
     S = s(Id,_,_,_,_),
     '$ask'(restless(Id), true).
 
+'$rule'(_, S0, S)    :- arg(3, S0, quiet), !, S = S0.
 '$rule'(Name, S0, S) :- '$detail'(rule(Name), S0, S).
 
 '$dropped'(Intention, s(Id,Events,Mode,Notes,Ways), s(Id,Events,Mode,[dropped(Intention)|Notes],Ways)).
 
-'$detail'(Note, s(Id,Events,Mode,Notes0,Ways), s(Id,Events,Mode,Notes,Ways)) :-
-    (   Mode == full
-    ->  copy_term(Note, Copy),
-        Notes = [Copy|Notes0]
-    ;   Notes = Notes0
-    ).
+'$detail'(Note, s(Id,Events,full,Notes,Ways), S) :- !, copy_term(Note, Copy), S = s(Id,Events,full,[Copy|Notes],Ways).
+'$detail'(_, S, S).
 
 % call/N, where the goal is not known until it is reached. Goal is one that '$call'/1 has a clause for.
 

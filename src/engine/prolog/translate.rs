@@ -8,7 +8,6 @@
 use indexmap::IndexSet;
 
 use super::predicates::{CALL, Entry, Predicates, most_general};
-use super::reached::list_apart;
 use super::ways::{MARKING, Marker};
 use crate::base::error::Result;
 use crate::compile::Logic;
@@ -81,6 +80,36 @@ fn sense() -> Term {
     Term::compound(sym::DO, [Term::Atom(sym::SENSE_ACT)])
 }
 
+/// The clause that tells how each argument of a paused goal differs from that of the goal before.
+fn changed(key: Key) -> Term {
+    let (old, [new, edits, old_args]) =
+        (Term::Var(3 * key.arity), [0, 1, 2].map(|at| most_general(key).shifted(at * key.arity)));
+    let each = (1..).zip(new.args()).zip(edits.args()).zip(old_args.args()).flat_map(|(((at, new), edits), arg)| {
+        [
+            Term::compound("arg", [Term::Int(at), old.clone(), arg.clone()]),
+            Term::compound("$edits", [new, arg, edits].map(Term::clone)),
+        ]
+    });
+    let body = conjunction([Term::compound("compound", [old.clone()])].into_iter().chain(each));
+    rule(Term::compound("$changed", [new, old, edits]), body)
+}
+
+/// The check walks the intentions at each binding. A built-in prelude only takes those apart and builds them, and says
+/// so where it matches two of the program's terms. So it can do without, unless a trigger or a watched goal has a variable twice.
+fn needs_occurs_check(logic: &Logic, predicates: &Predicates, setup: &Setup) -> bool {
+    let repeats = |term: &Term| {
+        let variables: Vec<_> = term.subterms().filter(|part| matches!(part, Term::Var(_))).collect();
+        variables.len() > variables_of(term).items().count()
+    };
+    predicates
+        .goals
+        .iter()
+        .flat_map(|&goal| predicates.written(goal))
+        .any(|goal| !goal.body.args().is_empty() || !goal.body.is_ground())
+        || logic.prelude.clauses.iter().any(|clause| !Prelude::has(clause.scope.span.source()))
+        || logic.compiled.iter().filter_map(|clause| clause.head.args().first()).chain(&setup.watched).any(repeats)
+}
+
 /// The text to consult.
 pub(super) fn translate(logic: &Logic, predicates: &Predicates, setup: &Setup) -> Result<String> {
     let mut translator = Translator {
@@ -113,10 +142,12 @@ pub(super) fn translate(logic: &Logic, predicates: &Predicates, setup: &Setup) -
         clauses.extend(predicates.callable.iter().map(fact));
     }
     clauses.append(&mut translator.resumptions);
-    clauses.push(rule(
-        Term::compound("$watch", [Term::Var(0)]),
-        Term::compound("member", [Term::Var(0), list_apart(&setup.watched).shifted(1)]),
-    ));
+    let fact = |name: &str, args: Vec<Term>| Term::compound(name, args);
+    clauses.extend(setup.watched.iter().map(|goal| fact("$watch", vec![goal.clone()])));
+    clauses.extend(logic.prelude.cycle.iter().chain(&logic.prelude.choice).map(|&key| changed(key)));
+    clauses.push(rule(fact("$changed", vec![Term::NIL; 3]), Term::FALSE));
+    let check = if needs_occurs_check(logic, predicates, setup) { "$set_sto_as_unify" } else { "$set_nsto_as_unify" };
+    clauses.push(rule(Term::atom("$occurs_check"), Term::atom(check)));
     Program::from_iter(&clauses).text(include_str!("runtime.pl"))
 }
 
@@ -193,9 +224,8 @@ impl<'a> Translator<'a> {
         };
         let goals =
             &if after.is_empty() { goals.clone() } else { Term::list_onto([self.resumption(after)], goals.clone()) };
-        let stop = |kind: &str, goals: Term, at: Term| {
-            Term::compound(sym::UNIFY, [pause.clone(), Term::compound("pause", [Term::atom(kind), goals, at])])
-        };
+        let stop =
+            |kind: &str, goals: Term, at: Term| Term::compound("$pause", [Term::atom(kind), goals, at, pause.clone()]);
         let branch = |this: &mut Self, body: &Term, from: &Term| {
             crate::base::with_stack(|| this.pausing(&body.operands(sym::COMMA), from, goals, pause))
         };
@@ -382,6 +412,9 @@ impl Expansion for Translator<'_> {
                 }
                 _ => (Term::compound("$knows", [fluent.clone(), from.clone()]), from.clone()),
             },
+            Goal::Engine if key.name.name() == "watched" && self.setup.watched.is_empty() => {
+                (Term::FALSE, from.clone())
+            }
             Goal::Call(closure, args) => self.call_directly(closure, args, from),
             Goal::Unknown if key.name.name().starts_with(MARKING) => (extended(goal, through), to),
             // Loading finds the other goals that are not defined.

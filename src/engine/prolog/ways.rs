@@ -18,9 +18,9 @@ use crate::term::{Term, sym};
 pub(super) const MARKING: &str = "$way_";
 
 /// The marks of a token, oldest first, as far as the situation `last`.
-pub(super) fn marks(token: &Term, last: usize) -> Vec<Term> {
+pub(super) fn marks(ways: &Term, last: usize) -> Vec<Term> {
     let is_early = |mark: &&Term| matches!(mark.args()[0], Term::Int(at) if at as usize <= last);
-    let mut marks: Vec<Term> = token.args()[4].items().filter(is_early).cloned().collect();
+    let mut marks: Vec<Term> = ways.items().filter(is_early).cloned().collect();
     marks.reverse();
     marks
 }
