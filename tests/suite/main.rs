@@ -13,6 +13,7 @@ mod planning;
 mod properties;
 mod prove;
 mod prove_random;
+mod queries;
 mod random;
 mod reach;
 mod relatives;

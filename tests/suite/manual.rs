@@ -114,6 +114,11 @@ fn the_proofs_of_the_manual_print_what_it_shows() {
 }
 
 #[test]
+fn the_page_on_queries_is_true() {
+    assert!(follow("docs/queries.md") > 8);
+}
+
+#[test]
 fn the_picture_is_what_graph_draws() {
     let (_, drawn) = shell(Path::new(ROOT), "agentlp graph programs/gold_miner.asl 2>/dev/null", "");
     assert!(drawn == std::fs::read_to_string(Path::new(ROOT).join("docs/gold_miner.svg")).unwrap(), "draw it again");
