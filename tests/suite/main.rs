@@ -7,6 +7,7 @@ mod input;
 mod jason;
 mod jason_prelude;
 mod layers;
+mod listings;
 mod logic_programs;
 mod manual;
 mod planning;
