@@ -29,12 +29,10 @@
 %   Option     option(Plan, Scope, Variables, Goal), a plan with an answer to its context
 %   Where      running(Intention, Others) in a step, or choosing(Plan, Variables, [Intention], Others) in a context
 %
-% The program gives plan(Plan, Variables, Event, Context, Steps, Traits).
+% The program gives plan(Plan, Variables, Event, Context, Steps, Traits). The host interleaves the agents' cycles, and a
+% query's agent_speak is true of the runs that end with nothing left to do and nothing failed.
 
-%% agent_speak: True iff the agents' cycles, in some order, end with nothing left to do and nothing failed.
-
-agent_speak :- knows('$succeeded').
-agent_speak :- knows('$next'(Action)), do(Action), agent_speak.
+:- host(jason).
 
 %% cycle(Stages, S0, S): True iff these stages of a reasoning cycle may turn S0 into S. A run takes all three at
 %% once. A search takes one at a time, and so does a variant's run.

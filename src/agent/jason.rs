@@ -1,7 +1,6 @@
 //! Jason's dialect: one agent's file, or a `.mas2j` project.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use super::checks;
 use super::language::{Language, prelude};
@@ -15,9 +14,9 @@ use crate::compile::jason::project::{Project, Root};
 use crate::compile::prelude::Prelude;
 use crate::engine::jason::checks::unknown_calls;
 use crate::engine::jason::native::Native;
-use crate::engine::jason::prolog::{outline, reference};
+use crate::engine::jason::prolog::{outline, reference, uncalled};
 use crate::engine::jason::runtime::Settings;
-use crate::engine::prolog::{Plain, PrologEngine};
+use crate::engine::prolog::Predicates;
 use crate::engine::{Select, Setup, Stepper};
 use crate::syntax::alp::parse_goal;
 use crate::syntax::asl::{Program, Step};
@@ -61,11 +60,11 @@ pub(super) fn is_prelude(source: &Source) -> bool {
     })
 }
 
-/// Fails if a variant calls what is not defined. To build the general engine checks that.
-pub(super) fn check_variant(logic: &Logic) -> Result<()> {
+/// The warnings about a variant. It fails if that calls what is not defined.
+pub(super) fn check_variant(logic: &Logic) -> Result<Vec<Diagnostic>> {
     let called = parse_goal(&Source::new("Jason's host", "cycle(_, _, _), has_work(_, _)"))?;
-    let setup = Setup::new(World::new(&Program::default(), None, false)?, String::new());
-    PrologEngine::new(&outline(logic)?, &called, setup, Arc::new(Plain)).map(drop)
+    Predicates::new(&outline(logic)?)?.add_goal(&called.term, &called.scope, &[])?;
+    Ok(uncalled(logic))
 }
 
 /// True if a step or an action changes the literal's predicate, or a message or another call may hold it.

@@ -155,7 +155,7 @@ impl Loader {
         language.watches().into_iter().for_each(|(watch, _)| world.watch(watch));
         found.extend(language.prepare(&mut world));
         if self.prelude.is_some() && language.has_agents() {
-            jason::check_variant(&language.logic(self.prelude.as_ref(), Select::Any)?)?;
+            found.extend(jason::check_variant(&language.logic(self.prelude.as_ref(), Select::Any)?)?);
         }
         found.extend(self.prelude.as_ref().and_then(alp::unused_directives));
         let (mut warnings, errors): (Vec<_>, _) = found.into_iter().partition(|found| found.warning_name().is_some());

@@ -121,9 +121,7 @@ impl Prelude {
             ("discontiguous", [_]) | ("use_module", [_] | [_, _]) | ("module", [_, _]) => return Ok(None),
             ("extends", [name]) if BUILT_IN.iter().any(|(known, _)| Some(*known) == name.name()) => {
                 self.join(Self::built_in(name.named().0)?);
-                if name.name() == Some("jason") {
-                    self.host = Some(directive.scope.span.clone());
-                }
+                self.host = self.host.take().map(|_| directive.scope.span.clone());
                 return Ok(None);
             }
             ("extends", [name]) => {

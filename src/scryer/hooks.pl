@@ -32,7 +32,8 @@
 '$short'('2', 2).
 '$short'('3', 3).
 
-% Tells each solution of a job, as '$s'(Template), and then fails, which gives the heap back. A small job is kept, to be served again.
+% Tells each solution of a job as '$s'(Template), and then fails, which gives the heap back. A small job is kept, to be
+% served again by '$a'. Those two names are short because they are printed or parsed for each step.
 '$serve'(How) :-
     '$job'(How, job(Template, Goal, Wanted, Limit)),
     catch(iso_ext:call_with_inference_limit(user:'$solve'(Wanted, Template, Goal), Limit, Result),

@@ -107,6 +107,11 @@ impl Key {
     pub fn new(name: impl Into<Symbol>, arity: usize) -> Self {
         Self { name: name.into(), arity: arity as u32 }
     }
+
+    /// The term with a variable for each argument.
+    pub fn pattern(self) -> Term {
+        Term::compound(self.name, (0..self.arity).map(Term::Var))
+    }
 }
 
 impl fmt::Display for Key {

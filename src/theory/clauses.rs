@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use indexmap::IndexSet;
 
 use super::facts::{Facts, Predicate};
-use super::sitcalc::pattern;
 use super::world::World;
 use crate::base::error::Result;
 use crate::syntax::asl::{Action, Rule};
@@ -60,7 +59,7 @@ impl World {
         axioms.extend(events.into_iter().map(|event| Axiom::fact("initial_event", [event])));
 
         let literal = |Predicate { key, negated }| {
-            if negated { Term::compound(sym::TILDE, [pattern(key)]) } else { pattern(key) }
+            if negated { Term::compound(sym::TILDE, [key.pattern()]) } else { key.pattern() }
         };
         let mut rules: Vec<_> =
             beliefs.rules.predicates().flat_map(|it| beliefs.rules.for_literal(&literal(it))).collect();
@@ -74,7 +73,7 @@ impl World {
         actions.sort_by_key(|action| action.scope.span.range.start);
         let own: IndexSet<_> = actions.iter().map(|action| action.head.key()).collect();
         let declared_by = |action, who| Axiom::fact("declared_by", [action, Term::atom(who)]);
-        axioms.extend(own.into_iter().map(|key| declared_by(pattern(key), "program")));
+        axioms.extend(own.into_iter().map(|key| declared_by(key.pattern(), "program")));
         if let Some(theory) = &self.theory {
             let has_actions = theory.actions().is_none_or(|actions| !actions.is_empty());
             axioms.push(declared_by(if has_actions { Term::Var(0) } else { Term::Atom(sym::SENSE_ACT) }, "theory"));

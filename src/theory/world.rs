@@ -367,7 +367,7 @@ fn ground(mut found: Transitions) -> Result<Transitions> {
 fn patterns<'a>(keys: impl Iterator<Item = &'a Key>) -> Vec<Term> {
     let mut keys: Vec<_> = keys.filter(|key| key.name != sym::SENSE_ACT).collect();
     keys.sort_by_key(|key| (key.name.name(), key.arity));
-    keys.into_iter().map(|key| Term::compound(key.name, (0..key.arity).map(Term::Var))).collect()
+    keys.into_iter().map(|key| key.pattern()).collect()
 }
 
 /// The outcomes of each instance of an action, together.

@@ -207,6 +207,14 @@ fn each_command_finds_an_undefined_predicate() {
 }
 
 #[test]
+fn a_misspelt_replacement_gets_a_warning() {
+    let warnings = |clauses: &str| variant(TWO, clauses).warnings().iter().map(ToString::to_string).collect::<String>();
+    let said = warnings(&NEWEST.replace("select_next", "select_nxt"));
+    assert!(said.contains("uncalled") && said.contains("did you mean `select_next/4`"), "{said}");
+    assert_eq!(warnings("choose(Options, Option) :- foldl(later, Options, _, Option). later(New, _, New)."), "");
+}
+
+#[test]
 fn a_variant_may_call_what_every_prelude_may() {
     let clauses = ":- dynamic(none/0).
         step(act(_), Where, Outcome) :-

@@ -253,6 +253,7 @@ fn what_is_no_situation_or_no_goal_is_refused_at_its_place() {
     let jason = load(&[("a.asl", "!g. +!g <- a.")]);
     for (agent, goal, said) in [
         (&miner(), "agent_speak(s0, do(go, start))", "`start` is not a situation"),
+        (&miner(), "knows(at(agent, X), gold)", "`gold` is not a situation"),
         (&miner(), "knows(p, do(sense_act, s0))", "`sense_act` does not show"),
         (&miner(), "agent_speek(s0, S)", "did you mean `agent_speak/2`"),
         (&miner(), "( agent_speak(s0, S), ! ; true )", "a cut within a branch"),

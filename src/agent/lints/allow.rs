@@ -6,6 +6,7 @@ use crate::base::diagnostic::Diagnostic;
 pub(crate) const WARNINGS: &[&str] = &[
     "no-plan",
     "unused-plan",
+    "uncalled",
     "singleton",
     "never-true",
     "not-a-number",

@@ -71,5 +71,5 @@ fn declared(line: &str) -> Option<Key> {
 
 /// The clause of a predicate that holds of nothing.
 fn never(key: Key) -> Axiom {
-    Axiom { body: Term::atom("fail"), ..Axiom::fact(key.name.name(), (0..key.arity).map(Term::Var)) }
+    Axiom { head: key.pattern(), body: Term::atom("fail"), names: Vec::new() }
 }

@@ -20,10 +20,6 @@ pub(super) const CALL: &str = "$call";
 /// The most arguments that a `call` within a called goal may have.
 const MAX_CALL_ARITY: usize = 8;
 
-pub(super) fn most_general(key: Key) -> Term {
-    Term::compound(key.name, (0..key.arity).map(Term::Var))
-}
-
 pub(super) struct Entry {
     pub clause: Clause,
     /// Its place among the compiled clauses, if it is one.
@@ -128,10 +124,10 @@ impl Predicates {
         let built_in = indicators.filter_map(|(name, arity)| Some(Key::new(name, arity.parse().ok()?)));
         let calls = (1..=MAX_CALL_ARITY).map(|arity| Key::new("call", arity));
         self.callable = self.clauses.keys().copied().chain(built_in).chain(calls).collect();
-        let cases = self.callable.iter().map(|&key| (most_general(key), most_general(key)));
-        let conditional = (most_general(Key::new("$if", 3)), if_then_else(Term::Var(0), Term::Var(1), Term::Var(2)));
-        let events = Term::compound(sym::KNOWS, [most_general(Key::new(sym::GOALS, 1))]);
-        let special = [conditional, (most_general(Key::new("$events", 1)), events)];
+        let cases = self.callable.iter().map(|&key| (key.pattern(), key.pattern()));
+        let conditional = (Key::new("$if", 3).pattern(), if_then_else(Term::Var(0), Term::Var(1), Term::Var(2)));
+        let events = Term::compound(sym::KNOWS, [Key::new(sym::GOALS, 1).pattern()]);
+        let special = [conditional, (Key::new("$events", 1).pattern(), events)];
         let entry = |(goal, body)| Entry {
             clause: Clause { head: Term::compound(CALL, [goal]), body, scope: scope.clone() },
             compiled: None,

@@ -7,7 +7,7 @@
 
 use indexmap::IndexSet;
 
-use super::predicates::{CALL, Entry, Predicates, most_general};
+use super::predicates::{CALL, Entry, Predicates};
 use super::ways::{MARKING, Marker};
 use crate::base::error::Result;
 use crate::compile::Logic;
@@ -83,7 +83,7 @@ fn sense() -> Term {
 /// The clause that tells how each argument of a paused goal differs from that of the goal before.
 fn changed(key: Key) -> Term {
     let (old, [new, edits, old_args]) =
-        (Term::Var(3 * key.arity), [0, 1, 2].map(|at| most_general(key).shifted(at * key.arity)));
+        (Term::Var(3 * key.arity), [0, 1, 2].map(|at| key.pattern().shifted(at * key.arity)));
     let each = (1..).zip(new.args()).zip(edits.args()).zip(old_args.args()).flat_map(|(((at, new), edits), arg)| {
         [
             Term::compound("arg", [Term::Int(at), old.clone(), arg.clone()]),
@@ -125,7 +125,7 @@ pub(super) fn translate(logic: &Logic, predicates: &Predicates, setup: &Setup) -
         is_searching: false,
         is_built_in: false,
     };
-    predicates.goals.iter().for_each(|&goal| _ = translator.pending(&most_general(goal)));
+    predicates.goals.iter().for_each(|&goal| _ = translator.pending(&goal.pattern()));
     let questions = QUESTIONS.map(|(name, arity)| Key::new(name, arity));
     translator
         .wanted
@@ -167,7 +167,7 @@ impl<'a> Translator<'a> {
         let entries = &self.predicates.clauses[&key];
         if entries.is_empty() {
             let more = (key.arity..key.arity + if form == Form::Direct { 2 } else { 3 }).map(Term::Var);
-            return vec![rule(prefixed(form.prefix(), &most_general(key), more), Term::FALSE)];
+            return vec![rule(prefixed(form.prefix(), &key.pattern(), more), Term::FALSE)];
         }
         let commits = self.predicates.cuts_after_acting(key);
         entries.iter().enumerate().map(|(at, entry)| self.clause(entry, commits.then_some(at), form)).collect()
@@ -193,7 +193,7 @@ impl<'a> Translator<'a> {
             let body = self.pausing(&body.operands(sym::COMMA), &from, &goals, &pause);
             (prefixed(form.prefix(), &clause.head, [from.clone(), goals, pause]), body)
         };
-        let passes = Term::compound("$cycle", [most_general(self.current).shifted(self.next_var), from]);
+        let passes = Term::compound("$cycle", [self.current.pattern().shifted(self.next_var), from]);
         rule(head, if is_cycle && form != Form::Pausing { conjunction([passes, body]) } else { body })
     }
 
@@ -338,7 +338,7 @@ impl<'a> Translator<'a> {
     fn pending(&mut self, goal: &Term) -> Term {
         let (key, form) = (goal.key(), self.form());
         let pending = |goal: &Term| if form == Form::Searching { prefixed("s", goal, []) } else { goal.clone() };
-        let (any, more) = (most_general(key), (key.arity..key.arity + 3).map(Term::Var));
+        let (any, more) = (key.pattern(), (key.arity..key.arity + 3).map(Term::Var));
         let head = Term::compound("$resume", [pending(&any)].into_iter().chain(more.clone()));
         let clause = rule(head, prefixed(form.prefix(), &any, more));
         self.wanted.insert((key, form));

@@ -13,6 +13,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::with_stack;
 use crate::engine::Step;
+use crate::syntax::Scope;
 use crate::term::{Bindings, Term, sym};
 
 /// More actions than this are kept only by keeping all.
@@ -76,16 +77,16 @@ pub(super) fn spine(situation: &Term) -> (Vec<&Term>, &Term) {
     (actions, rest)
 }
 
-/// Fails unless the term is a situation, or a part of one.
-pub(super) fn check(situation: &Term) -> Result<()> {
+/// Fails unless the term is a situation, or a part of one. `scope` is that of the query.
+pub(super) fn check(situation: &Term, scope: &Scope) -> Result<()> {
     let (actions, rest) = spine(situation);
     if let Some(action) = actions.into_iter().find(|action| !is_shown(action)) {
         let error = Diagnostic::error(format!("`{}` does not show in a situation", action.canonical()));
-        return Err(Error::fault_in(action, error.help("give only the actions that `traces` lists")));
+        return Err(error.at(scope.locate(action)).help("give only the actions that `traces` lists").into());
     }
     if !matches!(rest, Term::Var(_)) && *rest != start() && as_left_out(rest).is_none() {
         let error = Diagnostic::error(format!("`{}` is not a situation", untagged(rest).canonical()));
-        return Err(Error::fault_in(rest, error.help("a situation is `s0`, or `do(Action, Situation)`")));
+        return Err(error.at(scope.locate(rest)).help("a situation is `s0`, or `do(Action, Situation)`").into());
     }
     Ok(())
 }

@@ -32,7 +32,7 @@ const OWN: [&str; 6] = ["agent_speak/0", "agent_speak/2", "knows/2", "holds/1", 
 
 pub(crate) struct Lowering {
     pub predicates: Predicates,
-    scope: Scope,
+    pub(super) scope: Scope,
     /// True if `agent_speak` runs on an engine of its own.
     pub has_agent: bool,
     /// True if `choose/1` is `once/1`.
@@ -174,9 +174,10 @@ impl Lowering {
             Goal::Defined => !self.is_agent(goal) && !predicates.does_act(goal) && !self.is_higher_order(goal),
             Goal::Unknown => !self.is_agent(goal) && !self.is_situated(goal),
             Goal::Pure => !self.equates_situations(goal),
-            kind => {
-                kind.parts().into_iter().all(|(part, onward)| self.is_plain(part) && (onward || self.only_asks(part)))
-            }
+            kind => kind
+                .parts()
+                .into_iter()
+                .all(|(part, onward)| if onward { self.is_plain(part) } else { self.only_asks(part) }),
         })
     }
 

@@ -119,7 +119,7 @@ impl Derivations<'_, '_> {
         if state_of(situation).is_some() {
             return Ok(vec![from.then([equation(at, situation.clone())])]);
         }
-        history::check(situation)?;
+        history::check(situation, &self.query.lowering.scope)?;
         let before = Term::Var(from.bindings().count());
         let situated = |situation: &Term| Term::compound("$situated", [situation.clone(), before.clone()]);
         let passed = from.passed.items().find_map(|passed| history::on_the_way(passed, situation));
@@ -162,7 +162,7 @@ impl Derivations<'_, '_> {
     /// With `by_anyone`, the action may be an exogenous one.
     fn poss(&mut self, from: &Resolvent, step: &Term, at: &Term, to: &Term, by_anyone: bool) -> Result<Vec<Edge>> {
         self.query.needs.require_whole(step, 0)?;
-        history::check(to)?;
+        history::check(to, &self.query.lowering.scope)?;
         let (world, before) = (self.query.runs.world(), self.query.runs.situation(self.state_of(at)?).clone());
         // The situation after it may say which action it is.
         let action = match (step, history::bare(to).view()) {

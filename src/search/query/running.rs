@@ -56,7 +56,7 @@ impl Derivations<'_, '_> {
         goal: &Term,
         to: &Term,
     ) -> Result<Vec<Edge>> {
-        history::check(to)?;
+        history::check(to, &self.query.lowering.scope)?;
         let ((given, tail), (past, base)) = (spine(to), spine(at));
         let phase = |name: &str, actions: Term, here: &Term| {
             from.then([Term::compound(name, [variables(goal), actions, here.clone(), to.clone()])])

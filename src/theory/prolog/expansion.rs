@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::reader::{Reader, Sentence};
 use super::tables::Tables;
-use super::text::{Text, head, most_general, refuse, subject, with_head};
+use super::text::{Text, head, refuse, subject, with_head};
 use crate::base::error::Result;
 use crate::base::source::Span;
 use crate::scryer::{EFFECTS, Machine};
@@ -29,7 +29,7 @@ impl Text {
         let Some(first) = self.sentences.iter().position(is_hook) else { return Ok(()) };
         let hooks = self.sentences.iter().filter(|sentence| is_hook(sentence));
         let goals = hooks.map(|hook| &head(&hook.term).args()[0]);
-        let general = |goal: &Term| if goal.is_callable() { most_general(goal.key()) } else { Term::Var(0) };
+        let general = |goal: &Term| if goal.is_callable() { goal.key().pattern() } else { Term::Var(0) };
         let (goals, place) = (goals.map(general).collect(), self.sentences[first].place.clone());
         self.rewrite(first, "$expanded_clause", |text, new, place| text.add_clause(new, place.clone()))?;
         self.sentences.extend(at_run_time(&goals).map(|term| Sentence { term, place: place.clone() }));

@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
 use super::reader::Sentence;
-use super::text::{Text, head, most_general, refuse, subject, with_head};
+use super::text::{Text, head, refuse, subject, with_head};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::scryer::Hooks;
@@ -25,7 +25,7 @@ impl Text {
             }
             *term = with_head(term, inner(head(term)));
             if seen.insert(key) {
-                let goal = most_general(key);
+                let goal = key.pattern();
                 let body = Term::compound("$tabled", [goal.clone(), inner(&goal)]);
                 entries.push(Sentence { term: Term::compound(sym::NECK, [goal, body]), place: place.clone() });
             }
@@ -104,7 +104,7 @@ impl Tables {
             let key = std::mem::take(self).by_call.keys()[table].key();
             let what = format!("the tabled `{key}` depends on itself through a negation, a cut or a `findall`");
             return Err(Error::fault_in(
-                &most_general(key),
+                &key.pattern(),
                 Diagnostic::error(what).help("move that out of the recursion"),
             ));
         }

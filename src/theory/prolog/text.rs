@@ -68,7 +68,7 @@ fn indicated(indicator: &Term) -> Option<Key> {
 /// The most general head of an indicator's predicate, with the name of any module but `user`.
 fn general_head(indicator: &Term) -> Option<Term> {
     let within = |module: &Term, indicator: &Term| {
-        let head = most_general(indicated(indicator)?);
+        let head = indicated(indicator)?.pattern();
         let is_user = *module == Term::atom("user");
         Some(if is_user { head } else { Term::compound(sym::COLON, [module.clone(), head]) })
     };
@@ -76,10 +76,6 @@ fn general_head(indicator: &Term) -> Option<Term> {
         (sym::COLON, [module @ Term::Atom(_), indicator]) => within(module, indicator),
         _ => within(&Term::atom("user"), indicator),
     }
-}
-
-pub(super) fn most_general(key: Key) -> Term {
-    Term::compound(key.name, (0..key.arity).map(Term::Var))
 }
 
 /// The predicate that a sentence defines or declares dynamic.
@@ -298,7 +294,7 @@ impl Text {
         let mut seen = FxHashSet::default();
         for (key, module, place) in std::mem::take(&mut self.members) {
             if named.contains(&module) && seen.insert((key, module.clone())) {
-                let sides = [module, Term::atom("user")].map(|it| Term::compound(sym::COLON, [it, most_general(key)]));
+                let sides = [module, Term::atom("user")].map(|it| Term::compound(sym::COLON, [it, key.pattern()]));
                 self.sentences.push(Sentence { term: Term::compound(sym::NECK, sides), place });
             }
         }

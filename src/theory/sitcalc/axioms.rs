@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::formula::Shape;
-use super::model::{Model, pattern};
+use super::model::Model;
 use crate::base::with_stack;
 use crate::syntax::Scope;
 use crate::syntax::sit::{Actually, Effect, Initially, Quantity};
@@ -122,7 +122,7 @@ impl<'a> Writer<'a> {
 
 fn with_parameters(key: Key) -> String {
     let names: Vec<_> = (1..=key.arity).map(|at| Symbol::new(&format!("x{at}"))).collect();
-    pattern(key).printed(Notation::AgentSpeak).with_names(&names).to_string()
+    key.pattern().printed(Notation::AgentSpeak).with_names(&names).to_string()
 }
 
 fn equivalence(left: &str, cases: &[String]) -> String {

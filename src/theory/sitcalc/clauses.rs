@@ -6,7 +6,7 @@ use super::SituationCalculus;
 use super::eval::Evaluator;
 use super::formula::{Shape, atoms};
 use super::knowledge::Knowledge;
-use super::model::{Model, pattern};
+use super::model::Model;
 use super::worlds::Worlds;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
@@ -117,11 +117,11 @@ fn predicates(model: &Model) -> Vec<Axiom> {
     let mut axioms = Vec::new();
     for (&key, predicate) in &model.predicates {
         let kind = Term::atom(if predicate.varies { "varying" } else { "static" });
-        axioms.push(Axiom::fact("predicate", [pattern(key), kind]));
-        axioms.extend(model.statics.candidates(&pattern(key)).map(|fact| Axiom::fact("static_fact", [fact.clone()])));
+        axioms.push(Axiom::fact("predicate", [key.pattern(), kind]));
+        axioms.extend(model.statics.candidates(&key.pattern()).map(|fact| Axiom::fact("static_fact", [fact.clone()])));
         let mut called = predicate.rules.iter().flat_map(|rule| atoms(&rule.body));
         if called.any(|(atom, _)| model.predicates[&atom.key()].component == predicate.component) {
-            axioms.push(Axiom::fact("recursive", [pattern(key), Term::Int(predicate.component as i64)]));
+            axioms.push(Axiom::fact("recursive", [key.pattern(), Term::Int(predicate.component as i64)]));
         }
         axioms.extend(predicate.rules.iter().map(|rule| clause("derived", rule, false)));
     }
@@ -220,14 +220,14 @@ fn ranges<'a>(model: &Model, clauses: impl Iterator<Item = &'a Axiom>) -> Result
     for (&key, predicate) in model.predicates.iter().filter(|(key, _)| is_asked(key)) {
         let range = match model.domain.signatures.iter().find(|(declared, _)| *declared == key) {
             Some((_, sorts)) => Term::compound("declared", [Term::list(sorts.iter().cloned().map(Term::list))]),
-            None if model.is_endless(&pattern(key))? => continue,
+            None if model.is_endless(&key.pattern())? => continue,
             None => {
                 needs_fluents |= predicate.varies;
                 needs_rules |= !predicate.rules.is_empty();
                 Term::atom("found")
             }
         };
-        axioms.push(Axiom::fact("range", [pattern(key), range]));
+        axioms.push(Axiom::fact("range", [key.pattern(), range]));
     }
     if needs_fluents {
         let fluents = BTreeSet::from_iter(model.reachable()?.state.known.iter().cloned());

@@ -24,8 +24,8 @@ mod worlds;
 pub(crate) use self::clauses::axioms_of;
 use self::eval::Evaluator;
 use self::knowledge::{Knowledge, narrowed};
+pub(crate) use self::model::conditions;
 use self::model::{Model, OrderedMap};
-pub(crate) use self::model::{conditions, pattern};
 use self::tables::matching;
 use self::worlds::Worlds;
 use super::facts::atom_of;
@@ -34,7 +34,7 @@ use super::{Theory, check_limits};
 use crate::base::error::{Error, Result};
 use crate::syntax::asl::Rule;
 use crate::syntax::sit::Domain;
-use crate::term::{Bindings, Term, sym};
+use crate::term::{Bindings, Key, Term, sym};
 
 pub(crate) struct SituationCalculus {
     model: Model,
@@ -254,7 +254,7 @@ impl Theory for SituationCalculus {
     }
 
     fn fluents(&self) -> Option<Vec<Term>> {
-        Some(self.model.predicates.keys().copied().map(pattern).collect())
+        Some(self.model.predicates.keys().copied().map(Key::pattern).collect())
     }
 
     /// The true fluents, and the false ones that were in doubt at first.

@@ -51,11 +51,6 @@ pub(super) struct Action {
     pub sensors: Vec<Sensor>,
 }
 
-/// `name(_, _, …)`.
-pub(crate) fn pattern(key: Key) -> Term {
-    Term::compound(key.name, (0..key.arity).map(Term::Var))
-}
-
 impl Model {
     pub fn new(domain: Domain) -> Result<Self> {
         let mut model = Self { domain, ..Self::default() };
@@ -90,7 +85,7 @@ impl Model {
             let scopes = action.effects.iter().map(|causes| &causes.scope);
             let first = scopes.chain(action.sensors.iter().map(|sensor| &sensor.scope)).next();
             let always =
-                |scope: &Scope| Rule { head: pattern(key), body: Term::TRUE, scope: Scope::at(scope.span.clone()) };
+                |scope: &Scope| Rule { head: key.pattern(), body: Term::TRUE, scope: Scope::at(scope.span.clone()) };
             action.preconditions.extend(first.map(always));
         }
     }

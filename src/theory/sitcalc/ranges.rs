@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::eval::Evaluator;
 use super::knowledge::Knowledge;
-use super::model::{Model, OrderedMap, pattern};
+use super::model::{Model, OrderedMap};
 use super::progress::Update;
 use super::tables::matching;
 use super::worlds::Worlds;
@@ -67,7 +67,7 @@ impl Model {
             evaluator.relaxed = true;
             let instances = |call: Term| evaluator.instances(&call, &call, &mut Bindings::for_term(&call));
             // A rule may need the arguments that are bound.
-            let found = instances(pattern(key)).or_else(|_| instances(atom.canonical()))?;
+            let found = instances(key.pattern()).or_else(|_| instances(atom.canonical()))?;
             examples.extend(found.into_keys());
             Ok(())
         };
@@ -124,7 +124,7 @@ impl Model {
             let collect = |bindings: &mut Bindings| {
                 evaluator.collect(&rule.head, &rule.body, bindings, &Worlds::All, &mut actions)
             };
-            unless_fault(matching(rule, &pattern(rule.head.key()), collect).map(drop))?;
+            unless_fault(matching(rule, &rule.head.key().pattern(), collect).map(drop))?;
         }
         for action in actions.keys() {
             unless_fault(evaluator.effects_of(action, &mut update))?;

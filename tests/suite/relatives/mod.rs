@@ -174,3 +174,26 @@ fn each_language_mines_gold_under_a_theory_that_senses() {
         assert_eq!(traces, ["go go go grab(gold)", "go go grab(gold)", "go grab(gold)", "grab(gold)"], "{}", miner.0);
     }
 }
+
+/// A quiet run goes on from a cycle to its choice in one job, and a verbose one does not.
+#[test]
+fn a_verbose_run_takes_the_steps_of_a_quiet_one() {
+    for mut rng in seeds(6) {
+        let (can, rules) = (load(&[("a.can", &random_can(&mut rng))]), random_rules(&mut rng, true));
+        let subgoals = load(&[("a.sub", &format!("{rules}\n!p."))]);
+        for agent in [translated(&can, "prs", &[]), translated(&subgoals, "3apl", &[]), can] {
+            let options = Options::default().engine(agentlp::Engine::Prolog).max_actions(30).max_states(300);
+            let [quiet, verbose] = [false, true].map(|verbose| agent.run(&options.clone().verbose(verbose)).unwrap());
+            let told = |run: agentlp::Run| (run.actions, run.ending.outcome, run.ending.steps, run.warnings.len());
+            assert_eq!(told(quiet), told(verbose), "{rules}");
+        }
+    }
+}
+
+/// The built-in preludes run without the occurs check where they can.
+#[test]
+fn no_term_is_matched_with_a_part_of_itself() {
+    let revised = "p(1). !done. +!done <- ?p(X); same(X, f(X)); +done. revise ?p(_); same(Y, Y) <- wrong.";
+    assert_eq!(traces_of("a.3apl", revised), ["same(1,f(1))"]);
+    assert_eq!(traces_of("a.prs", "!same(X, f(X)). +!same(Y, Y) <- wrong. +!same(_, _) <- right."), ["right"]);
+}

@@ -22,7 +22,7 @@ use crate::term::Term;
 use derivation::{Derivation, refusal};
 use intentions::Intentions;
 use program::Variant;
-pub(crate) use program::outline;
+pub(crate) use program::{outline, uncalled};
 
 const STAGES: [(Stage, &str); 3] = [(Stage::Sense, "sense"), (Stage::Deliberate, "deliberate"), (Stage::Act, "act")];
 

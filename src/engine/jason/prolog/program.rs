@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, near_miss};
 use crate::base::error::{Error, Result};
 use crate::compile::Logic;
 use crate::compile::expand::if_then_else;
@@ -13,7 +13,7 @@ use crate::syntax::alp::Clause;
 use crate::term::{Key, Term, sym};
 
 /// The goals that `variant.pl` gives to every prelude.
-const GIVEN: [(&str, u32); 7] =
+const GIVEN: [(&str, usize); 7] =
     [("rule", 1), ("choose", 1), ("value", 2), ("literal_value", 2), ("watched", 1), ("restless", 0), ("dropped", 1)];
 
 /// What stands in the place of `variant.pl` for the built-in prelude.
@@ -41,10 +41,6 @@ fn goals(body: &Term) -> impl Iterator<Item = &Term> {
 
 fn is_among(list: &str, word: &str) -> bool {
     list.split(' ').any(|known| known == word)
-}
-
-fn most_general(name: &str, arity: u32) -> Term {
-    Term::compound(name, (0..arity).map(Term::Var))
 }
 
 /// The closure that a goal calls, and how many more arguments that gets.
@@ -85,6 +81,24 @@ pub(crate) fn outline(logic: &Logic) -> Result<Logic> {
     }
     Error::unless_empty(errors)?;
     Ok(Logic { prelude, compiled: Vec::new(), defined: logic.defined.clone() })
+}
+
+/// A warning for each predicate of the user's that nothing calls. A misspelt one would leave the built-in rule in force.
+pub(crate) fn uncalled(logic: &Logic) -> Vec<Diagnostic> {
+    let (built_in, own): (Vec<_>, Vec<_>) = logic.prelude.clauses.iter().partition(|clause| is_built_in(clause));
+    // A closure has fewer arguments than its predicate, so the user's own calls go by name.
+    let named: FxHashSet<_> =
+        own.iter().flat_map(|clause| clause.body.subterms()).map(|part| part.key().name).collect();
+    let usual = Prelude::built_in("jason").map(|prelude| prelude.clauses).unwrap_or_default();
+    let mut known: FxHashSet<_> = usual.iter().map(|clause| clause.head.key()).collect();
+    let names: Vec<_> = usual.iter().map(|clause| clause.head.key().to_string()).collect();
+    let warn = |Clause { head, scope, .. }: &Clause| {
+        let warning = Diagnostic::warning("uncalled", format!("nothing calls `{}`, so it changes nothing", head.key()));
+        let help = near_miss(&head.key().to_string(), &names).map(|near| format!("did you mean `{near}`?"));
+        help.into_iter().fold(warning.at(scope.locate(head)), Diagnostic::help)
+    };
+    let is_uncalled = |clause: &&Clause| !named.contains(&clause.head.key().name) && known.insert(clause.head.key());
+    own.into_iter().filter(|_| !built_in.is_empty()).filter(is_uncalled).map(warn).collect()
 }
 
 fn defined(logic: &Logic) -> FxHashSet<Key> {
@@ -129,11 +143,11 @@ pub(super) fn program(logic: &Logic) -> Result<(String, Option<Variant>)> {
     }
     logic.compiled.iter().for_each(|clause| add(&clause.head, clause.body.clone()));
     // A run may make more plans.
-    let plan = most_general("plan", 6);
+    let plan = Key::new("plan", 6).pattern();
     let is_new = Term::compound(sym::AT_LEAST, [Term::Var(0), Term::Int(logic.compiled.len() as i64)]);
     add(&plan, conjunction([is_new, Term::compound("$host", [plan.clone()])]));
     if is_variant {
-        let given = GIVEN.into_iter().map(|(name, arity)| most_general(name, arity));
+        let given = GIVEN.into_iter().map(|(name, arity)| Key::new(name, arity).pattern());
         for head in given.filter(|head| !defined.contains(&head.key())) {
             add(&head, Term::compound("$given", [head.clone()]));
         }
@@ -142,7 +156,7 @@ pub(super) fn program(logic: &Logic) -> Result<(String, Option<Variant>)> {
         library.iter().for_each(|clause| add(&clause.head, clause.body.clone()));
         defined.extend(library.iter().map(|clause| clause.head.key()));
         let empty = logic.prelude.dynamic.iter().filter(|key| !replaced.contains(key) && key.name.name() != "plan");
-        empty.for_each(|key| add(&most_general(key.name.name(), key.arity), Term::FALSE));
+        empty.for_each(|key| add(&key.pattern(), Term::FALSE));
     }
     let variant = is_variant.then(|| Variant {
         selects_options: replaced.contains(&Key::new("select_option", 2)),
