@@ -1,10 +1,8 @@
 //! Logic goals.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use super::{Agent, Answer, Answers, DEFAULT_LIMIT, Engine, Options, with_foresight};
-use crate::base::budget::{Budget, Limit};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
@@ -16,9 +14,6 @@ use crate::syntax::Sentence;
 use crate::system::Standpoint;
 use crate::term::Term;
 use crate::theory::world::Situation;
-
-/// How long Scryer may take to derive the answers of a search that has been stopped.
-const GRACE: Duration = Duration::from_secs(2);
 
 impl Agent {
     /// The distinct answers to a goal in Prolog syntax, such as `agent_speak`, fewest actions first. A native engine may
@@ -80,15 +75,7 @@ impl Agent {
         let mut query = Query::new(lowering, &engines)?;
         (query.is_native, query.max_actions, query.threads) = (is_native, options.max_actions, options.cores());
 
-        let reference = |cut: Option<&Limit>| {
-            let mut setup = Setup { coverage: Arc::default(), ..setup.clone() };
-            if matches!(cut, Some(Limit::Time(_) | Limit::Memory(_) | Limit::Interrupted)) {
-                setup.world.budget =
-                    Arc::new(Budget { timeout: Some(GRACE), max_memory: Some(u64::MAX), ..Budget::default() });
-                setup.world.budget.start();
-            }
-            self.reference(setup)
-        };
+        let reference = || self.reference(Setup { coverage: Arc::default(), ..setup.clone() });
         let named = (0..).zip(&goal.scope.names).filter(|(_, name)| !name.name().starts_with('_'));
         let (variables, names): (Vec<_>, Vec<_>) =
             named.map(|(var, name)| (Term::Var(var), name.name().to_owned())).unzip();

@@ -43,6 +43,8 @@ pub enum Limit {
     Uncovered(Box<str>),
 }
 
+const GRACE: Duration = Duration::from_secs(1);
+
 static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
 
 /// The limits on the work in hand. Whatever may take long calls [`Budget::check`] now and then.
@@ -54,6 +56,7 @@ pub(crate) struct Budget {
     pub interrupt: Option<Arc<AtomicBool>>,
     pub started_ms: AtomicU64,
     pub memory_read_ms: AtomicU64,
+    pub excused_until_ms: AtomicU64,
 }
 
 impl Budget {
@@ -62,12 +65,20 @@ impl Budget {
         self.started_ms.store(EPOCH.elapsed().as_millis() as u64, Relaxed);
     }
 
+    /// Lifts the limits for a little while, so that a search which they have stopped can tell what it has found.
+    pub fn excuse(&self) {
+        self.excused_until_ms.store((EPOCH.elapsed() + GRACE).as_millis() as u64, Relaxed);
+    }
+
     /// Fails if time or memory is spent. It reads the clock, so hot loops call it once in a while.
     pub fn check(&self) -> Result<(), Limit> {
+        let now = EPOCH.elapsed().as_millis() as u64;
+        if now < self.excused_until_ms.load(Relaxed) {
+            return Ok(());
+        }
         if self.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
             return Err(Limit::Interrupted);
         }
-        let now = EPOCH.elapsed().as_millis() as u64;
         if let Some(timeout) = self.timeout
             && u128::from(now.saturating_sub(self.started_ms.load(Relaxed))) >= timeout.as_millis()
         {

@@ -28,8 +28,9 @@ pub(crate) trait Space {
     fn gap(&self) -> Option<Limit>;
 
     /// Finds out more for [`Self::floor`] and [`Self::is_promising`], with about the effort that the graph has taken.
-    fn look_ahead(&mut self) -> Result<()> {
-        Ok(())
+    /// False if there is nothing to find out.
+    fn look_ahead(&mut self) -> Result<bool> {
+        Ok(false)
     }
 
     /// No path through the node that ends as is wanted has fewer actions than this.
@@ -100,8 +101,7 @@ impl<S: Space> Graph<S> {
     pub fn grow(&mut self, max_actions: Option<usize>) -> Result<Growth> {
         let grown = (|| {
             let stage = (2 * self.edges.len()).max(32);
-            if self.edges.len() >= LARGE {
-                self.space.look_ahead()?;
+            if self.edges.len() >= LARGE && self.space.look_ahead()? {
                 self.dive(self.horizon().min(max_actions.unwrap_or(usize::MAX)), stage)?;
             }
             // A dive must not starve the search that is sure to find all.
@@ -118,7 +118,7 @@ impl<S: Space> Graph<S> {
 
     /// Goes depth first along the paths of at most `most` actions, until the graph has `stage` nodes.
     fn dive(&mut self, most: usize, stage: usize) -> Result<()> {
-        if most <= self.level || most == usize::MAX {
+        if most == usize::MAX {
             return Ok(());
         }
         let mut open: Vec<_> = self.roots.iter().rev().map(|&root| (root, 0)).collect();

@@ -64,11 +64,8 @@ pub(crate) fn words<S: Space, T: Clone + Ord>(
             continue;
         }
         let max_actions = bounds.max_actions.into_iter().chain((!is_whole).then(|| graph.horizon())).min();
-        // What a search that was stopped has found is still listed, within a little more time.
-        let grace = Budget { timeout: Some(std::time::Duration::from_secs(1)), ..Budget::default() };
-        grace.start();
-        let budget = if stopped.is_some() { &grace } else { graph.space.budget() };
-        let mut found = automaton.list(Bounds { max_actions, max_words, ..bounds }, budget);
+        stopped.iter().for_each(|_| graph.space.budget().excuse());
+        let mut found = automaton.list(Bounds { max_actions, max_words, ..bounds }, graph.space.budget());
         let is_full = Some(found.words.len()) == max_words;
         if is_last || is_full {
             let unexplored = (!is_whole).then_some(if is_full {

@@ -197,6 +197,8 @@ fn a_limit_within_a_goal_is_neither_yes_nor_no() {
             assert_eq!(ask_with(&counter, goal, options), "…", "{goal}");
         }
     }
+    let clauses = r"count(N) :- do(plug), M is N + 1, count(M). agent_speak :- \+ count(0).";
+    assert_eq!(ask_with(&load(&[("a.alp", clauses), ("a.sit", LAMP)]), "agent_speak", &short), "…");
     assert_eq!(ask_with(&miner(), "findall(S, agent_speak(s0, S), _)", &short), "…");
     assert_eq!(ask_with(&chance, r"forall(agent_speak, (knows(drawn(X)), X =\= 0.123))", &short), "…");
 }
@@ -246,6 +248,14 @@ fn a_first_answer_needs_no_list_of_the_interleavings() {
         assert_eq!(ask_with(&agent, "forall(agent_speak(s0, _S), knows(did(2), _S))", &options), "yes");
         assert_eq!(ask_with(&agent, r"forall(agent_speak, \+ knows(did(2)))", &options), "no");
     }
+}
+
+#[test]
+fn scryer_follows_a_run_of_many_agents_that_only_talk() {
+    let gossip = "!go. +!go <- .broadcast(tell, over).";
+    let folder = crate::support::folder(&[("m.mas2j", "MAS m { agents: gossip #4; }"), ("gossip.asl", gossip)]);
+    let agent = Agent::load(folder.path().join("m.mas2j")).unwrap();
+    assert_eq!(ask_with(&agent, "once(agent_speak)", &Options::default().max_states(50_000)), "yes");
 }
 
 #[test]

@@ -252,6 +252,7 @@ impl WorldHooks {
     }
 
     fn search(&mut self, number: usize, request: &Term) -> Result<Term> {
+        self.world.budget.check_states(self.searches[number].states())?;
         Ok(match request.named() {
             ("visit", [pending, at, Term::Int(depth)]) => {
                 let place = self.place(at)?;

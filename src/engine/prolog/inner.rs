@@ -51,6 +51,10 @@ fn visit_of(pending: &Term, place: Place) -> Visit {
 }
 
 impl InnerSearch {
+    pub fn states(&self) -> usize {
+        self.seen.len()
+    }
+
     /// Whether a pause of the depth-first search is `new`, has been `seen`, or shows that the search `loops`.
     pub fn visit(&mut self, pending: &Term, place: Place, depth: usize) -> &'static str {
         let visit = visit_of(pending, place);

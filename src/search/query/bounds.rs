@@ -12,6 +12,7 @@ use super::Query;
 use super::derivations::Resolvent;
 use super::history;
 use super::runs::Runner;
+use crate::base::budget::Limit;
 use crate::base::error::{Error, Result};
 use crate::model::formula::{Atom, Formula};
 use crate::search::prove::follow::{Followed, follow};
@@ -161,14 +162,14 @@ impl Query<'_> {
         };
         let sought = match prover.seek(formula) {
             // The query may never ask what has gone wrong here, and will tell of it if it does.
-            Err(Error::Fault { .. } | Error::Invalid(_)) => return Ok(()),
+            Err(Error::Fault { .. } | Error::Invalid(_) | Error::Limit(Limit::Step(_))) => return Ok(()),
             sought => sought?,
         };
         match (&sought.run, &sought.limit) {
             (Some((witness, observer)), _) => {
                 (finding.floor, finding.tried) = (witness.actions().len(), usize::MAX);
                 self.is_in_order &= sought.is_shortest;
-                if let Followed::Run(run) = follow(stepper, observer, &witness.script, stepper.initial()?)? {
+                if let Ok(Followed::Run(run)) = follow(stepper, observer, &witness.script, stepper.initial()?) {
                     let nodes = run.into_iter().map(|(_, config)| self.runs.node(Runner::Agent, config));
                     finding.witness = nodes.collect::<Result<_>>()?;
                 }

@@ -2,8 +2,8 @@
 
 use super::derivations::{Derivations, Node};
 use super::runs::{Runner, Runs};
-use crate::base::error::{Error, Result};
-use crate::engine::{Outcome, Step, Stepper};
+use crate::base::error::Result;
+use crate::engine::{Detail, Outcome, Step, Stepper};
 use crate::search::graph::Edge;
 use crate::search::moment::{Moment, Snapshot};
 use crate::search::prove::follow::{Cue, Followed, Script, follow};
@@ -45,8 +45,8 @@ impl Run {
     /// Fails unless `reference` has a run with the same actions, and the same knowledge before each and at its end.
     pub fn confirm(&self, runs: &Runs, reference: &dyn Stepper) -> Result<()> {
         let native = runs.engines.stepper(Runner::Agent);
-        let snapshot = |node| Snapshot::of(native, &runs.config(Runner::Agent, node));
-        let mut before = snapshot(self.steps[0].1)?;
+        let mut config = runs.config(Runner::Agent, self.steps[0].1);
+        let mut before = Snapshot::of(native, &config)?;
         let mut script = Script {
             start: Cue::start(&before),
             labels: vec![0; self.steps.len()],
@@ -54,7 +54,12 @@ impl Run {
             ..Script::default()
         };
         for (action, node) in &self.steps[1..] {
-            let moment = Moment::new(Step { action: action.clone(), ..Step::default() }, &before, snapshot(*node)?);
+            let from = std::mem::replace(&mut config, runs.config(Runner::Agent, *node));
+            let mut edges = native.successors(&from, Detail { notes: true, ..Detail::default() })?.into_iter();
+            // To settle what holds is no step of the engine's.
+            let step = edges.find(|(step, next)| step.action == *action && *next == config).map(|(step, _)| step);
+            let step = step.unwrap_or_else(|| Step { action: action.clone(), ..Step::default() });
+            let moment = Moment::new(step, &before, Snapshot::of(native, &config)?);
             script.known.extend(action.is_some().then_some((script.cues.len(), before.known)));
             script.cues.push(Cue::of(&moment));
             before = moment.after;
@@ -66,7 +71,7 @@ impl Run {
         };
         match follow(reference, &NO_PROPERTY, &script, starts)? {
             Followed::Run(_) => Ok(()),
-            Followed::Lost(steps) => Err::<(), Error>(script.disagreement(steps)),
+            Followed::Lost(steps) => Err(script.disagreement(steps)),
         }
     }
 }

@@ -156,8 +156,8 @@ impl Space for Derivations<'_, '_> {
         self.query.runs.engines.setup().coverage.gap()
     }
 
-    fn look_ahead(&mut self) -> Result<()> {
-        self.bounds.iter().try_for_each(|bound| self.query.ask_prover(bound, self.nodes.len()))
+    fn look_ahead(&mut self) -> Result<bool> {
+        self.bounds.iter().try_for_each(|bound| self.query.ask_prover(bound, self.nodes.len())).map(|()| true)
     }
 
     fn floor(&self, node: u32) -> usize {

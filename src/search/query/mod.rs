@@ -16,7 +16,7 @@ mod runs;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
-use super::graph::{Edge, Graph};
+use super::graph::{Edge, Graph, Space};
 use super::words::{Bounds, words};
 use crate::base::budget::Limit;
 use crate::base::error::{Error, Result};
@@ -45,8 +45,8 @@ pub(crate) struct Query<'a> {
     pub is_in_order: bool,
 }
 
-/// Gives the engine on Scryer, after a search that the limit has stopped.
-pub(crate) type Reference<'r> = &'r dyn Fn(Option<&Limit>) -> Result<Box<dyn Stepper>>;
+/// Starts the engine on Scryer.
+pub(crate) type Reference<'r> = &'r dyn Fn() -> Result<Box<dyn Stepper>>;
 
 pub(crate) struct Found {
     /// The values of the variables, and the actions of the query's own situation.
@@ -102,6 +102,12 @@ impl<'a> Query<'a> {
                 None => break,
             }
         }
+        // What was found in time is told, though the time is up.
+        let budget = graph.space.budget();
+        if matches!(cut, Some(Limit::Time(_) | Limit::Memory(_) | Limit::Interrupted)) {
+            budget.start();
+            budget.excuse();
+        }
         let (mut confirmed, mut scryer) = (IndexSet::new(), None);
         let mut found = Found { answers: Vec::new(), cut };
         for (answer, (labels, values)) in answers {
@@ -109,7 +115,7 @@ impl<'a> Query<'a> {
             for run in graph.space.runs_on(&path).into_iter().filter(|run| confirmed.insert(run.clone())) {
                 let scryer = match &mut scryer {
                     Some(scryer) => scryer,
-                    none => none.insert(reference(found.cut.as_ref())?),
+                    none => none.insert(reference()?),
                 };
                 match run.confirm(&graph.space.query.runs, &**scryer) {
                     Err(Error::Limit(limit)) => return Ok(Found { cut: Some(limit), ..found }),
