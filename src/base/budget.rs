@@ -43,7 +43,7 @@ pub enum Limit {
     Uncovered(Box<str>),
 }
 
-const GRACE: Duration = Duration::from_secs(1);
+const GRACE: Duration = Duration::from_secs(2);
 
 static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
 

@@ -36,10 +36,7 @@
 % served again by '$a'. Those two names are short because they are printed or parsed for each step.
 '$serve'(How) :-
     '$job'(How, job(Template, Goal, Wanted, Limit)),
-    catch(iso_ext:call_with_inference_limit(user:'$solve'(Wanted, Template, Goal), Limit, Result),
-          Error, '$tell'('$error'(Error))),
-    Result == inference_limit_exceeded,
-    '$tell'('$limit'),
+    catch(user:'$solve'(Limit, Wanted, Template, Goal), Error, '$tell'('$error'(Error))),
     false.
 '$serve'(_) :- '$flush_output'(user_output), '$flush_output'(user_error), false.
 
@@ -48,6 +45,12 @@
 '$job'(once, Job)  :- '$ask'('$job', Job).
 '$job'(keep, Job)  :- '$ask'('$job', Job), '$store_global_var'('$job', Job).
 '$job'(again, Job) :- '$fetch_global_var'('$job', Job).
+
+'$solve'(none, Wanted, Template, Goal) :- !, '$solve'(Wanted, Template, Goal).
+'$solve'(Limit, Wanted, Template, Goal) :-
+    iso_ext:call_with_inference_limit(user:'$solve'(Wanted, Template, Goal), Limit, Result),
+    Result == inference_limit_exceeded,
+    '$tell'('$limit').
 
 '$solve'(all, Template, Goal)   :- ( call(Goal), '$tell'('$s'(Template)), false ; true ).
 '$solve'(first, Template, Goal) :- ( call(Goal) -> '$tell'('$s'(Template)) ; true ).

@@ -61,6 +61,8 @@ pub(crate) struct Machine<H> {
     link: Rc<RefCell<Link<H>>>,
     /// The last small job, which Scryer need not read again.
     kept: Option<Term>,
+    /// False if each job is sure to end soon. To count its inferences takes a sixth of its time.
+    pub limits_jobs: bool,
 }
 
 struct Link<H> {
@@ -148,7 +150,7 @@ impl<H: Hooks> Machine<H> {
             .with_user_output(stream(|link, text| link.printed.push_str(text)))
             .with_user_error(stream(Link::receive));
         let scryer = MachineBuilder::new().with_streams(streams).with_toplevel(":- module('$toplevel', []).").build();
-        let mut machine = Self { scryer, link, kept: None };
+        let mut machine = Self { scryer, link, kept: None, limits_jobs: true };
         let guards = [include_str!("hooks.pl"), include_str!("guards.pl"), include_str!("arithmetic.pl")].concat();
         machine.load("first", include_str!("load.pl"), &(guards + program));
         machine
@@ -179,7 +181,8 @@ impl<H: Hooks> Machine<H> {
     /// The instances of `template` for which `goal` succeeds, in Prolog's order. The two share their variables.
     pub fn solve(&mut self, template: &Term, goal: &Term, wanted: Wanted) -> Result<Vec<Term>> {
         let wanted = Term::atom(if wanted == Wanted::All { "all" } else { "first" });
-        let job = Term::compound("job", [template.clone(), goal.clone(), wanted, Term::Int(MAX_INFERENCES)]);
+        let limit = if self.limits_jobs { Term::Int(MAX_INFERENCES) } else { Term::atom("none") };
+        let job = Term::compound("job", [template.clone(), goal.clone(), wanted, limit]);
         let query = match job.depth() <= SMALL_JOB {
             true if self.kept.as_ref() == Some(&job) => "'$a'.",
             true => "'$serve'(keep).",

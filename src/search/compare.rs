@@ -145,11 +145,10 @@ pub(crate) fn compare(
         }
         expansions *= 2;
         let stopped = sides.iter().find_map(|side| side.stopped.clone());
-        // What a search that was stopped has found is still compared, within a little more time.
-        let grace = Budget { timeout: Some(std::time::Duration::from_secs(2)), ..Budget::default() };
-        grace.start();
-        let is_last = sides.iter().all(Explorer::is_over);
-        let budget = if is_last && stopped.is_some() { &grace } else { &steppers[0].world().budget };
+        let (is_last, budget) = (sides.iter().all(Explorer::is_over), &steppers[0].world().budget);
+        if is_last && stopped.is_some() {
+            budget.excuse();
+        }
         let Walk { mut difference, mut unknown_from, cut } = walk(&sides, budget);
         if let Some(most) =
             max_actions.filter(|&most| difference.as_ref().is_some_and(|found| found.actions.len() > most))

@@ -354,3 +354,17 @@ fn a_goal_about_all_runs_agrees_with_the_property() {
     }
     assert!(counts.iter().all(|&count| count >= 4), "{counts:?}");
 }
+
+#[test]
+fn scryer_works_out_a_goal_s_arguments_as_an_agent_does() {
+    for (term, value) in [
+        ("g(1 + 2, 1 - 2, a, _)", "g(3,-1,a,_0)"),
+        ("g(1.0, 1.5 + 1.5)", "g(1,3)"),
+        ("g(9223372036854775807 - 9223372036854775806, a + 1, f(1 + 1))", "g(1,a+1,f(2))"),
+        ("1 + 2", "3"),
+        ("2 ** (1 + 2)", "8"),
+        ("mod(1 + 2, 2)", "3 mod 2"),
+    ] {
+        assert_eq!(ask_with(&miner(), &format!("literal_value({term}, V)"), &Options::default()), value);
+    }
+}

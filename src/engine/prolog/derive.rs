@@ -130,6 +130,7 @@ impl PrologEngine {
         let hooks =
             WorldHooks::new(self.setup.world.clone(), self.lookahead.clone(), self.setup.select == Select::Jason);
         let mut machine = Machine::new(&self.text, hooks);
+        machine.limits_jobs = !self.has_short_steps;
         match machine.take_printed().lines().find(|line| line.contains("error(")) {
             Some(line) if line.contains("max_arity") => {
                 Err(Error::fault("a term has more arguments than the Prolog engine allows; use a list"))

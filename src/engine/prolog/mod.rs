@@ -84,6 +84,8 @@ pub(crate) struct PrologEngine {
     /// True if resolution may pause with no action done.
     has_repeats: bool,
     sorts: bool,
+    /// True for a built-in prelude with no choice to run on to. Its step only walks the intentions and the plans.
+    has_short_steps: bool,
     /// True if a pause at a recursive predicate is a configuration. Search is then fair to infinite recursion,
     /// but a dead end looks like a stuck run, so only `query` wants it.
     shows_repeats: bool,
@@ -182,6 +184,7 @@ impl PrologEngine {
             has_selection: !logic.prelude.selection.is_empty(),
             has_repeats: predicates.pauses_at_do && (setup.select != Select::Jason || !predicates.revisited.is_empty()),
             sorts: logic.prelude.unordered && setup.select != Select::Jason,
+            has_short_steps: translate::is_all_built_in(logic, predicates) && logic.prelude.choice.is_empty(),
             shows_repeats: false,
             takes_first: setup.select == Select::Jason,
             waits: true,

@@ -143,7 +143,27 @@
 '$goals'(Events, s(Id,_,_,_,_))    :- '$ask'(goals(Id), Events).
 
 '$value'(Term, Value, S, S)         :- '$worked_out'(value(Term), Term, Value).
-'$literal_value'(Term, Value, S, S) :- '$worked_out'(literal_value(Term), Term, Value).
+'$literal_value'(Term, Value, S, S) :-
+    (   '$flat_value'(Term, Flat) -> Value = Flat ; '$worked_out'(literal_value(Term), Term, Value) ).
+
+% Most goals have only constants, variables and sums of small whole numbers for arguments, and need no hook.
+'$flat_value'(Term, Value) :-
+    compound(Term), functor(Term, Name, Arity), \+ '$sign'(Name), functor(Value, Name, Arity), '$flat_args'(Arity, Term, Value).
+
+'$flat_args'(0, _, _) :- !.
+'$flat_args'(N, Term, Value) :-
+    arg(N, Term, Arg), arg(N, Value, Flat),
+    (   compound(Arg) -> '$small_sum'(Arg, Flat) ; \+ float(Arg), Flat = Arg ),
+    M is N - 1, '$flat_args'(M, Term, Value).
+
+'$small_sum'(X + Y, Z) :- integer(X), integer(Y), abs(X) + abs(Y) < 1000000000000000, Z is X + Y.
+'$small_sum'(X - Y, Z) :- integer(X), integer(Y), abs(X) + abs(Y) < 1000000000000000, Z is X - Y.
+
+'$sign'(+).
+'$sign'(-).
+'$sign'(*).
+'$sign'(/).
+'$sign'(**).
 
 '$worked_out'(Question, Term, Value) :- compound(Term), !, '$ask'(Question, Answer), '$valued'(Answer, Term, Value).
 '$worked_out'(_, Term, Term).

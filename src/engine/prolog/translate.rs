@@ -94,6 +94,13 @@ fn changed(key: Key) -> Term {
     rule(Term::compound("$changed", [new, old, edits]), body)
 }
 
+/// True if the user has written no clause, and no goal with an argument.
+pub(super) fn is_all_built_in(logic: &Logic, predicates: &Predicates) -> bool {
+    let mut goals = predicates.goals.iter().flat_map(|&goal| predicates.written(goal));
+    goals.all(|goal| matches!(goal.body, Term::Atom(_)))
+        && logic.prelude.clauses.iter().all(|clause| Prelude::has(clause.scope.span.source()))
+}
+
 /// The check walks the intentions at each binding. A built-in prelude only takes those apart and builds them, and says
 /// so where it matches two of the program's terms. So it can do without, unless a trigger or a watched goal has a variable twice.
 fn needs_occurs_check(logic: &Logic, predicates: &Predicates, setup: &Setup) -> bool {
@@ -101,12 +108,7 @@ fn needs_occurs_check(logic: &Logic, predicates: &Predicates, setup: &Setup) -> 
         let variables: Vec<_> = term.subterms().filter(|part| matches!(part, Term::Var(_))).collect();
         variables.len() > variables_of(term).items().count()
     };
-    predicates
-        .goals
-        .iter()
-        .flat_map(|&goal| predicates.written(goal))
-        .any(|goal| !goal.body.args().is_empty() || !goal.body.is_ground())
-        || logic.prelude.clauses.iter().any(|clause| !Prelude::has(clause.scope.span.source()))
+    !is_all_built_in(logic, predicates)
         || logic.compiled.iter().filter_map(|clause| clause.head.args().first()).chain(&setup.watched).any(repeats)
 }
 
