@@ -71,6 +71,6 @@ fn against_earlier() {
         let earlier = std::env::var_os("AGENTLP_EARLIER").map(|earlier| rate(Command::new(earlier).args(args)));
         let gain =
             earlier.map(|earlier| format!(", {:.1} times the earlier {earlier:.0}", now / earlier)).unwrap_or_default();
-        row(&format!("prolog: cycles a second of {name}"), format!("{now:.0}{gain}"), "2 times that of fc6642b");
+        row(&format!("prolog: cycles a second of {name}"), format!("{now:.0}{gain}"), "twice the first release's");
     }
 }

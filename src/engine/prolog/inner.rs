@@ -1,4 +1,4 @@
-//! What a search within a condition has seen. `'$search'/4` in `runtime.pl` drives it.
+//! What a search within a condition has seen. `'$search'/4` in `inner.pl` drives it.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,4 @@
-//! Where a derivation has paused, as `'$step'/4` in `runtime.pl` tells it.
+//! Where a derivation has paused, as `'$step'/4` in `pause.pl` tells it.
 //!
 //! To print and to parse a mind takes longer than to derive a step of it. So Scryer tells only how the pending goals
 //! differ from those that it was given, and keeps them for the next job where there is but one way on.

@@ -5,59 +5,7 @@
 
 '$expands'(false).
 
-% One step, from m(Answer, Goals) or from what the last step has kept. pause.rs reads what it tells.
-% This runs for each step, so it matches in heads and calls Scryer's own instructions, which are several times as fast.
-
-'$step'(Given, How, S0, Told) :-
-    '$occurs_check',
-    '$given'(Given, Pending),
-    '$term_variables'(Pending, Values),
-    '$step'(Pending, How, Values, S0, Told).
-
-'$step'(m(Answer, Goals0), How, Values, S0, Told) :-
-    '$go'(Goals0, S0, Pause),
-    '$paused'(How, Pause, Answer, Kind, Goals, S),
-    '$changes'(Goals, Goals0, Changes),
-    '$told'(S, Kind, Values, Changes, Told).
-
-'$given'(kept, Pending)         :- '$fetch_global_var'('$kept', Pending).
-'$given'(m(Answer, Goals), m(Answer, Goals)).
-
-% With `onward`, a step goes on from the cycle to the choice, unless the world may have a say between them.
-'$paused'(each, pause(Kind, Goals, S), _, Kind, Goals, S).
-'$paused'(first, pause(Kind, Goals, S), Answer, Kind, Goals, S) :- '$store_global_var'('$kept', m(Answer, Goals)).
-'$paused'(onward, Pause, Answer, Kind, Goals, S) :-
-    (   '$sensed'(Pause, Goals0, S0), '$go'(Goals0, S0, Next) -> '$paused'(first, Next, Answer, Kind, Goals, S)
-    ;   '$paused'(first, Pause, Answer, Kind, Goals, S)
-    ).
-
-'$sensed'(pause(cycle, Goals, s(Id0,Events,Mode,Notes,Ways)), Goals, s(Id,Events,Mode,Notes,Ways)) :-
-    '$ask'(sensed(Id0), Id), integer(Id).
-
-'$told'(s(Id,_,_,[],off), Kind, Values, Changes, t(Kind, Values, Changes, Id)) :- !.
-'$told'(s(Id,_,_,Notes,Ways), Kind, Values, Changes, t(Kind, Values, Changes, Id, Notes, Ways)).
-
-% '$changed'/3 has a clause for each cycle and choice, which gives the edits of its arguments.
-'$changes'([New|News], [Old|Olds], c(First, Rest)) :- '$changed'(New, Old, First), !, '$edits'(News, Olds, Rest).
-'$changes'(Goals, Old, Changes) :- '$edits'(Goals, Old, Changes).
-
-% The edits that make New of Old: 0 if they are the same, 1 for [], and else n(New), or for lists k(…) to keep an item,
-% d(…) to drop one and keep the next, and i(Item, …) to insert one.
-'$edits'(New, Old, 0) :- New == Old, !.
-'$edits'(New, Old, Edits) :- '$item_edits'(New, Old, Edits).
-
-'$item_edits'(New, Old, Edits) :- nonvar(New), nonvar(Old), '$list_edits'(New, Old, Edits), !.
-'$item_edits'(New, _, 1) :- New == [], !.
-'$item_edits'(New, _, n(New)).
-
-'$list_edits'([Item|News], [First|Olds], Edits) :- '$list_edits'(Item, News, First, Olds, Edits).
-
-'$list_edits'(Item, News, First, Olds, k(More)) :- First == Item, !, '$item_edits'(News, Olds, More).
-'$list_edits'(Item, News, _, Olds, d(More))     :- nonvar(Olds), '$starts'(Olds, Item, Later), !, '$edits'(News, Later, More).
-'$list_edits'(Item, News, First, Olds, i(Item, More)) :- '$item_edits'(News, [First|Olds], More).
-
-'$starts'([First|Later], Item, Later) :- First == Item.
-
+% A question of the engine's may hold any term.
 '$checked'(Goal) :- '$set_sto_as_unify', call(Goal).
 
 '$go'([], S, pause(done, [], S)).
@@ -71,38 +19,6 @@
 '$imagine'(s(Id,Events,_,Notes,Ways), s(Id,Events,imagined,Notes,Ways)).
 
 '$cycle'(Cycle, s(Id,_,_,_,_)) :- '$ask'(cycle(Cycle, Id), true).
-
-% A condition that may act without end. It has Prolog's answers until Prolog would loop, and from then on those with
-% the fewest actions first. inner.rs keeps what has been seen.
-
-'$search'(Answer, Goal, S0, S) :-
-    '$ask'(search, Search),
-    (   '$depth_first'(Search, Answer, Goal, S0, S)
-    ;   '$ask'(search(Search, again(m(Answer, [Goal]), S0)), true),
-        '$breadth_first'(Search, Answer, S)
-    ).
-
-'$depth_first'(Search, Answer, Goal, S0, S) :-
-    '$descend'(Search, 0, Answer, [Goal], S0, End),
-    ( End == loops -> !, false ; S = End ).
-
-'$descend'(Search, Depth, Answer, Goals0, S0, End) :-
-    '$go'(Goals0, S0, pause(_, Goals, S)),
-    arg(1, S, Id),
-    '$ask'(search(Search, visit(m(Answer, Goals), Id, Depth)), Visit),
-    (   Visit == loops -> End = loops
-    ;   Visit == new, ( Goals == [] -> End = S ; Next is Depth + 1, '$descend'(Search, Next, Answer, Goals, S, End) )
-    ).
-
-'$breadth_first'(Search, Answer, S) :-
-    repeat,
-    '$ask'(search(Search, next), Next),
-    (   Next = m(Given, Goals0)-S0
-    ->  (   Goals0 == [] -> Answer = Given, S = S0
-        ;   '$go'(Goals0, S0, pause(_, Goals, S1)), '$ask'(search(Search, queue(m(Given, Goals), S1)), _), false
-        )
-    ;   !, false
-    ).
 
 '$way_try'(_, S0, S) :- arg(5, S0, off), !, S = S0.
 '$way_try'(More, s(Id,Events,Mode,Notes,Ways), s(Id,Events,Mode,Notes,[try(Id, N)|Ways])) :- '$ask'(tries(Id-Ways, More), N).

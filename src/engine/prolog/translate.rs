@@ -150,7 +150,11 @@ pub(super) fn translate(logic: &Logic, predicates: &Predicates, setup: &Setup) -
     clauses.push(rule(fact("$changed", vec![Term::NIL; 3]), Term::FALSE));
     let check = if needs_occurs_check(logic, predicates, setup) { "$set_sto_as_unify" } else { "$set_nsto_as_unify" };
     clauses.push(rule(Term::atom("$occurs_check"), Term::atom(check)));
-    Program::from_iter(&clauses).text(include_str!("runtime.pl"))
+    Program::from_iter(&clauses).text(concat!(
+        include_str!("runtime.pl"),
+        include_str!("pause.pl"),
+        include_str!("inner.pl")
+    ))
 }
 
 impl<'a> Translator<'a> {

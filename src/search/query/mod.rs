@@ -13,11 +13,11 @@ mod resolve;
 mod running;
 mod runs;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::graph::{Edge, Graph, Space};
-use super::words::{Bounds, words};
+use super::words::{Bounds, Words, words};
 use crate::base::budget::Limit;
 use crate::base::error::{Error, Result};
 use crate::engine::Stepper;
@@ -48,9 +48,11 @@ pub(crate) struct Query<'a> {
 /// Starts the engine on Scryer.
 pub(crate) type Reference<'r> = &'r dyn Fn() -> Result<Box<dyn Stepper>>;
 
+/// The values of the variables, and the actions of the query's own situation.
+type Answer = (Term, Vec<Term>);
+
 pub(crate) struct Found {
-    /// The values of the variables, and the actions of the query's own situation.
-    pub answers: Vec<(Term, Vec<Term>)>,
+    pub answers: Vec<Answer>,
     /// Why there may be more.
     pub cut: Option<Limit>,
 }
@@ -84,48 +86,57 @@ impl<'a> Query<'a> {
         let mut graph = Graph::new(Derivations::new(self, start))?;
         let mut bounds =
             Bounds { max_actions, max_words: limit, max_of_endless: usize::MAX, is_hidden: Some(is_hidden) };
-        let (mut answers, mut cut);
+        let limit = limit.unwrap_or(usize::MAX);
         loop {
-            let found = words(&mut graph, bounds, answer_at)?;
-            let count = found.words.len();
-            (answers, cut) = (IndexMap::new(), found.cut);
-            for (labels, values) in found.words {
-                let now = labels.iter().filter(|label| label.name() == Some("now"));
-                let answer =
-                    (spelt_out(&values, &labels), now.map(|label| label.args()[0].clone()).collect::<Vec<_>>());
-                answers.entry(answer).or_insert((labels, values));
+            let Words { words, mut cut } = words(&mut graph, bounds, answer_at)?;
+            let (count, mut answers) = (words.len(), IndexMap::new());
+            for (labels, values) in words {
+                let now =
+                    labels.iter().filter(|label| label.name() == Some("now")).map(|label| label.args()[0].clone());
+                answers.entry((spelt_out(&values, &labels), now.collect())).or_insert((labels, values));
             }
             // Two words may spell one answer, if they share its actions out differently among its runs.
-            match limit.filter(|_| matches!(cut, Some(Limit::Answers(_))) || answers.len() > limit.unwrap_or(0)) {
-                Some(limit) if answers.len() < limit => bounds.max_words = Some(2 * count),
-                Some(limit) => break (_, cut) = (answers.truncate(limit), Some(Limit::Answers(limit))),
-                None => break,
-            }
-        }
-        // What was found in time is told, though the time is up.
-        let budget = graph.space.budget();
-        if matches!(cut, Some(Limit::Time(_) | Limit::Memory(_) | Limit::Interrupted)) {
-            budget.start();
-            budget.excuse();
-        }
-        let (mut confirmed, mut scryer) = (IndexSet::new(), None);
-        let mut found = Found { answers: Vec::new(), cut };
-        for (answer, (labels, values)) in answers {
-            let path = if graph.space.query.is_native { path(&graph, &labels, &values) } else { Vec::new() };
-            for run in graph.space.runs_on(&path).into_iter().filter(|run| confirmed.insert(run.clone())) {
-                let scryer = match &mut scryer {
-                    Some(scryer) => scryer,
-                    none => none.insert(reference()?),
-                };
-                match run.confirm(&graph.space.query.runs, &**scryer) {
-                    Err(Error::Limit(limit)) => return Ok(Found { cut: Some(limit), ..found }),
-                    confirmed => confirmed?,
+            if matches!(cut, Some(Limit::Answers(_))) || answers.len() > limit {
+                if answers.len() < limit {
+                    bounds.max_words = Some(2 * count);
+                    continue;
                 }
+                answers.truncate(limit);
+                cut = Some(Limit::Answers(limit));
             }
-            found.answers.push(answer);
+            return confirmed(&graph, answers, cut, reference);
         }
-        Ok(found)
     }
+}
+
+/// The answers, as far as Scryer has derived their runs. Each comes with its word: the labels and the values.
+fn confirmed(
+    graph: &Graph<Derivations>,
+    answers: IndexMap<Answer, (Vec<Term>, Term)>,
+    cut: Option<Limit>,
+    reference: Reference,
+) -> Result<Found> {
+    // What was found in time is told, though the time is up.
+    if matches!(cut, Some(Limit::Time(_) | Limit::Memory(_) | Limit::Interrupted)) {
+        graph.space.budget().start();
+        graph.space.budget().excuse();
+    }
+    let (mut derived, mut scryer, mut found) = (FxHashSet::default(), None, Found { answers: Vec::new(), cut });
+    for (answer, (labels, values)) in answers {
+        let path = if graph.space.query.is_native { path(graph, &labels, &values) } else { Vec::new() };
+        for run in graph.space.runs_on(&path).into_iter().filter(|run| derived.insert(run.clone())) {
+            let scryer = match &mut scryer {
+                Some(scryer) => scryer,
+                none => none.insert(reference()?),
+            };
+            match run.confirm(&graph.space.query.runs, &**scryer) {
+                Err(Error::Limit(limit)) => return Ok(Found { cut: Some(limit), ..found }),
+                confirmed => confirmed?,
+            }
+        }
+        found.answers.push(answer);
+    }
+    Ok(found)
 }
 
 fn is_hidden(label: &Term) -> bool {
