@@ -137,12 +137,12 @@ impl Options {
         Self { search, ..self }
     }
 
-    /// The limits, with the clock started.
     /// How many threads a proof may use.
     pub(crate) fn cores(&self) -> usize {
         self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).max(1)
     }
 
+    /// The limits, with the clock started.
     pub(crate) fn budget(&self) -> Budget {
         let (max_states, max_memory, timeout) = (self.max_states, self.max_memory, self.timeout);
         let budget = Budget { max_states, max_memory, timeout, interrupt: self.interrupt.clone(), ..Budget::default() };

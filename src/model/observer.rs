@@ -113,7 +113,7 @@ impl<'a> Observer<'a> {
     ) -> Result<Vec<Situation>> {
         for (bit, proposition) in self.propositions.iter().enumerate() {
             let mut ask = |atom| {
-                given(atom).map_or_else(|| self.ask(atom, stepper, observed, latest), |truth| Ok(constant(truth)))
+                given(atom).map_or_else(|| self.ask(atom, stepper, observed, latest), |truth| Ok(Term::truth(truth)))
             };
             let rest = rest(proposition, &mut ask, &mut 0)?;
             let truth = match rest.view() {
@@ -148,16 +148,12 @@ impl<'a> Observer<'a> {
             Atom::Failed => stepper.has_failed(&observed.config)?,
             Atom::Standstill => stepper.has_timers(&observed.config) && !self.latest.is_true(latest, atom),
         };
-        Ok(constant(truth))
+        Ok(Term::truth(truth))
     }
 }
 
 fn unsettled() -> Error {
     Error::fault("the theory does not settle whether what the property asks of the world holds")
-}
-
-fn constant(truth: bool) -> Term {
-    if truth { Term::TRUE } else { Term::FALSE }
 }
 
 /// What is left of a proposition when all but its `holds` atoms are answered, as one question to the theory.
@@ -168,7 +164,7 @@ fn rest(formula: &Formula, ask: &mut impl FnMut(u32) -> Result<Term>, variables:
         *variables = answer.var_bound().max(*variables);
         return Ok(match answer.view() {
             _ if *wanted => answer,
-            (truth @ (sym::TRUE | sym::FALSE), []) => constant(truth == sym::FALSE),
+            (truth @ (sym::TRUE | sym::FALSE), []) => Term::truth(truth == sym::FALSE),
             _ => Term::compound(sym::NOT, [answer]),
         });
     }
@@ -176,10 +172,10 @@ fn rest(formula: &Formula, ask: &mut impl FnMut(u32) -> Result<Term>, variables:
     let mut open = Vec::new();
     for part in formula.parts() {
         match rest(part, ask, variables)? {
-            decisive if decisive == constant(!is_all) => return Ok(decisive),
-            neutral if neutral == constant(is_all) => {}
+            decisive if decisive == Term::truth(!is_all) => return Ok(decisive),
+            neutral if neutral == Term::truth(is_all) => {}
             question => open.push(question),
         }
     }
-    Ok(Term::join(if is_all { sym::AND } else { sym::OR }, open, constant(is_all)))
+    Ok(Term::join(if is_all { sym::AND } else { sym::OR }, open, Term::truth(is_all)))
 }

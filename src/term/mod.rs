@@ -178,6 +178,10 @@ impl Term {
         Self::list_onto(items.into_iter().collect::<Vec<_>>(), Self::NIL)
     }
 
+    pub(crate) fn truth(holds: bool) -> Self {
+        if holds { Self::TRUE } else { Self::FALSE }
+    }
+
     pub(crate) fn list_onto(items: impl IntoIterator<Item = Self, IntoIter: DoubleEndedIterator>, tail: Self) -> Self {
         items.into_iter().rfold(tail, |tail, head| Self::compound(sym::CONS, [head, tail]))
     }

@@ -61,10 +61,6 @@ fn values(question: &Term, bindings: &Bindings) -> Term {
     Term::list((0..question.var_bound()).map(|var| bindings.resolve(&Term::Var(var))))
 }
 
-fn truth(value: bool) -> Term {
-    if value { Term::TRUE } else { Term::FALSE }
-}
-
 impl WorldHooks {
     pub fn new(world: World, lookahead: Lookaheads, keeps_to_route: bool) -> Self {
         let (reached, present, world_moves, splits, searches, tries, retry, kept) = Default::default();
@@ -296,7 +292,7 @@ impl Hooks for WorldHooks {
                 })
             }
             ("sensed", [Term::Int(at)]) => self.sensed(*at as usize),
-            ("restless", [Term::Int(at)]) => self.agreed(*at as usize, Self::restless).map(truth),
+            ("restless", [Term::Int(at)]) => self.agreed(*at as usize, Self::restless).map(Term::truth),
             ("route", [relation, tasks, Term::Int(at)]) => self.route(relation, tasks, *at as usize),
             ("completes", [relation, task, Term::Int(at)]) => self.completes(relation, task, *at as usize),
             ("cycle", [cycle, Term::Int(at)]) => self.pass_cycle(cycle, *at as usize),

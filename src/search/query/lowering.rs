@@ -53,8 +53,8 @@ fn goal<const N: usize>(name: &str, args: [Term; N]) -> Term {
     Term::compound(name, args)
 }
 
-fn equation(left: &Term, right: &Term) -> Term {
-    Term::compound(sym::UNIFY, [left.clone(), right.clone()])
+pub(super) fn equation(left: &Term, right: Term) -> Term {
+    Term::compound(sym::UNIFY, [left.clone(), right])
 }
 
 fn either(first: Term, second: Term) -> Term {
@@ -248,7 +248,7 @@ impl Lowering {
             Goal::Unknown => self.situated(body)?,
             Goal::Pure => match body.named() {
                 ("length", [list, length]) => goal("$length", [list.clone(), length.clone(), self.piece(body)?]),
-                (r"\=", [left, right]) => goal("$not", [equation(left, right)]),
+                (r"\=", [left, right]) => goal("$not", [equation(left, right.clone())]),
                 _ => body.clone(),
             },
             _ => self.piece(body)?,
@@ -262,7 +262,7 @@ impl Lowering {
         }
         // It has an answer for each state that the query may be in.
         let truth = self.fresh();
-        let [yes, no] = [Term::TRUE, Term::FALSE].map(|value| equation(&truth, &value));
+        let [yes, no] = [Term::TRUE, Term::FALSE].map(|value| equation(&truth, value));
         let test = self.piece(&if_then_else(condition.clone(), yes.clone(), no.clone()))?;
         Ok(conjunction([test, either(conjunction([yes, then]), conjunction([no, otherwise]))]))
     }
@@ -278,7 +278,7 @@ impl Lowering {
         let mut cases = Vec::new();
         for Clause { head, body, scope } in self.higher_order.iter().filter(|clause| clause.head.key() == call.key()) {
             let [head, body] = [head, body].map(|term| term.shifted(self.next_var));
-            cases.push(conjunction([equation(call, &head), goal("$call", [body, Term::NIL])]));
+            cases.push(conjunction([equation(call, head), goal("$call", [body, Term::NIL])]));
             self.next_var += scope.var_count();
         }
         Term::join(sym::SEMICOLON, cases, Term::FALSE)
@@ -303,7 +303,7 @@ impl Lowering {
                 (from, goal("$from", [Term::Int(self.next_site()), at.clone(), run, to.clone()]))
             }
             (Some(untimed), (_, [.., from, to])) => {
-                (from, conjunction([goal("$in", [at.clone(), self.piece(&untimed)?]), equation(to, &at)]))
+                (from, conjunction([goal("$in", [at.clone(), self.piece(&untimed)?]), equation(to, at.clone())]))
             }
             _ => return self.piece(body),
         };

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::derivations::{Derivations, Node, Resolvent, hidden};
 use super::history::{self, state_of, tagged};
 use super::inner::Derived;
+use super::lowering::equation;
 use crate::base::error::{Error, Result};
 use crate::compile::goals::variables_of;
 use crate::search::graph::Edge;
@@ -186,8 +187,4 @@ impl Derivations<'_, '_> {
         }
         Ok(edges)
     }
-}
-
-pub(super) fn equation(left: &Term, right: Term) -> Term {
-    Term::compound(sym::UNIFY, [left.clone(), right])
 }

@@ -10,7 +10,7 @@
 use super::bounds::Bound;
 use super::derivations::{Derivations, Node, Resolvent, Running, hidden};
 use super::history::{self, as_left_out, spine, tagged};
-use super::resolve::equation;
+use super::lowering::equation;
 use super::runs::Runner;
 use crate::base::error::Result;
 use crate::search::graph::Edge;

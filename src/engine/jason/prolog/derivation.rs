@@ -52,10 +52,6 @@ pub(super) struct Derivation<'d, 'a> {
     has_weighed_options: bool,
 }
 
-fn truth(holds: bool) -> Term {
-    if holds { Term::TRUE } else { Term::FALSE }
-}
-
 /// The term with a value for each number that a search has left open, since Prolog cannot compare those.
 fn with_values(term: &Term) -> Term {
     match term.view() {
@@ -167,19 +163,19 @@ impl<'d, 'a> Derivation<'d, 'a> {
                 *is_met = true;
                 Term::TRUE
             }
-            ("unmet", [Term::Int(test)]) => truth(self.tests.get(*test as usize) == Some(&false)),
+            ("unmet", [Term::Int(test)]) => Term::truth(self.tests.get(*test as usize) == Some(&false)),
             ("weigh", []) => {
                 self.has_weighed_options = false;
-                truth(self.actor.port.take_readings())
+                Term::truth(self.actor.port.take_readings())
             }
-            ("weigh_options", []) => truth(std::mem::replace(&mut self.has_weighed_options, true)),
+            ("weigh_options", []) => Term::truth(std::mem::replace(&mut self.has_weighed_options, true)),
             ("is_unsteady", []) => {
                 let is_unsteady = self.actor.port.take_readings() || self.has_weighed_options;
                 if is_unsteady && self.actor.is_covering() {
                     let why = "whether the prelude lets an agent move depends on chance, the clock or the other agents";
                     self.actor.runtime.setup.coverage.leave_out(why.into());
                 }
-                truth(is_unsteady)
+                Term::truth(is_unsteady)
             }
             ("alike", [solutions]) => {
                 let first = solutions.items().next().map_or(Term::NIL, Term::canonical);

@@ -72,7 +72,7 @@ impl Reference {
     /// The template and the goal of a job.
     fn job(&self, intentions: &Intentions, stages: &Term, actor: &Actor) -> (Term, Term) {
         let selection = Term::atom(hooks::selection(self.select));
-        let notes = if actor.detail.notes { Term::TRUE } else { Term::FALSE };
+        let notes = Term::truth(actor.detail.notes);
         let first = intentions.list.var_bound();
         let result = [Term::Var(first), Term::Var(first + 1)];
         let given = [selection, notes, stages.clone(), intentions.list.clone()];

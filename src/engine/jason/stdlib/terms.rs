@@ -32,7 +32,7 @@ pub(super) const ACTIONS: &[Action] = &[
     action(".rename_apart", 2..=2, copy).with_unknowns(),
     action(".eval", 2..=2, |call| {
         let holds = call.solver.holds(&call.args[1]);
-        call.give(0, if holds { Term::TRUE } else { Term::FALSE })
+        call.give(0, Term::truth(holds))
     })
     .with_formula(1),
 ];
