@@ -71,7 +71,7 @@ impl Options {
         Self { seed, ..self }
     }
 
-    /// Narrows the search of a Jason program by one more assumption.
+    /// Narrows the search by one more assumption.
     pub fn assume(mut self, assumption: Assumption) -> Self {
         self.assumed.push(assumption);
         self

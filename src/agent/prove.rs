@@ -1,5 +1,6 @@
 //! Proofs: from a property's text to a verdict that has been checked.
 
+use std::collections::BTreeSet;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
@@ -142,7 +143,7 @@ impl Agent {
         let sought = Prover { method, wants_advice: true, ..prover }.seek(&claim.sought)?;
         let mut limit = sought.limit.filter(|_| sought.run.is_none());
         let assumptions = match sought.run {
-            Some(_) => Assumption::ALL.into_iter().filter(|assumption| setup.assumed.contains(assumption)).collect(),
+            Some(_) => BTreeSet::from_iter(setup.assumed.iter().copied()).into_iter().collect(),
             None => setup.coverage.assumptions(),
         };
         if sought.run.is_none() && limit.is_none() && assumptions.contains(&Assumption::PatientTimers) {

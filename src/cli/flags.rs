@@ -30,9 +30,9 @@ pub(super) struct Flags {
     /// The seed of a run's random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// What the search of a Jason program may take for granted; repeat it for several
-    #[arg(long, value_enum, value_name = "WHAT", value_delimiter = ',')]
-    assume: Vec<AssumptionName>,
+    /// What a search may take for granted: patient-timers, seed, instant-actions or backlog=N; repeat it for several
+    #[arg(long, value_name = "WHAT", value_delimiter = ',', value_parser = assumption)]
+    assume: Vec<Assumption>,
     /// Keep to the runs of at most N actions
     #[arg(long, value_name = "N")]
     max_actions: Option<usize>,
@@ -73,14 +73,13 @@ enum SelectName {
     Jason,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum AssumptionName {
-    /// A timer rings only when no agent can move, soonest first
-    PatientTimers,
-    /// The only random numbers are those of the seed, and the clock is a logical one
-    Seed,
-    /// An action has ended by its agent's next cycle
-    InstantActions,
+fn assumption(text: &str) -> Result<Assumption, String> {
+    match Assumption::named(text) {
+        Some(Assumption::Open) => Err("this one comes with `--open`".into()),
+        Some(assumption) => Ok(assumption),
+        None if text.starts_with("backlog") => Err("expected a bound from 1 up, as in backlog=3".into()),
+        None => Err("expected patient-timers, seed, instant-actions or backlog=N".into()),
+    }
 }
 
 pub(super) fn positive(text: &str) -> Result<usize, String> {
@@ -143,11 +142,7 @@ impl Flags {
                 SelectName::Jason => Select::Jason,
             }),
             seed: self.seed,
-            assumed: Vec::from_iter(self.assume.iter().map(|assumption| match assumption {
-                AssumptionName::PatientTimers => Assumption::PatientTimers,
-                AssumptionName::Seed => Assumption::Seed,
-                AssumptionName::InstantActions => Assumption::InstantActions,
-            })),
+            assumed: self.assume.clone(),
             max_actions: self.max_actions,
             limit: self.limit,
             max_states: self.max_states,

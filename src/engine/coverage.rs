@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use crate::base::budget::Limit;
 use crate::term::{Symbol, Term};
 
-/// What a search of a Jason program may take for granted. docs/proving.md says what each leaves out.
+/// What a search may take for granted. docs/proving.md says what each leaves out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Assumption {
@@ -20,35 +20,47 @@ pub enum Assumption {
     Seed,
     /// An action has ended by its agent's next cycle. It comes with [`Select::Jason`](crate::Select::Jason).
     InstantActions,
+    /// The world does nothing by itself while some agent has this many events, messages and intentions together.
+    Backlog(usize),
+    /// The world that was inferred from the program is all that can happen.
+    Open,
 }
 
 impl Assumption {
-    pub(crate) const ALL: [Self; 3] = [Self::PatientTimers, Self::Seed, Self::InstantActions];
+    /// Those whose name says all.
+    const PLAIN: [Self; 4] = [Self::PatientTimers, Self::Seed, Self::InstantActions, Self::Open];
 
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::PatientTimers => "patient-timers",
-            Self::Seed => "seed",
-            Self::InstantActions => "instant-actions",
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        match name.strip_prefix("backlog=") {
+            Some(bound) => bound.parse().ok().filter(|bound| *bound > 0).map(Self::Backlog),
+            None => Self::PLAIN.into_iter().find(|assumption| assumption.to_string() == name),
         }
     }
 
-    pub(crate) fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|assumption| assumption.name() == name)
+    /// A search has at most one of each kind.
+    fn bit(self) -> u8 {
+        1 << Self::PLAIN.iter().position(|plain| *plain == self).unwrap_or(Self::PLAIN.len())
     }
 }
 
 impl std::fmt::Display for Assumption {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(self.name())
+        match self {
+            Self::PatientTimers => f.write_str("patient-timers"),
+            Self::Seed => f.write_str("seed"),
+            Self::InstantActions => f.write_str("instant-actions"),
+            Self::Backlog(bound) => write!(f, "backlog={bound}"),
+            Self::Open => f.write_str("open"),
+        }
     }
 }
 
 /// All threads of a search write here. What they write does not depend on their order.
 #[derive(Default)]
 pub(crate) struct Coverage {
-    /// A bit for each assumption that has kept something from the search.
-    relied_on: AtomicU8,
+    /// The assumptions that have kept something from the search, and a bit for each.
+    relied_on: Mutex<BTreeSet<Assumption>>,
+    bits: AtomicU8,
     gap: Mutex<Option<String>>,
     unforeseen: Mutex<BTreeSet<Term>>,
     /// The agents that a search would like to swap, each with whether a step has told it from the others.
@@ -58,16 +70,17 @@ pub(crate) struct Coverage {
 impl Coverage {
     pub fn rely_on(&self, assumption: Assumption) {
         if !self.relies_on(assumption) {
-            self.relied_on.fetch_or(1 << assumption as u8, Relaxed);
+            self.relied_on.lock().insert(assumption);
+            self.bits.fetch_or(assumption.bit(), Relaxed);
         }
     }
 
     pub fn relies_on(&self, assumption: Assumption) -> bool {
-        self.relied_on.load(Relaxed) & 1 << assumption as u8 != 0
+        self.bits.load(Relaxed) & assumption.bit() != 0
     }
 
     pub fn assumptions(&self) -> Vec<Assumption> {
-        Assumption::ALL.into_iter().filter(|&assumption| self.relies_on(assumption)).collect()
+        self.relied_on.lock().iter().copied().collect()
     }
 
     /// Records behaviour that the search does not cover, so that it can prove nothing.

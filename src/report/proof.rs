@@ -21,7 +21,7 @@ pub(crate) fn verdict(proof: &Proof) -> String {
             format!("{}: {limit}, after {states}; the search has come to runs of {depth}", proof.verdict)
         }
         None if proof.witness.is_none() && !proof.assumptions.is_empty() => {
-            let names: Vec<_> = proof.assumptions.iter().map(|assumption| assumption.name()).collect();
+            let names: Vec<_> = proof.assumptions.iter().map(ToString::to_string).collect();
             format!("{} ({states}), assuming {}", proof.verdict, names.join(" and "))
         }
         None => format!("{} ({states})", proof.verdict),

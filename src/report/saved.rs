@@ -26,7 +26,7 @@ pub(crate) fn write(property: &str, proof: &Proof) -> Value {
         "reason": proof.limit.as_ref().map(ToString::to_string),
         "depth": proof.limit.as_ref().map(|_| proof.depth),
         "advice": proof.advice,
-        "assumptions": proof.assumptions.iter().map(|assumption| assumption.name()).collect::<Value>(),
+        "assumptions": proof.assumptions.iter().map(ToString::to_string).collect::<Value>(),
         "witness": proof.witness.as_ref().map(witness),
         "warnings": proof.warnings.iter().map(diagnostic).collect::<Value>(),
     })

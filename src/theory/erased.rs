@@ -36,6 +36,18 @@ impl<T: Theory> Theory for Erased<T> {
         self.0.poss(action, state.get()).map(Self::hide)
     }
 
+    fn poss_for(&self, agent: &str, action: &Term, state: &Opaque) -> Result<Option<Vec<(Term, Opaque)>>> {
+        Ok(self.0.poss_for(agent, action, state.get())?.map(Self::hide))
+    }
+
+    fn percepts(&self, agent: &str, fluent: &Term, state: &Opaque) -> Result<Option<Vec<Term>>> {
+        self.0.percepts(agent, fluent, state.get())
+    }
+
+    fn perceivable(&self) -> Option<Vec<Term>> {
+        self.0.perceivable()
+    }
+
     fn exogenous(&self, state: &Opaque) -> Result<Vec<(Term, Opaque)>> {
         self.0.exogenous(state.get()).map(Self::hide)
     }
@@ -74,6 +86,10 @@ impl<T: Theory> Theory for Erased<T> {
 
     fn perform(&self, action: &Term) -> Result<Option<(Opaque, Vec<Term>)>> {
         Ok(self.0.perform(action)?.map(|(state, events)| (Opaque::new(state), events)))
+    }
+
+    fn perform_for(&self, agent: &str, action: &Term) -> Result<Option<(Opaque, Vec<Term>)>> {
+        Ok(self.0.perform_for(agent, action)?.map(|(state, events)| (Opaque::new(state), events)))
     }
 
     fn wait(&self) -> Result<bool> {

@@ -37,6 +37,7 @@ pub(crate) use watch::Watch;
 ///
 /// [`initial`](Self::initial), [`knows`](Self::knows) and [`poss`](Self::poss) are all that a theory must give.
 /// Each must give the same answers, in the same order, whenever it is asked the same question.
+/// A world in which it matters who acts or who looks also gives [`poss_for`](Self::poss_for) and [`percepts`](Self::percepts).
 pub trait Theory: Send + Sync + 'static {
     /// A situation, progressed: it holds what is known now, and not the history. Search ends when
     /// states repeat, so situations that cannot be told apart should be equal.
@@ -54,6 +55,26 @@ pub trait Theory: Send + Sync + 'static {
     /// An instance stands several times if the world decides among its effects or its sensing results.
     /// The agent does `sense_act` before each cycle; no answer for it means that it changes nothing.
     fn poss(&self, action: &Term, state: &Self::State) -> Result<Vec<(Term, Self::State)>>;
+
+    /// [`poss`](Self::poss) for the agent of this name. `None` says that it makes no difference who acts.
+    #[allow(clippy::type_complexity, reason = "an alias would hide the signature from those who implement it")]
+    fn poss_for(&self, _agent: &str, _action: &Term, _state: &Self::State) -> Result<Option<Vec<(Term, Self::State)>>> {
+        Ok(None)
+    }
+
+    /// The ground instances of `fluent` that the agent of this name perceives, each once. A variable asks for all.
+    ///
+    /// They take the place of what [`knows`](Self::knows) gives. `None` says that every agent perceives just that.
+    fn percepts(&self, _agent: &str, _fluent: &Term, _state: &Self::State) -> Result<Option<Vec<Term>>> {
+        Ok(None)
+    }
+
+    /// A pattern for each of the [`percepts`](Self::percepts), if they are not the [`fluents`](Self::fluents).
+    ///
+    /// The agents are then asked about no other fluent, and may have beliefs of their own by the same names.
+    fn perceivable(&self) -> Option<Vec<Term>> {
+        None
+    }
 
     /// The actions that the world may do by itself, each with the state after it.
     ///
@@ -120,6 +141,11 @@ pub trait Theory: Send + Sync + 'static {
     /// the place of the predicted one, and the external events since the last call. A model gives `None`.
     fn perform(&self, _action: &Term) -> Result<Option<(Self::State, Vec<Term>)>> {
         Ok(None)
+    }
+
+    /// [`perform`](Self::perform) for the agent of this name. A run calls it for each action but `sense_act`.
+    fn perform_for(&self, _agent: &str, action: &Term) -> Result<Option<(Self::State, Vec<Term>)>> {
+        self.perform(action)
     }
 
     /// For a live environment: true if it may yet change by itself, so that an idle agent should go on sensing.
