@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Language;
 use crate::base::diagnostic::{Diagnostic, near_miss};
 use crate::engine::native::index::parts;
 use crate::syntax::Scope;
@@ -34,6 +35,8 @@ fn steps(program: &Program) -> impl Iterator<Item = (&Term, &Scope)> {
 /// Undeclared actions, and where the program and the theory speak of the same thing.
 pub(crate) fn against_world(program: &Program, world: &World) -> Vec<Diagnostic> {
     let mut found = undeclared_actions(steps(program), world);
+    // In Jason's dialect, a belief and a percept of one predicate are told apart by their sources.
+    let is_taken = |literal: &Term| world.is_theory_fluent(literal) && (world.agent.is_some() || !world.has_percepts());
     let updated =
         steps(program).filter_map(
             |(step, scope)| if let Step::Update(belief) = Step::of(step) { Some((belief, scope)) } else { None },
@@ -41,7 +44,7 @@ pub(crate) fn against_world(program: &Program, world: &World) -> Vec<Diagnostic>
     let own_actions = program.actions.iter().filter(|action| !world.is_theory_action(action.head.key()));
     let effects =
         own_actions.flat_map(|action| action.adds.iter().chain(&action.deletes).map(|belief| (belief, &action.scope)));
-    found.extend(updated.chain(effects).filter(|(belief, _)| world.is_theory_fluent(belief)).map(|(belief, scope)| {
+    found.extend(updated.chain(effects).filter(|(belief, _)| is_taken(belief)).map(|(belief, scope)| {
         Diagnostic::error(format!("`{}` belongs to the theory, so only the theory's actions change it", belief.key()))
             .at(scope.locate(belief))
             .help("do an action that causes it, or give the agent's own note another name")
@@ -49,15 +52,41 @@ pub(crate) fn against_world(program: &Program, world: &World) -> Vec<Diagnostic>
     let literals = (program.beliefs.iter().map(|belief| (&belief.term, &belief.scope)))
         .chain(program.rules.iter().map(|rule| (&rule.head, &rule.scope)));
     let actions = program.actions.iter().filter(|action| world.is_theory_action(action.head.key()));
-    let replaced = literals
-        .filter(|(literal, _)| world.is_theory_fluent(literal))
-        .chain(actions.map(|action| (&action.head, &action.scope)));
+    let replaced =
+        literals.filter(|(literal, _)| is_taken(literal)).chain(actions.map(|action| (&action.head, &action.scope)));
     let mut seen = FxHashSet::default();
     found.extend(replaced.filter(|(term, _)| seen.insert(term.key())).map(|(term, scope)| {
         Diagnostic::warning("replaced", format!("the theory's `{}` replaces the program's", term.key()))
             .at(scope.span.clone())
     }));
     found
+}
+
+/// The free messages that no agent could take.
+pub(super) fn free_messages(language: &dyn Language, world: &World) -> Option<Diagnostic> {
+    let names: Vec<_> = language.agents().into_iter().chain(world.agent).collect();
+    let creates = |(term, _): &(Term, _)| matches!(term.name(), Some(".create_agent" | ".clone"));
+    let may_be_born = language.scopes().iter().flat_map(|scope| &scope.mentions).any(creates);
+    world.arrivals().find_map(|(arrival, place)| {
+        let [receiver, force, _] = arrival.args() else { return None };
+        let error = match receiver {
+            _ if names.contains(&sym::WORLD) => {
+                Diagnostic::error("`world` is the sender of free messages").help("give the agent another name")
+            }
+            _ if world.agent.is_some() && force.name() == Some("unachieve") => {
+                Diagnostic::error("only Jason's dialect can drop a goal on request")
+            }
+            Term::Atom(name) if may_be_born || names.contains(name) => return None,
+            _ => {
+                let names: Vec<_> = names.iter().take(8).map(|name| format!("`{name}`")).collect();
+                Diagnostic::error(format!("there is no agent `{receiver}` to send to")).help(format!(
+                    "an agent is named after its file or in its project; here there is {}",
+                    names.join(", ")
+                ))
+            }
+        };
+        Some(error.at(place.clone()))
+    })
 }
 
 /// The name and arity that `key` is most likely a slip for.

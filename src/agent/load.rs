@@ -152,6 +152,8 @@ impl Loader {
             }
         };
         let mut world = language.link(theory, self.surroundings, self.prelude.is_some())?;
+        world.agent = (!language.has_agents()).then(|| Symbol::new(&self.program.stem()));
+        found.extend(super::checks::free_messages(&*language, &world));
         language.watches().into_iter().for_each(|(watch, _)| world.watch(watch));
         found.extend(language.prepare(&mut world));
         if self.prelude.is_some() && language.has_agents() {

@@ -54,6 +54,9 @@ pub use translate::Translation;
 /// How many of infinitely many answers or traces are listed, unless the options say.
 const DEFAULT_LIMIT: usize = 10;
 
+/// A run with a limit on its actions is meant to get there, if the world can bring that about.
+const PERSISTENCE_TO_A_LIMIT: usize = 1 << 14;
+
 /// A program, joined to its semantics and its action theory.
 ///
 /// ```
@@ -116,7 +119,8 @@ impl Agent {
     /// Makes one execution in flat memory, and tells `observe` of each event as it happens. `Break` stops the run.
     pub fn run_with(&self, options: &Options, mut observe: impl FnMut(Event) -> ControlFlow<()>) -> Result<Ending> {
         self.explaining(|| {
-            let setup = Setup { purpose: Purpose::Run, ..self.setup(options, Select::Jason) };
+            let mut setup = Setup { purpose: Purpose::Run, ..self.setup(options, Select::Jason) };
+            setup.persistence = options.max_actions.map_or(setup.persistence, |_| PERSISTENCE_TO_A_LIMIT);
             let stepper = &*self.stepper(options.engine, setup)?;
             Runner {
                 stepper,
@@ -162,6 +166,7 @@ impl Agent {
     pub(crate) fn setup(&self, options: &Options, usual: Select) -> Setup {
         let mut world = self.world.clone();
         world.budget = Arc::new(options.budget());
+        world.lists_values = options.no_reduce;
         let (select, seed, assumed) = (options.select.unwrap_or(usual), options.seed, options.assumed.clone());
         Setup { select, seed, assumed, ..Setup::new(world, self.source.stem()) }
     }
@@ -224,6 +229,7 @@ impl Agent {
                     culprit: Some(culprit.clone()),
                 }
             }
+            Error::Undecided(_) => Error::fault("this depends on a free fluent, which has no value here"),
             other => other,
         }
     }

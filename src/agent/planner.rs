@@ -71,7 +71,8 @@ impl Planner {
         definitions.translate(&mut vocabulary, &mut domain)?;
         require_certainty(&domain)?;
         let library = htn::library(&definitions.hierarchy(&mut vocabulary)?);
-        let world = World::new(&library.program, Some(theory::from_domain(domain)?), false)?;
+        let mut world = World::new(&library.program, Some(theory::from_domain(domain)?), false)?;
+        world.lists_values = true;
         Ok(Self { library, world, vocabulary: Arc::new(vocabulary) })
     }
 

@@ -38,6 +38,7 @@ impl Agent {
         let goal = crate::syntax::alp::parse_goal(&Source::new("goal", goal))?;
         let found = self.explaining(|| {
             let mut setup = self.setup(options, Select::Any);
+            setup.world.lists_values = true;
             setup.world.start = start.filter(|_| !self.language.has_agents());
             with_foresight(setup, |setup| {
                 let native = if options.engine == Engine::Prolog { None } else { self.native(Engine::Auto, &setup)? };

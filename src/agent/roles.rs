@@ -196,6 +196,10 @@ impl<'a> Roles<'a> {
         let domain = crate::theory::domain_of(sources).ok().filter(|_| !sources.is_empty());
         let exogenous = domain.map(|domain| domain.exogenous.into_iter().map(|rule| rule.head).collect());
         theory.events().iter().for_each(|event| self.trigger(event));
+        theory.perceivable().iter().flatten().for_each(|percept| self.note(Role::Belief, percept));
+        for (arrival, _) in agent.world.arrivals() {
+            if arrival.args().len() == 3 { self.call(arrival) } else { self.trigger(arrival) }
+        }
         for (role, listed) in
             [(Role::Belief, theory.fluents()), (Role::Action, theory.actions()), (Role::Action, exogenous)]
         {

@@ -11,7 +11,7 @@ use crate::engine::Setup;
 use crate::model::formula::Atom;
 use crate::search::prove::claim::{Claim, split_agent};
 use crate::syntax::Scope;
-use crate::term::{Key, Symbol, Term, literals};
+use crate::term::{Key, Symbol, Term, literals, sym};
 use crate::theory::facts::atom_of;
 
 /// The words of properties that a slip turns into the name of a belief.
@@ -164,7 +164,8 @@ fn keys(agent: &Agent) -> Result<(FxHashSet<Key>, bool)> {
         && let (Some(fluents), Some(actions), Some(axioms)) = (theory.fluents(), theory.actions(), theory.axioms())
     {
         is_complete = true;
-        terms.extend([fluents, actions, theory.events()].concat());
+        terms.extend(world.arrivals().flat_map(|(arrival, _)| [arrival.clone(), Term::Atom(sym::WORLD)]));
+        terms.extend([fluents, actions, theory.events(), theory.perceivable().unwrap_or_default()].concat());
         // Constants and exogenous actions show only in the axioms, and any arity will do for them.
         let listed: FxHashSet<_> = terms.iter().flat_map(Term::subterms).map(|term| term.view().0).collect();
         for word in axioms.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()) {

@@ -4,8 +4,9 @@ use std::path::Path;
 
 use super::budget::Limit;
 use super::diagnostic::Diagnostic;
+use super::opaque::Opaque;
 use super::source::Span;
-use crate::term::Term;
+use crate::term::{Symbol, Term};
 
 /// A result with the library's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -41,6 +42,19 @@ pub enum Error {
     /// A fault of this library, such as a disagreement between its engines.
     #[error("internal error: {0}\nhelp: this is a fault in agentlp, not in your program; please report it")]
     Internal(String),
+    /// The answer depends on a free fluent that has no value yet. A search gives it each, and asks again.
+    #[doc(hidden)]
+    #[error("error: this depends on a free fluent, which has no value here")]
+    Undecided(Undecided),
+}
+
+/// Which values a search must tell apart, and in whose view of the world.
+#[derive(Clone, Debug)]
+pub struct Undecided {
+    /// The set of values that one side has.
+    pub(crate) side: Opaque,
+    /// The agent that asked, if it has a view of its own.
+    pub(crate) asker: Option<Symbol>,
 }
 
 impl Error {

@@ -61,6 +61,7 @@ pub(crate) struct Coverage {
     /// The assumptions that have kept something from the search, and a bit for each.
     relied_on: Mutex<BTreeSet<Assumption>>,
     bits: AtomicU8,
+    world_has_moved: AtomicBool,
     gap: Mutex<Option<String>>,
     unforeseen: Mutex<BTreeSet<Term>>,
     /// The agents that a search would like to swap, each with whether a step has told it from the others.
@@ -81,6 +82,17 @@ impl Coverage {
 
     pub fn assumptions(&self) -> Vec<Assumption> {
         self.relied_on.lock().iter().copied().collect()
+    }
+
+    /// Records that the world could do something by itself.
+    pub fn note_worlds_turn(&self) {
+        if !self.world_has_moved() {
+            self.world_has_moved.store(true, Relaxed);
+        }
+    }
+
+    pub fn world_has_moved(&self) -> bool {
+        self.world_has_moved.load(Relaxed)
     }
 
     /// Records behaviour that the search does not cover, so that it can prove nothing.
@@ -109,6 +121,7 @@ impl Coverage {
     /// The same, for a search whose runs this one would have without these assumptions too.
     pub fn absorb_but(&self, other: &Self, needless: &[Assumption]) {
         other.assumptions().into_iter().filter(|it| !needless.contains(it)).for_each(|it| self.rely_on(it));
+        self.world_has_moved.fetch_or(other.world_has_moved(), Relaxed);
         other.gap.lock().iter().for_each(|why| self.leave_out(why.clone()));
         self.unforeseen.lock().extend(other.unforeseen());
     }

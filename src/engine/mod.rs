@@ -18,6 +18,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
 use crate::base::source::Span;
+use crate::syntax::sit::event_of;
 use crate::term::{Symbol, Term, sym};
 use crate::theory::world::{Situation, Transition, Transitions, World};
 pub use coverage::Assumption;
@@ -100,7 +101,9 @@ pub(crate) struct Step {
     /// The action that shows in traces.
     pub action: Option<Term>,
     pub by_world: bool,
-    /// In a search in Jason's dialect: the agent that took the step.
+    /// True if the free fluents may have changed.
+    pub changes_world: bool,
+    /// In Jason's dialect: the agent that took the step. A run tells that only of an action.
     pub actor: Option<Symbol>,
     /// With [`Detail::messages`]: each `'.send'(To, Performative, Content)` that it sent, one for each receiver.
     pub sent: Vec<Term>,
@@ -128,7 +131,12 @@ pub(crate) struct Notes {
     pub places: Vec<Span>,
     /// Such as an intention that failed.
     pub warnings: Vec<Diagnostic>,
+    /// The views that the step started from, if it has given values to free fluents in them.
+    pub views: Option<Views>,
 }
+
+/// The theory's states in a configuration: the world's own, and then by address the one that each agent last perceived.
+pub(crate) type Views = Vec<(Option<Symbol>, Option<Opaque>)>;
 
 /// What a caller wants on each [`Step`], beyond its action and output.
 #[derive(Clone, Copy, Default)]
@@ -199,6 +207,8 @@ pub(crate) struct Setup {
     /// Beliefs for which an agent may learn a plan, as an earlier search has found.
     pub foreseen: Vec<Term>,
     pub coverage: Arc<Coverage>,
+    /// In a run, a free world leaves agents that have come to rest alone for good once in this many times.
+    pub persistence: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -223,7 +233,19 @@ impl Setup {
     pub fn new(world: World, name: String) -> Self {
         let (watched, watched_contents, assumed, foreseen, coverage) = Default::default();
         let (select, purpose) = (Select::Any, Purpose::Search);
-        Self { world, name, select, watched, watched_contents, seed: 0, purpose, assumed, foreseen, coverage }
+        Self {
+            world,
+            name,
+            select,
+            watched,
+            watched_contents,
+            seed: 0,
+            purpose,
+            assumed,
+            foreseen,
+            coverage,
+            persistence: 32,
+        }
     }
 
     pub fn assumes(&self, assumption: Assumption) -> bool {
@@ -250,7 +272,14 @@ impl Setup {
 
     /// True if every choice is open, and the world's turn depends on the theory's state alone.
     pub fn is_plain(&self) -> bool {
-        self.select == Select::Any && !self.world.declares_sensing()
+        let may_be_held_back = self.world.theory.is_some() && self.backlog().is_some();
+        self.select == Select::Any && !self.world.declares_sensing() && !self.world.is_free() && !may_be_held_back
+    }
+
+    /// The least bound of [`Assumption::Backlog`].
+    #[inline]
+    pub fn backlog(&self) -> Option<usize> {
+        self.assumed.iter().filter_map(|it| if let Assumption::Backlog(bound) = it { Some(*bound) } else { None }).min()
     }
 }
 
@@ -312,6 +341,44 @@ pub(crate) trait Stepper: Any + Send + Sync {
     /// Hears that the world has acted, and may do so again before the agent's turn.
     fn notice_world(&self, _config: &mut Config) {}
 
+    /// Takes in a free event or message. False if nobody is there for it.
+    fn deliver(&self, config: &mut Config, arrival: &Term) -> Result<bool> {
+        let Some(event) = event_of(arrival) else { return Ok(false) };
+        match arrival.args() {
+            [_, force, _] if *force != Term::Atom(sym::SIGNAL) => self.receive(config, &event)?,
+            _ => config.situation.events.push(event),
+        }
+        Ok(true)
+    }
+
+    /// The most events, messages and intentions that one agent has. Those that it is about to drop do not count.
+    fn backlog(&self, config: &Config) -> Result<usize> {
+        let mut settled = config.clone();
+        let others = self.settle(&mut settled, &mut Step::default(), Detail::default())?;
+        let least = others.iter().try_fold(self.agenda(&settled)?.len(), |least, (_, other)| {
+            self.agenda(other).map(|agenda| agenda.len().min(least))
+        });
+        Ok(least?.max(config.situation.events.len()))
+    }
+
+    /// True if a change of what is known may give work to an agent that has none.
+    fn reacts(&self, _config: &Config) -> bool {
+        self.setup().world.watches().next().is_some()
+    }
+
+    /// True if the agents have nothing to do but to perceive, where that is a move of its own.
+    fn only_perceives(&self, _config: &Config) -> bool {
+        false
+    }
+
+    fn views(&self, config: &Config) -> Views {
+        vec![(None, config.situation.state.clone())]
+    }
+
+    fn set_views(&self, config: &mut Config, mut views: Views) {
+        config.situation.state = views.swap_remove(0).1;
+    }
+
     /// Every move of the agent that the selection rule allows, with every outcome of its action.
     /// A move does at most one action, and as a rule gives the turn to the world.
     fn moves(&self, config: &Config, detail: Detail) -> Result<Edges>;
@@ -327,6 +394,11 @@ pub(crate) trait Stepper: Any + Send + Sync {
     /// True if an intention has been dropped unfinished.
     fn has_failed(&self, _config: &Config) -> Result<bool> {
         Ok(false)
+    }
+
+    /// True if the agents have been stopped, so that nothing can wake them.
+    fn has_stopped(&self, _config: &Config) -> bool {
+        false
     }
 
     /// True while a timer runs.

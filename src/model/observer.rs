@@ -66,6 +66,24 @@ impl<'a> Observer<'a> {
         latest: Latest,
         detail: Detail,
     ) -> Result<Vec<Observation>> {
+        if !stepper.world().has_free_fluents() {
+            return self.observe_decided(stepper, config, latest, detail);
+        }
+        let mut all = Vec::new();
+        stepper.each_case(config, |case, _| {
+            self.observe_decided(stepper, case.clone(), latest, detail).map(|observations| all.extend(observations))
+        })?;
+        Ok(all)
+    }
+
+    /// The same, where the free fluents that the property asks about have values.
+    fn observe_decided(
+        &self,
+        stepper: &dyn Stepper,
+        config: Config,
+        latest: Latest,
+        detail: Detail,
+    ) -> Result<Vec<Observation>> {
         let detail = Detail { messages: self.latest.sees_messages(), ..detail };
         let is_momentary = self.latest.after_moment(latest).is_some();
         let cases = stepper.cases(&config, &mut self.used_atoms().filter_map(|(_, atom)| atom.question()))?;
@@ -99,8 +117,10 @@ impl<'a> Observer<'a> {
     ) -> Result<Option<Label>> {
         let mut observed =
             Observation { label: 0, config, is_momentary: false, edges: None, detail: Detail::default() };
-        let splits = self.read(stepper, &mut observed, latest, &given)?;
-        Ok(splits.is_empty().then_some(observed.label))
+        match self.read(stepper, &mut observed, latest, &given) {
+            Err(Error::Undecided(_)) => Ok(None),
+            splits => Ok(splits?.is_empty().then_some(observed.label)),
+        }
     }
 
     /// Writes the label, unless a proposition splits the world. It then gives the parts.

@@ -32,14 +32,22 @@ pub(crate) fn verdict(proof: &Proof) -> String {
 pub(crate) fn witness(witness: &Witness) -> Vec<String> {
     let mut lines = vec![format!("run: {}", actions(&witness.actions()))];
     lines.extend(witness.loop_start.map(|_| format!("then for ever: {}", actions(&witness.loop_actions()))));
+    let first_values = witness.start.free.as_deref().filter(|values| !values.is_empty());
+    lines.extend(first_values.map(|values| format!("true at first: {}", actions(values))));
     let header = ["", "step", "place", "intention", "known"].map(String::from);
-    let rows: Vec<_> =
-        [header].into_iter().chain((1..).zip(&witness.steps).map(|(number, step)| row(number, step))).collect();
+    // A world that acts has a turn after each step, and as a rule does nothing with it.
+    let (before, within) = witness.steps.split_at(witness.loop_start.unwrap_or(witness.steps.len()));
+    let is_shown = |step: &&Moment| !step.is_idle();
+    let mut steps: Vec<_> = before.iter().filter(is_shown).collect();
+    let loop_start = witness.loop_start.map(|_| steps.len());
+    steps.extend(within.iter().filter(is_shown));
+    steps.extend(within.first().filter(|_| loop_start == Some(steps.len())));
+    let rows: Vec<_> = [header].into_iter().chain((1..).zip(steps).map(|(number, step)| row(number, step))).collect();
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count().min(WIDTH)).max().unwrap_or_default();
     let widths = [0, 1, 2, 3].map(width);
     lines.extend((rows.len() > 1).then(String::new));
     for (position, [number, step, place, intention, known]) in rows.iter().enumerate().filter(|_| rows.len() > 1) {
-        lines.extend((witness.loop_start.map(|start| start + 1) == Some(position)).then(|| "the loop:".into()));
+        lines.extend((loop_start.map(|start| start + 1) == Some(position)).then(|| "the loop:".into()));
         let [a, b, c, d] = widths;
         lines.push(format!("  {number:>a$}  {step:b$}  {place:c$}  {intention:d$}  {known}").trim_end().to_owned());
     }

@@ -36,7 +36,7 @@ fn witness(witness: &Witness) -> Value {
     let script = &witness.script;
     let step = |moment: &Moment| {
         let cue = Cue::of(moment);
-        json!({
+        let step = json!({
             "action": cue.action,
             "by_world": moment.by_world,
             "intention": moment.intention,
@@ -46,16 +46,22 @@ fn witness(witness: &Witness) -> Value {
             "learned": cue.learned,
             "forgotten": cue.forgotten,
             "agenda": cue.agenda,
-        })
+        });
+        with_values(step, &cue)
     };
     json!({
         "actions": terms(&witness.actions()),
         "loop": terms(&witness.loop_actions()),
         "loop_start": witness.loop_start,
         "outcome": witness.outcome.map(|outcome| outcome.to_string()),
-        "start": { "learned": script.start.learned, "agenda": script.start.agenda },
+        "start": with_values(json!({ "learned": script.start.learned, "agenda": script.start.agenda }), &script.start),
         "steps": witness.steps.iter().map(step).collect::<Value>(),
     })
+}
+
+fn with_values(mut state: Value, cue: &Cue) -> Value {
+    cue.free.iter().for_each(|values| state["free"] = json!(values));
+    state
 }
 
 #[derive(Deserialize)]

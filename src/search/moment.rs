@@ -14,7 +14,7 @@ use crate::term::Term;
 pub struct Moment {
     /// The action, if the step does one that shows in traces.
     pub action: Option<Term>,
-    /// True if the world took the step, by an exogenous action or in answer to sensing.
+    /// True if the world took the step: an exogenous action, a free change, event or message, or an answer to sensing.
     pub by_world: bool,
     /// The intention that moved, in a few words.
     pub intention: Option<String>,
@@ -40,11 +40,14 @@ pub struct Moment {
 pub(crate) struct Snapshot {
     pub known: Vec<Term>,
     pub agenda: Vec<Vec<Level>>,
+    /// The free fluents that are true, if the theory has any.
+    pub free: Option<Vec<Term>>,
 }
 
 impl Snapshot {
     pub fn of(stepper: &dyn Stepper, config: &Config) -> Result<Self> {
-        Ok(Self { known: stepper.known(config)?, agenda: stepper.agenda(config)? })
+        let free = stepper.world().free_values(config.situation.state.as_ref());
+        Ok(Self { known: stepper.known(config)?, agenda: stepper.agenda(config)?, free })
     }
 
     /// The innermost level of a desire or an intention that `before` lacks. It tells one silent step from another.
@@ -64,7 +67,8 @@ impl Moment {
             let those: FxHashSet<_> = those.iter().collect();
             these.iter().filter(|fact| !those.contains(fact)).cloned().collect()
         };
-        let notes = step.notes.map(|notes| *notes).unwrap_or_default();
+        let mut notes = step.notes.map(|notes| *notes).unwrap_or_default();
+        notes.rules.extend((step.changes_world && before.free != after.free).then(|| "change".into()));
         Self {
             action: step.action,
             by_world: step.by_world,
@@ -83,6 +87,6 @@ impl Moment {
     /// True for a turn of the world in which nothing happened.
     pub(crate) fn is_idle(&self) -> bool {
         let is_quiet = self.learned.is_empty() && self.forgotten.is_empty() && self.warnings.is_empty();
-        self.by_world && self.action.is_none() && self.news.is_none() && is_quiet
+        self.by_world && self.action.is_none() && self.news.is_none() && self.intention.is_none() && is_quiet
     }
 }

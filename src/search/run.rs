@@ -75,6 +75,7 @@ impl Runner<'_> {
         let mut initial = stepper.initial()?;
         let mut config = initial.swap_remove(chooser.index(initial.len()));
         drop(initial);
+        stepper.world().draw(&mut config.situation, &mut chooser.0);
         let mut snapshot = if self.verbose { Some(Snapshot::of(stepper, &config)?) } else { None };
         let mut finder =
             Some(LoopFinder { saved: config.clone(), dice: chooser.0.get_seed(), next_save: 8, was_heard: false });
@@ -87,7 +88,8 @@ impl Runner<'_> {
                     return Err(Limit::Actions(actions).into());
                 }
                 actions += 1;
-                stepper.world().commit(action, before, &mut config.situation)?;
+                let agent = step.actor.or(stepper.world().agent).filter(|_| !step.by_world);
+                stepper.world().commit(agent, action, before, &mut config.situation)?;
             }
             *steps += 1;
             if steps.is_multiple_of(256) {

@@ -9,6 +9,11 @@ use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::term::{Key, Term, sym};
 
+const KEYWORDS: [&str; 7] = ["poss", "initially", "actually", "exogenous", "event", "percept", "free"];
+
+/// The performatives of a free message. The others need a sender that can answer or be answered.
+const PERFORMATIVES: [&str; 5] = ["tell", "untell", "signal", "achieve", "unachieve"];
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Domain {
     pub facts: Vec<Sentence>,
@@ -22,6 +27,12 @@ pub(crate) struct Domain {
     pub initially: Vec<Initially>,
     pub actually: Vec<Actually>,
     pub events: Vec<Term>,
+    /// `percept head if body.`
+    pub percepts: Vec<Rule>,
+    /// `free quantity fluents : over : each.`
+    pub free: Vec<Initially>,
+    /// `free event head : body.` or `free head : body.`, where the head is a `.send`.
+    pub arrivals: Vec<Rule>,
     /// Declared predicates, with the values that each argument may take.
     pub signatures: Vec<(Key, Vec<Vec<Term>>)>,
     /// What reading it noticed.
@@ -119,6 +130,12 @@ impl Domain {
         Parser::new(source, Family::AgentSpeak).sentences(|parser| self.sentence(parser))
     }
 
+    /// The patterns of the events that the world may bring, by a message too.
+    pub fn all_events(&self) -> Vec<Term> {
+        let of_arrival = |arrival: &Rule| event_of(&arrival.head);
+        self.events.iter().cloned().chain(self.arrivals.iter().filter_map(of_arrival)).collect()
+    }
+
     fn sentence(&mut self, parser: &mut Parser) -> Parsed<()> {
         if keyword(parser, "poss") {
             self.preconditions.extend(conditional_actions(parser)?);
@@ -131,10 +148,37 @@ impl Domain {
             self.actually.push(Actually { literals, world: 0, scope: parser.full_stop()? });
         } else if keyword(parser, "event") {
             self.events.push(event(parser)?);
+        } else if keyword(parser, "percept") {
+            let heads = parser.separated(",", |parser| parser.literal("a percept"))?;
+            self.percepts.extend(conditional(heads, "percept literal", parser)?);
+        } else if keyword(parser, "free") {
+            self.free_sentence(parser)?;
         } else {
             let head = atom(parser, "a fact, a rule, an action or a keyword such as `poss`")?;
             return self.after_head(head, parser);
         }
+        Ok(())
+    }
+
+    fn free_sentence(&mut self, parser: &mut Parser) -> Parsed<()> {
+        let is_event = parser.at("event") && matches!(parser.text_of(&parser.after(&parser.token)), "+" | "-");
+        if is_event || parser.at(".send") {
+            let heads = if is_event && parser.eat("event") {
+                parser.separated(",", trigger)
+            } else {
+                parser.separated(",", message)
+            }?;
+            let body = condition_after(parser, ":")?;
+            self.arrivals.extend(rules(heads, &body, &parser.full_stop()?));
+            return Ok(());
+        }
+        let words = [("oneof", Quantity::One), ("some", Quantity::AtLeastOne)];
+        let mut statement = statement(parser, &words, Quantity::Unknown)?;
+        if statement.quantity == Quantity::One && statement.formulas.contains(&Term::TRUE) {
+            statement.quantity = Quantity::AtMostOne;
+            statement.formulas.retain(|formula| *formula != Term::TRUE);
+        }
+        self.free.push(statement);
         Ok(())
     }
 
@@ -158,10 +202,8 @@ impl Domain {
             let body = parser.term()?;
             self.rules.push(Rule { head, body, scope: parser.full_stop()? });
         } else {
-            let slips = [
-                near_miss(parser.text(), ["causes", "senses"]),
-                near_miss(head.name().unwrap_or_default(), ["poss", "initially", "actually", "exogenous", "event"]),
-            ];
+            let slips =
+                [near_miss(parser.text(), ["causes", "senses"]), near_miss(head.name().unwrap_or_default(), KEYWORDS)];
             let scope = parser.full_stop().map_err(|error| match slips.into_iter().flatten().next() {
                 Some(word) => error.help(format!("did you mean `{word}`?")),
                 None => error,
@@ -199,12 +241,20 @@ fn condition_after(parser: &mut Parser, word: &str) -> Parsed<Term> {
 
 fn conditional_actions(parser: &mut Parser) -> Parsed<Vec<Rule>> {
     let heads = parser.separated(",", |parser| atom(parser, "an action"))?;
+    conditional(heads, "poss action", parser)
+}
+
+/// The rest of a sentence that starts like `opening`.
+fn conditional(heads: Vec<Term>, opening: &str, parser: &mut Parser) -> Parsed<Vec<Rule>> {
     if parser.at(":") || parser.at(":-") {
-        return Err(parser.expected("`if` or `.`").help("write `poss action if condition.`"));
+        return Err(parser.expected("`if` or `.`").help(format!("write `{opening} if condition.`")));
     }
     let body = condition_after(parser, "if")?;
-    let scope = parser.full_stop()?;
-    Ok(heads.into_iter().map(|head| Rule { head, body: body.clone(), scope: scope.clone() }).collect())
+    Ok(rules(heads, &body, &parser.full_stop()?))
+}
+
+fn rules(heads: Vec<Term>, body: &Term, scope: &Scope) -> Vec<Rule> {
+    heads.into_iter().map(|head| Rule { head, body: body.clone(), scope: scope.clone() }).collect()
 }
 
 /// `a, b or c`: the comma binds tighter.
@@ -238,7 +288,12 @@ fn effect(parser: &mut Parser) -> Parsed<Effect> {
 
 fn initially(parser: &mut Parser) -> Parsed<Initially> {
     let words = [("oneof", Quantity::One), ("some", Quantity::AtLeastOne), ("unknown", Quantity::Unknown)];
-    let quantity = words.into_iter().find(|(word, _)| keyword(parser, word)).map_or(Quantity::All, |(_, how)| how);
+    statement(parser, &words, Quantity::All)
+}
+
+/// Its quantity is `usual`, unless one of `words` stands first.
+fn statement(parser: &mut Parser, words: &[(&str, Quantity)], usual: Quantity) -> Parsed<Initially> {
+    let quantity = words.iter().find(|(word, _)| keyword(parser, word)).map_or(usual, |(_, how)| *how);
     let formulas = parser.separated(",", |parser| parser.term())?;
     let (over, each) = (condition_after(parser, ":")?, condition_after(parser, ":")?);
     Ok(Initially { quantity, formulas, over, each, scope: parser.full_stop()? })
@@ -253,17 +308,61 @@ pub(crate) fn parse_event(text: &str) -> Parsed<Term> {
 }
 
 fn event(parser: &mut Parser) -> Parsed<Term> {
+    let (event, scope) = (trigger(parser)?, parser.full_stop()?);
+    let problem = |what: &str| Diagnostic::error(format!("this event {what}")).at(scope.locate(subject_of(&event)));
+    if !event.is_ground() {
+        return Err(problem("has a variable").help("an external event is ground"));
+    }
+    let subject = subject_of(&event).literal_evaluated().map_err(|_| problem("has arithmetic with no value"))?;
+    Ok(with_subject(&event, subject))
+}
+
+fn trigger(parser: &mut Parser) -> Parsed<Term> {
     let Some(sign) = [sym::PLUS, sym::MINUS].into_iter().find(|sign| parser.eat(sign.name())) else {
         return Err(parser.expected("`+` or `-`").help("an event is written as a trigger: `event +!goal.`"));
     };
     let kind =
         [sym::ACHIEVE, sym::TEST].into_iter().find(|kind| parser.token.kind == Kind::Sign && parser.eat(kind.name()));
     let literal = parser.literal("a goal or a belief")?;
-    let scope = parser.full_stop()?;
-    let problem = |what: &str| Diagnostic::error(format!("this event {what}")).at(scope.locate(&literal));
-    if !literal.is_ground() {
-        return Err(problem("has a variable").help("an external event is ground"));
-    }
-    let literal = literal.literal_evaluated().map_err(|_| problem("has arithmetic with no value"))?;
     Ok(Term::compound(sign, [kind.into_iter().fold(literal, |literal, kind| Term::compound(kind, [literal]))]))
+}
+
+fn message(parser: &mut Parser) -> Parsed<Term> {
+    let start = parser.token.range.start;
+    let message = parser.literal("a message")?;
+    let error = |message: String| Diagnostic::error(message).at(parser.span_from(start));
+    match message.named() {
+        (".send", [_, force, _]) if force.name().is_some_and(|name| PERFORMATIVES.contains(&name)) => Ok(message),
+        (".send", [_, _, _]) => Err(error("the world cannot send this".into())
+            .help(format!("its performatives are {}", PERFORMATIVES.join(", ")))),
+        _ => Err(error("this is not a message".into()).help("write `free .send(receiver, tell, content).`")),
+    }
+}
+
+/// A free event itself, or the one that a free message raises.
+pub(crate) fn event_of(arrival: &Term) -> Option<Term> {
+    let [_, force, content] = arrival.args() else { return Some(arrival.clone()) };
+    match force.name()? {
+        "tell" | "signal" => Some(Term::compound(sym::PLUS, [content.clone()])),
+        "untell" => Some(Term::compound(sym::MINUS, [content.clone()])),
+        "achieve" => Some(Term::compound(sym::PLUS, [Term::compound(sym::ACHIEVE, [content.clone()])])),
+        _ => None,
+    }
+}
+
+/// The goal or the belief of an event, or the content of a message.
+pub(crate) fn subject_of(arrival: &Term) -> &Term {
+    match arrival.args() {
+        [_, _, content] => content,
+        [inner] if matches!(inner.view(), (sym::ACHIEVE | sym::TEST, [_])) => &inner.args()[0],
+        arguments => &arguments[0],
+    }
+}
+
+/// The same event, for another goal or belief.
+pub(crate) fn with_subject(event: &Term, subject: Term) -> Term {
+    event.map_args(|inner| match inner.view() {
+        (kind @ (sym::ACHIEVE | sym::TEST), [_]) => Term::compound(kind, [subject.clone()]),
+        _ => subject.clone(),
+    })
 }

@@ -6,7 +6,7 @@ use super::link::Chance;
 use super::moves::{Move, Scene};
 use super::parts::{NativeSystem, Seat, Shared};
 use super::phase::Part;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::opaque::Opaque;
 use crate::engine::jason::agenda::Id;
 use crate::engine::jason::footprint::Footprint;
@@ -112,7 +112,7 @@ impl NativeSystem {
         self.try_move(scene, chosen)
     }
 
-    /// The answer of one agent to each question; `None` if chance has a say in one. Each has its footprint.
+    /// The answer of one agent to each question; `None` if chance or a free fluent has a say in one. Each has its footprint.
     pub fn local_answers<'q>(
         &self,
         Locality { me, seat, shared, situation, .. }: Locality,
@@ -124,9 +124,12 @@ impl NativeSystem {
             let mut ways = Vec::new();
             let footprint = each_way(&self.runtime.setup, (&unknowns, &|_| {}), |inquiry| {
                 self.answer(&config, question, Some(me), inquiry).map(|answer| ways.push(answer))
-            })?;
-            let [answer] = ways[..] else { return Ok(None) };
-            answers.push((answer, footprint));
+            });
+            match (footprint, &ways[..]) {
+                (Ok(footprint), [answer]) => answers.push((*answer, footprint)),
+                (Ok(_) | Err(Error::Undecided(_)), _) => return Ok(None),
+                (Err(error), _) => return Err(error),
+            }
         }
         Ok(Some(answers))
     }

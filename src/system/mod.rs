@@ -4,6 +4,7 @@
 //! `moves.rs` has the stages of their cycles, the deliveries and the timers.
 
 mod agents;
+mod free;
 mod inquiry;
 mod intervals;
 mod link;

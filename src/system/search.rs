@@ -13,7 +13,7 @@ use crate::base::opaque::Opaque;
 use crate::engine::jason::agenda::{Agenda, State, Task};
 use crate::engine::jason::cycle::{Circumstance, Reasoner};
 use crate::engine::jason::port::Address;
-use crate::engine::{Assumption, Config, Detail, Edges, Select, Turn};
+use crate::engine::{Assumption, Config, Detail, Edges, Select, Stepper, Turn};
 use crate::term::Symbol;
 use crate::term::jason::unknown::Terms;
 use crate::theory::world::Situation;
@@ -97,6 +97,29 @@ impl<R: Reasoner> System<R> {
 
     /// Adds an edge for each way in which `work` can go, unless it gives false.
     pub(super) fn each_outcome(
+        &self,
+        config: &Config,
+        detail: Detail,
+        edges: &mut Edges,
+        mut work: impl FnMut(&mut Scene<R>) -> Result<bool>,
+    ) -> Result<()> {
+        if !self.runtime.setup.world.has_free_fluents() {
+            return self.each_way_of(config, detail, edges, work);
+        }
+        // No percept has a say in whether a part of a cycle can be taken, so each move splits for itself.
+        let stepper: &dyn Stepper = self;
+        stepper.each_case(config.clone(), |case, is_part| {
+            let mut own = Edges::new();
+            self.each_way_of(case, detail, &mut own, &mut work)?;
+            for (step, _) in own.iter_mut().filter(|_| is_part && detail.notes) {
+                step.notes().views = Some(stepper.views(case));
+            }
+            edges.append(&mut own);
+            Ok(())
+        })
+    }
+
+    fn each_way_of(
         &self,
         config: &Config,
         detail: Detail,

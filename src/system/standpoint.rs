@@ -3,11 +3,13 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
 use crate::engine::{Config, Stepper, Turn};
 use crate::syntax::asl::Program;
-use crate::term::{Term, sym};
+use crate::term::{Symbol, Term, sym};
 use crate::theory::world::{Situation, Transitions, World};
 use crate::theory::{Theory, erase};
 
@@ -49,6 +51,20 @@ impl Agents {
         if *is_informed { self.0.informed(config.clone()) } else { config.clone() }
     }
 
+    /// The ways in which some agent can act.
+    fn by_anyone(
+        &self,
+        state: &Standpoint,
+        ways: impl Fn(Option<Symbol>) -> Result<Transitions>,
+    ) -> Result<Transitions> {
+        let names = self.0.views(&state.config).into_iter().filter_map(|(name, _)| name.filter(|it| *it != sym::NONE));
+        let mut found = IndexSet::new();
+        for name in names.take(if self.0.world().minds_names() { usize::MAX } else { 1 }) {
+            found.extend(ways(Some(name))?);
+        }
+        Ok(found.into_iter().collect())
+    }
+
     fn after(&self, ways: Transitions, before: &Standpoint) -> Result<Vec<(Term, Standpoint)>> {
         let mut found = Vec::new();
         for way in ways {
@@ -79,11 +95,15 @@ impl Theory for Agents {
             for own in world.own_actions() {
                 found.extend(self.poss(&own, state)?);
             }
-            found.extend(self.after(world.possible_in_theory(situation)?, state)?);
+            found
+                .extend(self.after(self.by_anyone(state, |agent| world.possible_in_theory(agent, situation))?, state)?);
             return Ok(found);
         }
-        if *action == Term::Atom(sym::SENSE_ACT) || !world.is_own_action(action.key()) {
-            return self.after(world.transitions(situation, action)?, state);
+        if *action == Term::Atom(sym::SENSE_ACT) {
+            return self.after(world.sensing(situation)?, state);
+        }
+        if !world.is_own_action(action.key()) {
+            return self.after(self.by_anyone(state, |agent| world.transitions_for(agent, situation, action))?, state);
         }
         let done = self.0.perform(&self.asked(state), action)?.into_iter();
         Ok(done.filter_map(|(step, config)| Some((step.action?, Standpoint { config, is_informed: true }))).collect())

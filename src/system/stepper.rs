@@ -1,15 +1,19 @@
 //! A system of Jason agents as one graph of configurations.
 
+use std::sync::Arc;
+
 use super::agents::{Agent, Population, System};
 use super::moves::Move;
 use super::phase::Part;
-use super::society::Society;
+use super::society::{Member, Society};
 use crate::base::error::{Error, Result};
 use crate::base::opaque::Opaque;
 use crate::engine::jason::cycle::{Circumstance, Reasoner};
-use crate::engine::jason::port::Alarm;
-use crate::engine::{Attitude, Chooser, Config, Detail, Edges, Level, Purpose, Question, Setup, Step, Stepper, Turn};
-use crate::term::jason::Trigger;
+use crate::engine::jason::port::{Alarm, Message};
+use crate::engine::{
+    Attitude, Chooser, Config, Detail, Edges, Level, Purpose, Question, Setup, Step, Stepper, Turn, Views,
+};
+use crate::term::jason::{NONE, Trigger};
 use crate::term::{Term, sym};
 use crate::theory::world::Situation;
 
@@ -64,6 +68,7 @@ impl<R: Reasoner> System<R> {
             [only]
                 if setup.purpose == Purpose::Search
                     && only.mind.seen.is_none()
+                    && !setup.world.is_free()
                     && setup.world.exogenous(&config.situation)?.is_empty() =>
             {
                 let perceive = Move::Cycle(0, Part::Perceive);
@@ -135,6 +140,55 @@ impl<R: Reasoner> Stepper for System<R> {
         }
     }
 
+    fn deliver(&self, config: &mut Config, arrival: &Term) -> Result<bool> {
+        if self.has_stopped(config) {
+            return Ok(false);
+        }
+        let [Term::Atom(receiver), Term::Atom(force), content] = arrival.args() else {
+            config.situation.events.push(arrival.clone());
+            self.hand_out_events(config);
+            return Ok(true);
+        };
+        self.setup().coverage.tell_apart(arrival);
+        let Some(address) = self.population(config).society.address(*receiver) else { return Ok(false) };
+        let message = Message { sender: sym::WORLD, force: *force, content: content.clone(), id: NONE, reply_to: NONE };
+        config.mind.get_mut::<Population<R::Circumstance>>().society.deliver(address, message);
+        Ok(true)
+    }
+
+    fn backlog(&self, config: &Config) -> Result<usize> {
+        let Population { society, agents } = self.population(config);
+        let of_agent = |(member, agent): (&Member, &Arc<Agent<R::Circumstance>>)| {
+            let events = member.alarms.iter().filter(|alarm| matches!(alarm, Alarm::Event(_) | Alarm::Appointment(_)));
+            agent.circumstance.ids().len() + member.mail.len() + events.count()
+        };
+        Ok(society.members.iter().zip(agents).map(of_agent).max().unwrap_or(0) + config.situation.events.len())
+    }
+
+    fn reacts(&self, config: &Config) -> bool {
+        self.population(config).agents.iter().any(|agent| self.runtime.watched(&agent.mind).next().is_some())
+    }
+
+    fn only_perceives(&self, config: &Config) -> bool {
+        let population = self.population(config);
+        population.society.is_stopped || !(0..population.agents.len()).any(|me| population.is_busy(me))
+    }
+
+    fn views(&self, config: &Config) -> Views {
+        let seen = self.population(config).agents.iter().map(|agent| (Some(agent.mind.name), agent.mind.seen.clone()));
+        [(None, config.situation.state.clone())].into_iter().chain(seen).collect()
+    }
+
+    fn set_views(&self, config: &mut Config, views: Views) {
+        let mut views = views.into_iter().map(|(_, view)| view);
+        config.situation.state = views.next().flatten();
+        for (agent, seen) in config.mind.get_mut::<Population<R::Circumstance>>().agents.iter_mut().zip(views) {
+            if agent.mind.seen != seen {
+                Arc::make_mut(agent).mind.seen = seen;
+            }
+        }
+    }
+
     fn moves(&self, config: &Config, detail: Detail) -> Result<Edges> {
         self.by_rule(self.rule_of(config), |system| system.every_move(config, detail))
     }
@@ -153,6 +207,10 @@ impl<R: Reasoner> Stepper for System<R> {
 
     fn has_failed(&self, config: &Config) -> Result<bool> {
         Ok(self.population(config).society.has_failed)
+    }
+
+    fn has_stopped(&self, config: &Config) -> bool {
+        self.population(config).society.is_stopped
     }
 
     fn has_timers(&self, config: &Config) -> bool {
@@ -182,7 +240,7 @@ impl<R: Reasoner> Stepper for System<R> {
 
     fn informed(&self, mut config: Config) -> Config {
         for agent in &mut config.mind.get_mut::<Population<R::Circumstance>>().agents {
-            std::sync::Arc::make_mut(agent).mind.seen.clone_from(&config.situation.state);
+            Arc::make_mut(agent).mind.seen.clone_from(&config.situation.state);
         }
         config
     }

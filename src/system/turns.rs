@@ -4,11 +4,11 @@
 //! and a property sees the situation both before and after sensing. A turn in which nothing can
 //! happen is folded into the move before it.
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::engine::{Attitude, Chooser, Config, Detail, Edges, Outcome, Select, Step, Stepper, Turn, posts};
 use crate::term::{Term, sym};
 use crate::theory::Before;
-use crate::theory::world::{Situation, Transition, World};
+use crate::theory::world::{Situation, Transition, Transitions, World};
 
 impl dyn Stepper + '_ {
     pub fn world(&self) -> &World {
@@ -30,9 +30,21 @@ impl dyn Stepper + '_ {
     }
 
     /// Every edge from `config`; none if a run ends here.
+    ///
+    /// If they depend on a free fluent that has no value yet, there are two silent edges that come nearer to one. What can
+    /// move, and whether the run ends, may differ between those.
     pub fn successors(&self, config: &Config, detail: Detail) -> Result<Edges> {
         self.world().require_lookahead()?;
-        let mut edges = Edges::new();
+        match self.edges_from(config, detail) {
+            Err(Error::Undecided(undecided)) => {
+                Ok(self.split(config, &undecided)?.into_iter().map(|part| (sensing_step(), part)).collect())
+            }
+            edges => edges,
+        }
+    }
+
+    fn edges_from(&self, config: &Config, detail: Detail) -> Result<Edges> {
+        let (world, mut edges) = (self.world(), Edges::new());
         if config.turn == Turn::Agent {
             for (step, next) in self.moves(config, detail)? {
                 self.arrive(step, next, detail, &mut edges)?;
@@ -41,20 +53,55 @@ impl dyn Stepper + '_ {
                 return Ok(edges);
             }
         }
-        for transition in self.world().exogenous(&config.situation)? {
+        let exogenous = self.world_moves(config)?;
+        for transition in exogenous.iter().flatten() {
             let mut next = config.clone();
-            let step = self.happen(&mut next, &transition)?;
+            let step = self.happen(&mut next, transition)?;
             self.arrive(step, next, detail, &mut edges)?;
         }
-        if config.turn == Turn::World {
-            for situation in self.sensed(&config.situation)? {
-                self.take_in(sensing_step(), Config { situation, ..config.clone() }, detail, &mut edges)?;
-            }
-        } else if !edges.is_empty() {
+        let changed = if exogenous.is_some() { self.changed(config)? } else { Vec::new() };
+        for arrival in (0..world.arrivals().len()).filter(|_| exogenous.is_some()) {
+            let mut next = config.clone();
+            edges.extend(self.bring(&mut next, arrival, detail)?.map(|step| (step, next)));
+        }
+        edges.extend(changed.iter().map(|next| (change_step(true), next.clone())));
+        if config.turn == Turn::Agent {
             // The agent waits for the world, which need never oblige.
-            edges.push((sensing_step(), config.clone()));
+            edges.extend((!edges.is_empty()).then(|| (sensing_step(), config.clone())));
+            return Ok(edges);
+        }
+        // A change may leave each value as it is. So the values are kept only where something can tell that from a
+        // change: agents that have nothing new to perceive can come to rest.
+        let keeps_values = changed.is_empty() || self.only_perceives(config);
+        if keeps_values {
+            self.sense(sensing_step(), config, detail, &mut edges)?;
+        }
+        for next in changed {
+            self.each_case(next, |next, _| {
+                let mut sensed = Edges::new();
+                self.sense(change_step(keeps_values), next, detail, &mut sensed).map(|()| edges.append(&mut sensed))
+            })?;
         }
         Ok(edges)
+    }
+
+    /// The exogenous actions that are possible; `None` if the world can do nothing at all by itself, or must wait.
+    #[inline]
+    fn world_moves(&self, config: &Config) -> Result<Option<Transitions>> {
+        let exogenous = self.world().exogenous(&config.situation)?;
+        if exogenous.is_empty() && !self.world().is_free() || self.is_held_back(config)? {
+            return Ok(None);
+        }
+        self.setup().coverage.note_worlds_turn();
+        Ok(Some(exogenous))
+    }
+
+    /// Ends the world's turn.
+    fn sense(&self, step: Step, config: &Config, detail: Detail, edges: &mut Edges) -> Result<()> {
+        for situation in self.sensed(&config.situation)? {
+            self.take_in(step.clone(), Config { situation, ..config.clone() }, detail, edges)?;
+        }
+        Ok(())
     }
 
     /// Follows one edge in place; `None` if the run ends here.
@@ -68,14 +115,26 @@ impl dyn Stepper + '_ {
             }
             return Ok(Some(step));
         }
-        let exogenous = world.exogenous(&config.situation)?;
-        let waiting = config.turn == Turn::Agent;
-        if waiting && (exogenous.is_empty() || self.is_finished(config)?) {
+        let (exogenous, waiting) = (self.world_moves(config)?, config.turn == Turn::Agent);
+        if waiting && (exogenous.is_none() || self.is_finished(config)? && !self.is_woken(config, chooser)) {
             return Ok(None);
         }
         // An agent that can go on does so three times in four.
-        if !exogenous.is_empty() && (waiting || chooser.index(4) == 0) {
-            return self.happen(config, &exogenous[chooser.index(exogenous.len())]).map(Some);
+        if let Some(exogenous) = exogenous.filter(|_| waiting || chooser.index(4) == 0) {
+            let arrivals = world.arrivals().len();
+            let chosen = chooser.index(exogenous.len() + arrivals + usize::from(world.has_free_fluents()));
+            return match chosen.checked_sub(exogenous.len()) {
+                None => self.happen(config, &exogenous[chosen]).map(Some),
+                Some(arrival) if arrival < arrivals => {
+                    Ok(self.bring(config, arrival, detail)?.or(Some(sensing_step())))
+                }
+                Some(_) => {
+                    world.change(&mut config.situation, &mut chooser.0)?;
+                    config.turn = Turn::World;
+                    self.notice_world(config);
+                    Ok(Some(change_step(true)))
+                }
+            };
         }
         if self.senses()
             && let Some(transition) = chooser.transition(world, world.sensing(&config.situation)?)
@@ -85,6 +144,12 @@ impl dyn Stepper + '_ {
         let mut step = sensing_step();
         self.settle(config, &mut step, detail)?;
         Ok(Some(step))
+    }
+
+    /// Whether a free world goes on with agents that have done all, and may react to it.
+    fn is_woken(&self, config: &Config, chooser: &mut Chooser) -> bool {
+        let may_wake = self.world().arrivals().len() > 0 || self.world().has_free_fluents() && self.reacts(config);
+        may_wake && !self.has_stopped(config) && chooser.index(self.setup().persistence) > 0
     }
 
     /// Like [`Self::advance`], in a world that may be live: it is really sensed, and an idle agent waits for it.
@@ -98,7 +163,12 @@ impl dyn Stepper + '_ {
         let world = self.world();
         loop {
             if config.turn == Turn::World {
-                world.commit(&Term::Atom(sym::SENSE_ACT), Before::of(&config.situation), &mut config.situation)?;
+                world.commit(
+                    None,
+                    &Term::Atom(sym::SENSE_ACT),
+                    Before::of(&config.situation),
+                    &mut config.situation,
+                )?;
             }
             let before = Before::of(&config.situation);
             match self.advance(config, chooser, detail)? {
@@ -141,7 +211,8 @@ impl dyn Stepper + '_ {
     /// True if nothing can happen in the world's turn.
     pub fn is_quiet(&self, situation: &Situation) -> Result<bool> {
         let world = self.world();
-        Ok(world.is_inert() || world.exogenous(situation)?.is_empty() && self.sensed(situation)? == [situation.clone()])
+        let is_still = || Ok(world.exogenous(situation)?.is_empty() && self.sensed(situation)? == [situation.clone()]);
+        if world.is_inert() || world.is_free() { Ok(world.is_inert()) } else { is_still() }
     }
 
     fn arrive(&self, step: Step, config: Config, detail: Detail, edges: &mut Edges) -> Result<()> {
@@ -162,4 +233,8 @@ impl dyn Stepper + '_ {
 
 fn sensing_step() -> Step {
     Step { by_world: true, ..Step::default() }
+}
+
+fn change_step(takes_time: bool) -> Step {
+    Step { changes_world: true, takes_time, ..sensing_step() }
 }

@@ -41,6 +41,7 @@ symbols! {
     NAMESPACE "::" BODY "$body" STEPS "$steps" TRIGGER "$trigger" PROCEDURE "$procedure" OBJECT "$object" AT "$at"
     META "^" ADD_APART "++" ADD_LAST "+>" REMOVE_APART "--" IF ".if_then_else" FOR ".foreach" WHILE ".loop" FORK ".fork"
     SOURCE "source" SELF "self" DEFAULT "default" TELL "tell" ACHIEVE_FORCE "achieve" SIGNAL "signal"
+    WORLD "world"
 }
 
 struct Table {

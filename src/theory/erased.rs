@@ -1,13 +1,26 @@
 //! A theory whose type of state is hidden, so that no engine knows which theory it has.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use super::Theory;
+use super::sitcalc::SituationCalculus;
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
 use crate::term::Term;
 
-pub(crate) type AnyTheory = Arc<dyn Theory<State = Opaque>>;
+pub(crate) type AnyTheory = Arc<dyn ErasedTheory>;
+
+pub(crate) trait ErasedTheory: Theory<State = Opaque> {
+    /// The theory itself, if it is in `.sit` or PDDL. No other kind has free fluents.
+    fn calculus(&self) -> Option<&SituationCalculus>;
+}
+
+impl<T: Theory> ErasedTheory for Erased<T> {
+    fn calculus(&self) -> Option<&SituationCalculus> {
+        (&self.0 as &dyn Any).downcast_ref()
+    }
+}
 
 pub(crate) fn erase(theory: impl Theory) -> AnyTheory {
     Arc::new(Erased(theory))

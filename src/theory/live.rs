@@ -5,7 +5,7 @@ use super::world::{Situation, Transition, World};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::opaque::Opaque;
-use crate::term::Term;
+use crate::term::{Symbol, Term};
 
 /// As much of the situation before a step as it takes to undo the theory's prediction.
 pub(crate) struct Before {
@@ -46,13 +46,19 @@ impl World {
 
     /// Has a live environment do the action that led to `situation`, and puts what came of it in the prediction's place.
     #[inline]
-    pub fn commit(&self, action: &Term, before: Before, situation: &mut Situation) -> Result<()> {
+    pub fn commit(
+        &self,
+        agent: Option<Symbol>,
+        action: &Term,
+        before: Before,
+        situation: &mut Situation,
+    ) -> Result<()> {
         let Some(theory) = self.theory.as_ref().filter(|_| !self.is_own_action(action.key())) else { return Ok(()) };
-        if let Some((state, events)) = within(&self.budget, || theory.perform(action))? {
+        let perform = || agent.map_or_else(|| theory.perform(action), |agent| theory.perform_for(agent.name(), action));
+        if let Some((state, events)) = within(&self.budget, perform)? {
             situation.state = before.state;
             situation.events.truncate(before.events);
-            let real = Transition { action: action.clone(), change: Default::default(), state: Some(state) };
-            self.apply_watched(situation, &real)?;
+            self.apply_watched(situation, &Transition::to(action.clone(), state))?;
             situation.events.extend(events);
         }
         Ok(())

@@ -7,12 +7,14 @@ mod erased;
 pub(crate) mod facts;
 mod files;
 pub(crate) mod footprint;
+mod free;
 pub(crate) mod limits;
 mod live;
 pub(crate) mod logic;
 mod process;
 mod prolog;
 mod sitcalc;
+mod situated;
 mod strips_axioms;
 mod truth;
 mod watch;
@@ -28,7 +30,7 @@ pub(crate) use files::{domain_of, from_domain, from_sources};
 pub use limits::check_limits;
 pub(crate) use live::Before;
 pub(crate) use process::Process;
-pub(crate) use sitcalc::{axioms_of, conditions, formula};
+pub(crate) use sitcalc::{Epoch, axioms_of, conditions, formula};
 pub(crate) use strips_axioms::strips_axioms;
 pub(crate) use truth::Actual;
 pub(crate) use watch::Watch;
@@ -64,7 +66,8 @@ pub trait Theory: Send + Sync + 'static {
 
     /// The ground instances of `fluent` that the agent of this name perceives, each once. A variable asks for all.
     ///
-    /// They take the place of what [`knows`](Self::knows) gives. `None` says that every agent perceives just that.
+    /// They take the place of what [`knows`](Self::knows) gives. `None` says that every agent perceives just that, in
+    /// every state.
     fn percepts(&self, _agent: &str, _fluent: &Term, _state: &Self::State) -> Result<Option<Vec<Term>>> {
         Ok(None)
     }

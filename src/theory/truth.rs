@@ -89,6 +89,15 @@ impl World {
         let formula = self.unfolded(situation, &formula, &mut Bindings::for_term(&formula))?.canonical();
         let with_state = |(truth, state)| (truth, Situation { state: Some(state), ..situation.clone() });
         let answers = within(&self.budget, || theory.holds(&formula, state))?;
+        if answers.is_none()
+            && let Some(agent) = self.agent
+            && self.percepts(agent, &Term::Var(0), state)?.is_some()
+        {
+            // What the theory knows is true, whether the agent perceives it or not.
+            let mut world = self.clone();
+            world.agent = None;
+            return Ok(Some(vec![(world.knows(situation, &formula)?, situation.clone())]));
+        }
         Ok(answers.map(|answers| answers.into_iter().map(with_state).collect()))
     }
 
@@ -159,7 +168,9 @@ impl World {
                 culprit: None,
             });
         }
-        if literals(formula).is_empty() || !formula.is_callable() {
+        // Beside percepts, the program may have beliefs of its own by the name of a fluent.
+        let is_hidden = self.has_percepts() && self.fluents.is_some() && self.asks_theory(formula);
+        if literals(formula).is_empty() || !formula.is_callable() || is_hidden {
             return Ok(formula.clone());
         }
         // Only the arguments are equated, since `=` would take a predicate `mod` for arithmetic.
@@ -169,6 +180,9 @@ impl World {
         let mut called = bodies[1..].iter().copied().flat_map(literals);
         let mut cases = Vec::from_iter(self.asks_theory(formula).then(|| formula.clone()));
         let pattern = formula.without_arithmetic();
+        if self.has_percepts() && self.perceives(formula) && !self.asks_theory(formula) {
+            cases.extend(self.instances(situation, &pattern)?.into_iter().map(equation));
+        }
         if called.any(|literal| Predicate::of(literal) == Predicate::of(formula)) {
             // Only positive rules have the same instances whatever is bound when they are called.
             let is_test = |part: &Term| part.view().0 == sym::NOT || is_comparison(part);

@@ -15,7 +15,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::opaque::Opaque;
 use crate::syntax::asl::{Program, Step};
-use crate::term::{Bindings, Key, Term, is_comparison, literals, sym};
+use crate::term::{Bindings, Key, Symbol, Term, is_comparison, literals, sym};
 
 #[derive(Clone)]
 pub(crate) struct World {
@@ -24,8 +24,14 @@ pub(crate) struct World {
     pub budget: Arc<Budget>,
     /// A later situation to start from, in place of the initial ones.
     pub start: Option<Situation>,
+    /// The agent, in a language that has just one. Jason's agents say who they are when they ask.
+    pub agent: Option<Symbol>,
+    /// True if each free fluent has a value in every state. If not, it is given one when something depends on it.
+    pub lists_values: bool,
+    /// The predicates of the percepts, where those are not the fluents.
+    pub(super) perceivable: Option<FxHashSet<Key>>,
     /// The theory's predicates and actions, where it can list them.
-    fluents: Option<FxHashSet<Key>>,
+    pub(super) fluents: Option<FxHashSet<Key>>,
     actions: Option<FxHashSet<Key>>,
     /// The external events of the initial situation.
     events: Vec<Term>,
@@ -60,6 +66,11 @@ impl Transition {
     fn inert(action: Term) -> Self {
         Self { action, change: Change::default(), state: None }
     }
+
+    /// One that leads to a state of the theory.
+    pub fn to(action: Term, state: Opaque) -> Self {
+        Self { state: Some(state), ..Self::inert(action) }
+    }
 }
 
 impl World {
@@ -67,7 +78,12 @@ impl World {
     pub fn new(program: &Program, theory: Option<AnyTheory>, any_update: bool) -> Result<Self> {
         let keys = |patterns: Vec<Term>| patterns.iter().map(Term::key).collect::<FxHashSet<_>>();
         let fluents = theory.as_ref().and_then(|theory| theory.fluents()).map(keys);
-        let replaced = |literal: &Term| fluents.as_ref().is_some_and(|keys| keys.contains(&atom_of(literal).key()));
+        let perceivable = theory.as_ref().and_then(|theory| theory.perceivable()).map(keys);
+        let shown = perceivable.as_ref().or(fluents.as_ref());
+        let replaced = |literal: &Term| shown.is_some_and(|keys| keys.contains(&atom_of(literal).key()));
+        let calculus = theory.as_ref().and_then(|theory| theory.calculus());
+        // A message may tell anything.
+        let any_update = any_update || calculus.is_some_and(|calculus| !calculus.freedom().arrivals.is_empty());
         let mut events = Vec::new();
         for goal in &program.goals {
             let goal = goal.term.literal_evaluated().map_err(|error| error.placed(|| goal.scope.span.clone()))?;
@@ -79,6 +95,9 @@ impl World {
             actions: theory.as_ref().and_then(|theory| theory.actions()).map(keys),
             budget: Arc::default(),
             start: None,
+            agent: None,
+            lists_values: false,
+            perceivable,
             fluents,
             theory,
             events,
@@ -91,7 +110,13 @@ impl World {
         if matches!(atom_of(&watch.formula), Term::Var(_)) {
             // A variable stands for what rules derive and for the theory's fluents too.
             let derived = self.beliefs.rules.predicates().map(|predicate| (predicate.key, predicate.negated));
-            let fluents = self.fluents.iter().flatten().flat_map(|&key| [(key, false), (key, true)]);
+            let fluents = self
+                .perceivable
+                .as_ref()
+                .or(self.fluents.as_ref())
+                .into_iter()
+                .flatten()
+                .flat_map(|&key| [(key, false), (key, true)]);
             let mut predicates: Vec<_> = derived.chain(fluents).collect();
             predicates.sort_by_key(|&(key, negated)| (key.name.name(), key.arity, negated));
             self.derived_watches.extend(predicates.into_iter().filter_map(|(key, negated)| watch.on(key, negated)));
@@ -99,7 +124,7 @@ impl World {
         let formula = &watch.formula;
         let is_stored = literals(formula) == [formula]
             && self.beliefs.rules.for_literal(formula).is_empty()
-            && !self.asks_theory(formula);
+            && !self.perceives(formula);
         if is_stored { &mut self.direct_watches } else { &mut self.derived_watches }.push(watch);
     }
 
@@ -111,10 +136,12 @@ impl World {
         if let Some(start) = &self.start {
             return Ok(vec![start.clone()]);
         }
-        let states = match &self.theory {
-            Some(theory) => within(&self.budget, || theory.initial())?.into_iter().map(Some).collect(),
-            None => vec![None],
-        };
+        let mut states = Vec::from_iter(self.theory.is_none().then_some(None));
+        for state in self.theory.as_ref().map_or(Ok(Vec::new()), |theory| within(&self.budget, || theory.initial()))? {
+            for state in self.in_view(state)? {
+                states.extend(self.listed(state)?.into_iter().map(Some));
+            }
+        }
         if states.is_empty() {
             return Err(Diagnostic::error("the theory has no initial state").into());
         }
@@ -136,9 +163,9 @@ impl World {
         self.theory.is_some() && self.fluents.as_ref().is_none_or(|keys| keys.contains(&atom_of(literal).key()))
     }
 
-    /// True if the theory says that this literal is its own.
+    /// True if the theory says that what an agent knows of this literal comes from it.
     pub fn is_theory_fluent(&self, literal: &Term) -> bool {
-        self.fluents.is_some() && self.asks_theory(literal)
+        (self.fluents.is_some() || self.has_percepts()) && self.perceives(literal)
     }
 
     pub fn is_theory_action(&self, key: Key) -> bool {
@@ -165,11 +192,9 @@ impl World {
 
     fn with_solver<R>(&self, situation: &Situation, work: impl FnOnce(&Solver) -> R) -> R {
         let lookup = |literal: &Term, bindings: &mut Bindings, next: Next| {
-            if self.asks_theory(literal)
-                && let Some((theory, state)) = self.theory_in(situation)
-            {
-                let known = within(&self.budget, || theory.knows(&literal.canonical(), state))?;
-                proceed!(each_match(literal, &known, bindings, next));
+            let is_asked = if self.agent.is_some() { self.perceives(literal) } else { self.asks_theory(literal) };
+            if is_asked && let Some((_, state)) = self.theory_in(situation) {
+                proceed!(each_match(literal, &self.known_to(self.agent, literal, state)?, bindings, next));
             }
             self.beliefs.lookup(&situation.facts, literal, bindings, next)
         };
@@ -207,7 +232,13 @@ impl World {
     }
 
     /// `Poss`: the ways in which instances of `action`, whose arithmetic is worked out, can go.
+    #[inline]
     pub fn transitions(&self, situation: &Situation, action: &Term) -> Result<Transitions> {
+        self.transitions_for(self.agent, situation, action)
+    }
+
+    /// The same for one of several agents.
+    pub fn transitions_for(&self, agent: Option<Symbol>, situation: &Situation, action: &Term) -> Result<Transitions> {
         let mut found = Transitions::new();
         let mut add = |action, change| found.push(Transition { action, change, state: None });
         let key = action.key();
@@ -220,10 +251,10 @@ impl World {
         }
         if self.is_own_action(key) {
             self.with_solver(situation, |solver| self.beliefs.perform(action, &situation.facts, solver, &mut add))?;
-        } else if let Some((theory, state)) = self.theory_in(situation)
+        } else if let Some((_, state)) = self.theory_in(situation)
             && self.actions.as_ref().is_none_or(|keys| !keys.is_empty() || key.name == sym::SENSE_ACT)
         {
-            found = of_states(within(&self.budget, || theory.poss(&action.canonical(), state))?);
+            found = self.of_states(self.poss(agent, &action.canonical(), state)?)?;
         } else if self.beliefs.actions.is_empty() {
             found.push(Transition::inert(action.clone()));
         }
@@ -239,7 +270,7 @@ impl World {
         for action in self.own_actions() {
             found.extend(self.transitions(situation, &action)?);
         }
-        found.extend(self.possible_in_theory(situation)?);
+        found.extend(self.possible_in_theory(self.agent, situation)?);
         Ok(found)
     }
 
@@ -249,9 +280,9 @@ impl World {
     }
 
     /// Those of [`Self::possible`] that are the theory's.
-    pub fn possible_in_theory(&self, situation: &Situation) -> Result<Transitions> {
+    pub fn possible_in_theory(&self, agent: Option<Symbol>, situation: &Situation) -> Result<Transitions> {
         let listed = self.actions.as_ref().map(|keys| patterns(keys.iter()));
-        let Some((theory, state)) = self.theory_in(situation).filter(|_| listed != Some(Vec::new())) else {
+        let Some((_, state)) = self.theory_in(situation).filter(|_| listed != Some(Vec::new())) else {
             let none = Diagnostic::error("an unbound action stands for the declared ones, and none is declared");
             return match self.own_actions().is_empty() {
                 true => Err(none.help("declare the actions, or give a theory").into()),
@@ -260,7 +291,7 @@ impl World {
         };
         let mut found = Transitions::new();
         for action in listed.unwrap_or_else(|| vec![Term::Var(0)]) {
-            found.extend(of_states(within(&self.budget, || theory.poss(&action, state))?));
+            found.extend(self.of_states(self.poss(agent, &action, state)?)?);
         }
         found.retain(|way| way.action != Term::Atom(sym::SENSE_ACT) && !self.is_own_action(way.action.key()));
         ground(found)
@@ -273,7 +304,7 @@ impl World {
 
     pub fn exogenous(&self, situation: &Situation) -> Result<Transitions> {
         match self.theory_in(situation) {
-            Some((theory, state)) => within(&self.budget, || theory.exogenous(state)).map(of_states),
+            Some((theory, state)) => self.of_states(within(&self.budget, || theory.exogenous(state))?),
             _ => Ok(Transitions::new()),
         }
     }
@@ -303,19 +334,21 @@ impl World {
 
     /// The known instances of a watch's formula. A theory that lists no fluents is asked for all that it knows.
     fn watched(&self, situation: &Situation, formula: &Term) -> Result<Vec<Term>> {
-        let Some((theory, state)) = self.theory_in(situation).filter(|_| !atom_of(formula).is_callable()) else {
+        let Some((_, state)) = self.theory_in(situation).filter(|_| !atom_of(formula).is_callable()) else {
             return self.instances(situation, formula);
         };
-        let mut known = within(&self.budget, || theory.knows(&formula.canonical(), state))?;
+        let mut known = self.known_to(self.agent, formula, state)?;
         known.extend(situation.facts.iter().filter(|fact| formula.unifies_with(fact)).cloned());
         Ok(known)
     }
 
+    #[inline]
+    pub(super) fn watched_answers(&self, situation: &Situation) -> Result<Vec<Vec<Term>>> {
+        self.derived_watches.iter().map(|watch| self.watched(situation, &watch.formula)).collect()
+    }
+
     pub(super) fn apply_watched(&self, situation: &mut Situation, transition: &Transition) -> Result<()> {
-        let answers = |situation: &Situation| -> Result<Vec<Vec<Term>>> {
-            self.derived_watches.iter().map(|watch| self.watched(situation, &watch.formula)).collect()
-        };
-        let before = answers(situation)?;
+        let before = self.watched_answers(situation)?;
         let mut changes = Vec::new();
         transition.change.apply(&mut situation.facts, |gained, fact| {
             let watches =
@@ -325,7 +358,7 @@ impl World {
         if let Some(state) = &transition.state {
             situation.state = Some(state.clone());
         }
-        for ((watch, before), after) in self.derived_watches.iter().zip(before).zip(answers(situation)?) {
+        for ((watch, before), after) in self.derived_watches.iter().zip(before).zip(self.watched_answers(situation)?) {
             let (with, without) = if watch.gained { (after, before) } else { (before, after) };
             let without: FxHashSet<_> = without.into_iter().collect();
             changes.extend(
@@ -345,6 +378,19 @@ impl World {
         let mut after = situation.clone();
         self.apply(&mut after, transition)?;
         Ok(after)
+    }
+
+    fn of_states(&self, answers: Vec<(Term, Opaque)>) -> Result<Transitions> {
+        let mut transitions = Transitions::new();
+        for (action, state) in answers {
+            match self.hides_from_view(&state) {
+                true => {
+                    transitions.extend(self.in_view(state)?.into_iter().map(|to| Transition::to(action.clone(), to)))
+                }
+                false => transitions.push(Transition::to(action, state)),
+            }
+        }
+        Ok(transitions)
     }
 }
 
@@ -380,8 +426,4 @@ pub(crate) fn by_instance(transitions: Transitions) -> SmallVec<[Transitions; 1]
         groups.entry(transition.action.clone()).or_default().push(transition);
     }
     groups.into_values().collect()
-}
-
-fn of_states(answers: Vec<(Term, Opaque)>) -> Transitions {
-    answers.into_iter().map(|(action, state)| Transition { state: Some(state), ..Transition::inert(action) }).collect()
 }

@@ -15,7 +15,8 @@ use crate::theory::formula::{as_literal, atoms};
 /// The literals that a theory can make true, and among them those that its actions can.
 fn theory_makers(domain: &Domain) -> (Vec<&Term>, Vec<&Term>) {
     let caused = domain.effects.iter().flat_map(|causes| causes.effect.literals());
-    let caused: Vec<_> = caused.filter(|(_, value)| *value).map(|(fluent, _)| fluent).collect();
+    let caused = caused.filter(|(_, value)| *value).map(|(fluent, _)| fluent);
+    let caused: Vec<_> = caused.chain(domain.free.iter().flat_map(|statement| &statement.formulas)).collect();
     let stated = domain.initially.iter().flat_map(|statement| &statement.formulas);
     let stated = stated.filter(|formula| as_literal(formula).is_none_or(|(_, value)| value)).flat_map(atoms);
     let all = (domain.facts.iter().map(|fact| &fact.term))
@@ -39,13 +40,14 @@ fn added<'a>(subject: &Subject<'a>) -> impl Iterator<Item = &'a Term> {
 pub(super) fn makers(subject: &Subject) -> Patterns {
     let program = subject.program;
     let answered = program.plans.iter().map(|plan| parts(&plan.trigger)).filter(|((_, kind), _)| *kind == sym::TEST);
-    let told = subject.domain.events.iter().map(parts).filter(|((_, kind), _)| *kind == sym::NONE);
+    let told = subject.events.iter().map(parts).filter(|((_, kind), _)| *kind == sym::NONE);
     (program.beliefs.iter().map(|belief| &belief.term))
         .chain(program.belief_bases.iter().flatten())
         .chain(program.rules.iter().map(|rule| &rule.head))
         .chain(answered.chain(told).map(|(_, literal)| literal))
         .chain(added(subject))
         .chain(theory_makers(subject.domain).0)
+        .chain(subject.domain.percepts.iter().map(|rule| &rule.head))
         .collect()
 }
 

@@ -67,7 +67,7 @@ pub(super) fn without_plan(subject: &Subject) -> Vec<Diagnostic> {
     let own = own
         .take(MAX_REPORTED)
         .filter(|(goal, ..)| !subject.is_open || handled.has_key(goal) || handled.near(core(goal).key()).is_some());
-    let external = goals_among(subject.domain.events.iter(), |sign| sign == sym::PLUS);
+    let external = goals_among(subject.events.iter(), |sign| sign == sym::PLUS);
     let external = external.into_iter().filter(|goal| !handled.covers(goal)).take(MAX_REPORTED);
     (own.map(|(goal, scope, _)| warn(goal, scope.show(core(goal))).at(scope.locate(goal))))
         .chain(external.map(|goal| warn(goal, goal.to_string()).help("the theory posts it, with `event`")))
@@ -79,7 +79,7 @@ pub(super) fn unused_plans(subject: &Subject) -> Vec<Diagnostic> {
         return Vec::new();
     }
     let posted = posted(subject.program);
-    let external = || goals_among(subject.domain.events.iter(), |_| true).into_iter();
+    let external = || goals_among(subject.events.iter(), |_| true).into_iter();
     let is_recursive = |goal: &Term, plan: &Plan| {
         let ((_, kind), own) = parts(&plan.trigger);
         kind == sym::ACHIEVE && core(own).key() == core(goal).key()

@@ -34,6 +34,8 @@ struct Subject<'a> {
     program: &'a Program,
     /// Empty if there is no theory, or it is of a kind that cannot be read.
     domain: &'a Domain,
+    /// The events that its theory may bring, by a message too.
+    events: Vec<Term>,
     /// True if other agents, or an environment that is not in these files, may post goals and add beliefs.
     is_open: bool,
     goals_are_conditions: bool,
@@ -64,7 +66,14 @@ impl Agent {
             }
             let has_company = is_social && !is_project && has_company(program, &self.source);
             let is_open = !is_readable || self.prelude.is_some() || has_company;
-            let subject = Subject { program, domain: &domain, is_open, goals_are_conditions, quoted };
+            let subject = Subject {
+                program,
+                domain: &domain,
+                events: domain.all_events(),
+                is_open,
+                goals_are_conditions,
+                quoted,
+            };
             found.extend(goals::without_plan(&subject));
             found.extend(goals::unused_plans(&subject));
             found.extend(beliefs::in_program(&subject));

@@ -18,7 +18,8 @@ pub(super) fn in_theory(domain: &Domain) -> Vec<Diagnostic> {
     let declared = (domain.preconditions.iter().chain(&domain.exogenous).map(|rule| (&rule.scope, &rule.head)))
         .chain(domain.effects.iter().map(|causes| (&causes.scope, &causes.action)))
         .chain(domain.sensors.iter().map(|sensor| (&sensor.scope, &sensor.action)));
-    let others = domain.rules.iter().map(|rule| &rule.scope).chain(domain.initially.iter().map(|it| &it.scope));
+    let rules = domain.rules.iter().chain(&domain.percepts).chain(&domain.arrivals).map(|rule| &rule.scope);
+    let others = rules.chain(domain.initially.iter().chain(&domain.free).map(|it| &it.scope));
     singletons(declared.chain(others.map(|scope| (scope, &Term::TRUE))).filter(|(scope, _)| {
         // The others were translated, and their variables are not the user's.
         scope.span.source().extension() == "sit"

@@ -41,7 +41,8 @@ impl<'a> Session<'a> {
         // A person follows one run, in which a draw has one value.
         let (agent, options) = (flags.agent(file)?, flags.options().assume(crate::Assumption::Seed));
         let walk = agent.explaining(|| {
-            let setup = agent.setup(&options, Select::Any);
+            let mut setup = agent.setup(&options, Select::Any);
+            setup.world.lists_values = true;
             let stepper = agent.stepper(options.engine, setup.clone()).or_else(|error| {
                 // An Agent Logic Program need not define `agent_speak` to be asked goals.
                 if agent.language.outline().is_none() && options.engine != Engine::Native {

@@ -42,7 +42,7 @@ impl Actor<'_> {
         // Each belief goes in front, so that they end up as they were written.
         for belief in unit.beliefs.iter().rev() {
             let head = if let (sym::NECK, [head, _]) = belief.view() { head } else { belief };
-            if !runtime.setup.world.is_theory_fluent(bare(head)) {
+            if runtime.setup.world.has_percepts() || !runtime.setup.world.is_theory_fluent(bare(head)) {
                 let value = self.worked_out(belief);
                 let event = self.believe(&value, false).filter(|_| value.is_ground());
                 events.extend(event.filter(|event| self.has_plan_for(event, &Term::NIL)));

@@ -27,6 +27,7 @@ pub(super) enum Departure {
     CopiedPlan,
     FalseStep,
     UntoldList,
+    RemovedPercept,
 }
 
 impl Departure {
@@ -66,6 +67,7 @@ impl Departure {
             Self::CountInText => "a plan that is read from a string has `.count`, to which Jason then gives no value",
             Self::CopiedPlan => "an agent adds a copy of its own plan, which Jason may refuse for its label",
             Self::FalseStep => "the step `false` or `not …` fails, where Jason takes it for an action",
+            Self::RemovedPercept => "a step removes a percept, which Jason then lacks until it next perceives",
             Self::UntoldList => "`untell` has a list or no literal, and Jason throws an exception",
         }
     }

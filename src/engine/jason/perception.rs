@@ -1,4 +1,4 @@
-//! Percepts. They are what the theory knows in the state that the agent last perceived, with the source `percept`.
+//! Percepts. They are what the theory shows the agent in the state that the agent last perceived, with the source `percept`.
 
 use std::sync::LazyLock;
 
@@ -7,12 +7,14 @@ use indexmap::IndexSet;
 use super::actor::Actor;
 use super::footprint::Touch;
 use super::mind::Mind;
+use super::port::Command;
 use super::runtime::Runtime;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result, Undecided};
 use crate::base::opaque::Opaque;
 use crate::engine::Select;
 use crate::term::jason::{Kind, NONE, Predicate, Trigger, source, spelling, with_notes};
-use crate::term::{Symbol, Term};
+use crate::term::{Symbol, Term, sym};
+use crate::theory::world::Transition;
 
 static FROM_PERCEPT: LazyLock<Term> = LazyLock::new(|| Term::list([source(Term::atom("percept"))]));
 
@@ -30,8 +32,8 @@ impl Actor<'_> {
         if self.is_searching() && self.runtime.is_percept(literal) {
             self.touch(Touch::Perceives(&question(literal)));
         }
-        let Some(state) = self.mind.seen.clone() else { return Term::NIL };
-        match self.runtime.known_instances(&question(literal), &state) {
+        let Some(state) = self.mind.seen.clone().filter(|_| self.runtime.is_percept(literal)) else { return Term::NIL };
+        match self.runtime.perceived(self.mind.name, &question(literal), &state) {
             Ok(known) => Term::list(known.into_iter().map(|fluent| with_notes(fluent, FROM_PERCEPT.clone()))),
             Err(error) => {
                 self.abort(error);
@@ -43,6 +45,7 @@ impl Actor<'_> {
     /// Perceives the world in this state. Gives the events of what has gone, and then of what has come.
     pub fn perceive(&mut self, state: &Option<Opaque>) -> Vec<Trigger> {
         self.runtime.watched(self.mind).for_each(|literal| self.touch(Touch::Perceives(&literal)));
+        let state = &self.find_out(None).or_else(|| state.clone());
         let earlier = std::mem::replace(&mut self.mind.seen, state.clone());
         let (before, after) = match self.watched_in(&earlier).and_then(|before| Ok((before, self.watched_in(state)?))) {
             Ok(both) => both,
@@ -64,12 +67,27 @@ impl Actor<'_> {
         events
     }
 
+    /// Where the theory has percepts, what is in doubt is settled when an agent sees it, or tries an action that needs
+    /// it. Gives the world's new state.
+    #[inline]
+    pub(super) fn find_out(&mut self, action: Option<&Term>) -> Option<Opaque> {
+        let world = &self.runtime.setup.world;
+        if !world.hides_percepts() {
+            return None;
+        }
+        let state = self.port.world().state.clone().filter(|state| world.hides_from_view(state))?;
+        let mut parts = world.found_out(self.mind.name, action, &state).map_err(|error| self.abort(error)).ok()?;
+        let part = parts.swap_remove(self.choose(parts.len()));
+        self.emit(Command::Do(Transition::to(Term::Atom(sym::SENSE_ACT), part.clone())));
+        Some(part)
+    }
+
     /// The known instances of what a plan reacts to, or an intention waits for.
     fn watched_in(&self, state: &Option<Opaque>) -> Result<IndexSet<Term>> {
         let mut known = IndexSet::new();
         let Some(state) = state else { return Ok(known) };
         for literal in self.runtime.watched(self.mind) {
-            known.extend(self.runtime.perceived(&literal, state)?);
+            known.extend(self.runtime.perceived(self.mind.name, &literal, state)?);
         }
         Ok(known)
     }
@@ -85,16 +103,23 @@ impl Runtime {
         mind.library.watched.iter().chain(awaited).chain(&self.foreseen).filter(is_asked).map(question)
     }
 
-    /// The instances of a literal, or of a variable, that are known in a state.
-    pub fn perceived(&self, literal: &Term, state: &Opaque) -> Result<Vec<Term>> {
-        match &self.setup.world.theory {
+    /// The instances of a literal, or of a variable, that an agent perceives in a state.
+    pub fn perceived(&self, agent: Symbol, literal: &Term, state: &Opaque) -> Result<Vec<Term>> {
+        let world = &self.setup.world;
+        let known = match &world.theory {
             Some(theory) if Predicate::of(literal).is_open() => {
-                let mut known = theory.describe(state)?;
-                known.retain(|fluent| literal.unifies_with(fluent));
-                known.iter().for_each(spelling::counts);
-                Ok(known)
+                let all = world.percepts(agent, &Term::Var(0), state);
+                let all = all.and_then(|all| all.map_or_else(|| theory.describe(state), Ok));
+                all.map(|all| all.into_iter().filter(|fluent| literal.unifies_with(fluent)).collect())
             }
-            _ => self.known_instances(literal, state),
+            _ if self.is_percept(literal) => {
+                world.known_to(Some(agent), literal, state).inspect(|_| spelling::counts(literal))
+            }
+            _ => Ok(Vec::new()),
+        };
+        match known {
+            Err(Error::Undecided(undecided)) => Err(Error::Undecided(Undecided { asker: Some(agent), ..undecided })),
+            known => known.inspect(|known: &Vec<_>| known.iter().for_each(spelling::counts)),
         }
     }
 }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::actor::Actor;
+use super::departures::Departure;
 use super::failure::{Failure, failure};
 use super::footprint::Touch;
 use super::port::Command;
@@ -12,7 +13,7 @@ use crate::base::error::Error;
 use crate::engine::Select;
 use crate::syntax::asl::Action;
 use crate::term::jason::{
-    FROM_SELF, Kind, Predicate, Trigger, annotate, core, is_literal, is_source, map_core, spelling, unknown,
+    FROM_SELF, Kind, Predicate, Trigger, annotate, bare, core, is_literal, is_source, map_core, spelling, unknown,
 };
 use crate::term::{Bindings, Term, sym};
 
@@ -51,6 +52,9 @@ impl Solver<'_, '_> {
     pub fn disbelieve(&mut self, pattern: &Term) -> Option<Trigger> {
         let wanted = own_belief(pattern);
         self.actor.touch(Touch::Reads(&wanted.literal));
+        if wanted.notes != *FROM_SELF {
+            self.vet_removal(&wanted.head());
+        }
         let beliefs = &self.actor.mind.beliefs;
         let bindings = &mut *self.bindings;
         let mut fits = |stored: &&Belief| {
@@ -83,10 +87,20 @@ impl Solver<'_, '_> {
         stored.body.is_none().then(|| Trigger::with(Kind::REMOVED, stored.literal, &notes.canonical()))
     }
 
+    /// Jason lets a step remove a percept until the agent next perceives. Here it stays.
+    fn vet_removal(&mut self, pattern: &Term) {
+        if self.actor.mind.seen.is_some() && self.actor.is_covering() {
+            let (percepts, mut bindings) = (self.actor.percepts(bare(pattern)), Bindings::for_term(pattern));
+            if percepts.items().any(|percept| bindings.could_match(pattern, percept)) {
+                self.actor.depart_at(Departure::RemovedPercept, self.place());
+            }
+        }
+    }
+
     /// Does a step such as `-+b`, whose belief is worked out. Gives the event of what `-+` removed, and the step's own.
     pub fn update(&mut self, sign: crate::term::Symbol, belief: &Term) -> Result<[Option<Trigger>; 2], Failure> {
         let removes = matches!(sign, sym::MINUS | sym::REMOVE_APART);
-        let is_open = Predicate::of(crate::term::jason::bare(belief)).is_open();
+        let is_open = Predicate::of(bare(belief)).is_open();
         if !(is_literal(belief) && !is_open || removes && (is_open && !belief.is_ground())) {
             return Err(self.not_a("belief", belief));
         }
@@ -99,7 +113,7 @@ impl Solver<'_, '_> {
 
     /// The first half of `-+b`: removes a belief of the same predicate. Gives the event.
     pub fn withdraw(&mut self, belief: &Term) -> Option<Trigger> {
-        if !is_literal(belief) || Predicate::of(crate::term::jason::bare(belief)).is_open() {
+        if !is_literal(belief) || Predicate::of(bare(belief)).is_open() {
             return None;
         }
         let mark = self.bindings.mark();
@@ -113,7 +127,7 @@ impl Solver<'_, '_> {
 
     /// Does an action, whose arguments are worked out, and binds its variables. Gives the events of its effects.
     pub fn act(&mut self, action: &Term) -> Result<Vec<Trigger>, Failure> {
-        let (runtime, plain) = (self.actor.runtime, &unknown::fixed(crate::term::jason::bare(action)));
+        let (runtime, plain) = (self.actor.runtime, &unknown::fixed(bare(action)));
         let refuse = |solver: &Self, why: &str| {
             solver.actor.vet_refusal();
             Err(failure("action_failed", format!("the action `{}` {why}", solver.show(action))))
@@ -132,6 +146,7 @@ impl Solver<'_, '_> {
         match done {
             Some((done, events)) => {
                 self.bindings.matches(plain, &done);
+                self.actor.step.actor = Some(self.actor.mind.name);
                 self.actor.step.action = Some(unknown::fixed(&done)).filter(|done| *done != Term::Atom(sym::SENSE_ACT));
                 Ok(events)
             }
@@ -146,7 +161,8 @@ impl Solver<'_, '_> {
     fn act_on_theory(&mut self, action: &Term) -> Option<Term> {
         let world = &self.actor.runtime.setup.world;
         spelling::counts(action);
-        let mut ways = match world.transitions(self.actor.port.world(), action) {
+        self.actor.find_out(Some(&action.canonical()));
+        let mut ways = match world.transitions_for(Some(self.actor.mind.name), self.actor.port.world(), action) {
             Ok(ways) => ways,
             Err(Error::Fault { culprit: Some(culprit), .. })
                 if culprit == action.canonical() && !action.is_ground() =>
@@ -199,9 +215,8 @@ impl Solver<'_, '_> {
         let [done, deletes, adds] = &ways.get(self.actor.choose(ways.len()))?[..] else { return None };
         let mut events = Vec::new();
         for pattern in deletes.items() {
-            events.extend(self.abolish(pattern, |literal| {
-                adds.items().any(|added| unknown::same(crate::term::jason::bare(added), literal))
-            }));
+            events
+                .extend(self.abolish(pattern, |literal| adds.items().any(|added| unknown::same(bare(added), literal))));
         }
         events.extend(adds.items().filter_map(|belief| self.actor.believe(belief, false)));
         Some((done.clone(), events))
@@ -210,8 +225,9 @@ impl Solver<'_, '_> {
     /// Removes every belief that matches, whatever its sources, but for those to `spare`. Gives the events.
     pub fn abolish(&mut self, pattern: &Term, spare: impl Fn(&Term) -> bool) -> Vec<Trigger> {
         let mut bindings = Bindings::for_term(pattern);
-        self.actor.touch(Touch::Reads(crate::term::jason::bare(pattern)));
-        let candidates = self.actor.mind.beliefs.candidates(crate::term::jason::bare(pattern)).into_iter();
+        self.actor.touch(Touch::Reads(bare(pattern)));
+        self.vet_removal(pattern);
+        let candidates = self.actor.mind.beliefs.candidates(bare(pattern)).into_iter();
         let fits = |belief: &&Belief| {
             belief.body.is_none() && !spare(&belief.literal) && bindings.could_match(pattern, &belief.head())
         };

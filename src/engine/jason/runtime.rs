@@ -9,15 +9,13 @@ use super::library::Library;
 use super::records::TestCase;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
-use crate::base::opaque::Opaque;
 use crate::compile::jason::Loader;
 use crate::compile::jason::plans::{Plan, PlanId};
 use crate::compile::jason::project::{Project, Role};
 use crate::engine::Setup;
 use crate::syntax::asl::Action;
-use crate::term::jason::{Predicate, Trigger, bare, map_core, show, spelling};
+use crate::term::jason::{Predicate, Trigger, bare, map_core, show};
 use crate::term::{Key, Symbol, Term, sym};
-use crate::theory::limits::within;
 
 /// An internal action in Rust: from the arguments of a call, those of each answer.
 pub(crate) type InternalAction = Arc<dyn Fn(&[Term]) -> Result<Vec<Vec<Term>>> + Send + Sync>;
@@ -118,19 +116,10 @@ impl Runtime {
     /// True if the theory may know instances of a literal.
     pub(super) fn is_percept(&self, literal: &Term) -> bool {
         let predicate = Predicate::of(literal);
-        self.setup.world.asks_theory(literal)
+        self.setup.world.perceives(literal)
             && !predicate.is_open()
             && predicate.space == sym::DEFAULT
             && !predicate.key.name.name().starts_with('$')
-    }
-
-    /// The instances of a literal that the theory knows.
-    pub(super) fn known_instances(&self, literal: &Term, state: &Opaque) -> Result<Vec<Term>> {
-        let world = &self.setup.world;
-        let Some(theory) = world.theory.as_ref().filter(|_| self.is_percept(literal)) else { return Ok(Vec::new()) };
-        let known = within(&world.budget, || theory.knows(&literal.canonical(), state))?;
-        known.iter().chain([literal]).for_each(spelling::counts);
-        Ok(known)
     }
 
     /// The same for another search, which finds its own gaps.

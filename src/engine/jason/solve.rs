@@ -224,8 +224,16 @@ impl Solver<'_, '_> {
             return;
         }
         self.actor.touch(Touch::Reads(literal));
-        let percepts = self.actor.percepts(literal);
+        let mut percepts = self.actor.percepts(literal);
         let beliefs = &self.actor.mind.beliefs;
+        if percepts != Term::NIL
+            && *literal == goal
+            && let Some(table) = beliefs.table(predicate)
+        {
+            // A percept that the agent also believes is one belief, with one more source.
+            let is_new = |percept: &&Term| table.find(&Belief::from_term(percept)).is_none();
+            percepts = Term::list(percepts.items().filter(is_new).cloned());
+        }
         if predicate.is_open() {
             self.push(Options::Listed(goal.clone(), Term::list(beliefs.all().map(Belief::to_term)), true), rest);
         } else if let Some(table) = beliefs.table(predicate) {

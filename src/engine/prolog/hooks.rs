@@ -223,8 +223,9 @@ impl WorldHooks {
 
     /// A cycle that is run straight through gives the world no turn, so the world must have no use for one.
     fn pass_cycle(&mut self, cycle: &Term, at: usize) -> Result<Term> {
-        let is_quiet =
-            |world: &World, point: &Point| Ok(world.exogenous(&world.imagine(&point.situation)?)?.is_empty());
+        let is_quiet = |world: &World, point: &Point| {
+            Ok(!world.is_free() && world.exogenous(&world.imagine(&point.situation)?)?.is_empty())
+        };
         if self.agreed(at, is_quiet)? {
             return Ok(Term::TRUE);
         }

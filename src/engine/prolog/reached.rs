@@ -80,6 +80,10 @@ pub(super) fn foresee(world: &World, points: &[Point], action: &Term, world_move
             found.insert(Point::after(world, &before, &transition)?.imagined(world)?);
         }
     }
+    if world_moves && world.is_free() {
+        let why = format!("a condition looks past `{action}`, in a world that is free to change");
+        return Err(Limit::Uncovered(why.into()).into());
+    }
     let mut done = 0;
     while world_moves && let Some(Point { situation, delivered }) = found.get_index(done).cloned() {
         world.budget.check()?;

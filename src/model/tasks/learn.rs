@@ -128,7 +128,8 @@ impl Compact<'_> {
             Question::Exogenous => {
                 let world = self.stepper.world();
                 let step = |done: Transition| Ok(taskless(world.after(situation, &done)?, Some(done.action)));
-                world.exogenous(situation)?.into_iter().map(step).collect()
+                let possible = world.exogenous(situation)?.into_iter();
+                possible.inspect(|_| self.stepper.setup().coverage.note_worlds_turn()).map(step).collect()
             }
             Question::Sensing => {
                 Ok(self.stepper.sensed(situation)?.into_iter().map(|after| taskless(after, None)).collect())

@@ -221,7 +221,8 @@ impl Model for Vector<'_> {
         if forecast == self.forecast {
             return false;
         }
-        self.percepts = forecast.questions.as_deref().map(Percepts::new);
+        let names = || &self.tables.commons[self.starts[0].commons].names;
+        self.percepts = forecast.questions.as_deref().map(|questions| Percepts::new(questions, names()));
         self.symmetry = Some(&forecast.classes)
             .filter(|classes| !classes.is_empty())
             .map(|classes| Symmetry::new(&self.tables, classes, &self.starts[0]));

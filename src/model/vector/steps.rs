@@ -2,7 +2,7 @@
 
 use super::state::{NOTHING, SeatNumbers, State};
 use super::tables::Tables;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::engine::Step;
 use crate::engine::jason::footprint::Footprint;
 use crate::engine::jason::renaming::{ID_SPACING, maker};
@@ -173,7 +173,13 @@ impl Tables<'_> {
     fn learn(&self, system: &NativeSystem, attempt: Attempt, seat: SeatNumbers) -> Result<(u32, u32)> {
         let Attempt { state, me, chosen, liberties } = attempt;
         let (outcomes, mut footprint) =
-            system.local_step(self.locality(state, me, seat), (chosen, liberties), self.detail)?;
+            match system.local_step(self.locality(state, me, seat), (chosen, liberties), self.detail) {
+                // A free fluent gets its value in each view that shows it, and so on the whole state.
+                Err(Error::Undecided(_)) => {
+                    return Ok((self.steps.learnt.push(Learnt::default()) as u32, SEEN | SITUATION));
+                }
+                taken => taken?,
+            };
         let (unknowns, perceives) = (&self.unknowns[state.unknowns], chosen == LocalMove::Cycle(Part::Perceive));
         let holds_unknowns = self.owns[seat.own].sources.keys | self.mailboxes.sources(seat.mail).keys != 0;
         let reads_unknowns = holds_unknowns || outcomes.iter().any(|outcome| outcome.shared.unknowns != *unknowns);

@@ -111,6 +111,9 @@ impl<'a> Tables<'a> {
         // Each is the first of its table, and so gets the number `NOTHING`.
         tables.sights.number(None);
         tables.unknowns.number(Unknowns::default());
+        if stepper.world().is_free() {
+            tables.usage.note_unruly();
+        }
         Arc::new(tables)
     }
 

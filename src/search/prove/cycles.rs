@@ -97,10 +97,12 @@ impl Component<'_> {
         &self.cycles.tags[self.cycles.arcs_of(member)[at].1 as usize]
     }
 
-    /// The tasks that could move from a member, by any arc.
-    fn movable(&self, member: u32) -> impl Iterator<Item = u32> {
-        (0..self.cycles.arcs_of(member).len())
-            .flat_map(move |at| self.tag((member, at)).movers.iter().map(|mover| mover & !HELD_UP))
+    /// The tasks that could move from where an arc starts, by any arc. A free fluent may let one move in only some views.
+    fn movable(&self, exit @ (member, _): Exit) -> impl Iterator<Item = u32> {
+        let tags = (0..self.cycles.arcs_of(member).len()).map(move |at| self.tag((member, at)));
+        tags.filter(move |tag| tag.view == self.tag(exit).view)
+            .flat_map(|tag| &tag.movers)
+            .map(|mover| mover & !HELD_UP)
     }
 
     fn meets(&self, exit: Exit, duty: Duty) -> bool {
@@ -110,7 +112,7 @@ impl Component<'_> {
             Duty::Fulfil(bit) => tag.put_off & bit == 0,
             Duty::Choose => tag.is_choice,
             Duty::Serve(task) => {
-                tag.movers.contains(&task) || tag.is_choice && !self.movable(exit.0).any(|other| other == task)
+                tag.movers.contains(&task) || tag.is_choice && !self.movable(exit).any(|other| other == task)
             }
         }
     }
@@ -123,7 +125,7 @@ impl Component<'_> {
         let bits = (0..u64::BITS).map(|bit| 1 << bit).filter(|bit| put_off & bit != 0);
         let mut duties: Vec<_> = [Duty::Exist].into_iter().chain(bits.map(Duty::Fulfil)).collect();
         if fair {
-            let (chooser, _) = self.all_exits().find(|&exit| self.meets(exit, Duty::Choose))?;
+            let chooser = self.all_exits().find(|&exit| self.meets(exit, Duty::Choose))?;
             duties.push(Duty::Choose);
             duties.extend(self.movable(chooser).collect::<IndexSet<_>>().into_iter().map(Duty::Serve));
         }
@@ -137,7 +139,7 @@ impl Component<'_> {
         while !duties.is_empty() {
             let (path, end) = self.path(here, |exit, _| duties.iter().any(|&duty| self.meets(exit, duty)));
             // Only a task that can move at this cycle's first choice can be passed over at all of them.
-            if let Some(&(chooser, _)) = path.iter().find(|&&exit| !has_chosen && self.meets(exit, Duty::Choose)) {
+            if let Some(&chooser) = path.iter().find(|&&exit| !has_chosen && self.meets(exit, Duty::Choose)) {
                 duties.extend(self.movable(chooser).map(Duty::Serve));
                 has_chosen = true;
             }

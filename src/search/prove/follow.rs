@@ -28,6 +28,8 @@ pub(crate) struct Cue {
     pub forgotten: Vec<String>,
     /// What each desire and intention is at afterwards, sorted.
     pub agenda: Vec<String>,
+    /// The free fluents that are true afterwards, if the theory has any.
+    pub free: Option<Vec<String>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -69,11 +71,21 @@ impl Cue {
             learned: spelled(&moment.learned),
             forgotten: spelled(&moment.forgotten),
             agenda: agenda(&moment.after),
+            free: moment.after.free.as_deref().map(spelled),
         }
     }
 
     pub fn start(snapshot: &Snapshot) -> Self {
-        Self { learned: spelled(&snapshot.known), agenda: agenda(snapshot), ..Self::default() }
+        let free = snapshot.free.as_deref().map(spelled);
+        Self { learned: spelled(&snapshot.known), agenda: agenda(snapshot), free, ..Self::default() }
+    }
+
+    /// The configuration with this cue's values of the free fluents; `None` if it has others.
+    fn with_values(&self, stepper: &dyn Stepper, mut config: Config) -> Option<Config> {
+        let (Some(wanted), Some(state)) = (&self.free, &mut config.situation.state) else { return Some(config) };
+        *state = stepper.world().nearest(state, |fluent| wanted.contains(&fluent.to_string()));
+        let values = spelled(&stepper.world().free_values(Some(state)).unwrap_or_default());
+        (values.len() == wanted.len() && values.iter().all(|value| wanted.contains(value))).then_some(config)
     }
 
     /// The first release left out quotes and brackets that some terms need, as in `go(2nd)`. Such text does not read back.
@@ -160,7 +172,7 @@ pub(crate) fn follow(
     starts: Vec<Config>,
 ) -> Result<Followed> {
     let mut follower = Follower { stepper, observer, script, trials: Vec::new(), open: BinaryHeap::new() };
-    for config in starts {
+    for config in starts.into_iter().filter_map(|config| script.start.with_values(stepper, config)) {
         let distance = Cue::start(&Snapshot::of(stepper, &config)?).distance(&script.start);
         let start = Trial { config, latest: NO_MATCH, place: 0, extras: 0, round: None, parent: None, step: None };
         follower.add(start, distance);
@@ -206,6 +218,7 @@ impl Follower<'_> {
             }
             self.add(Trial { place, extras: trial.extras + 1, round: None, ..trial.clone() }, 0);
         }
+        let last_cue = trial.place.checked_sub(1).map_or(&script.start, |last| &script.cues[last]);
         let in_loop = script.loop_start.is_some_and(|start| trial.place >= start);
         let knows_as_told = script
             .known
@@ -218,18 +231,25 @@ impl Follower<'_> {
             if cue.is_none() && !in_loop && knows_as_told && script.outcome.map_or(Ok(true), ends_in)? {
                 return Ok(true);
             }
-            if cue.is_some_and(|cue| cue.action.is_none()) && script.labels[trial.place + 1] == label {
+            if cue.is_some_and(|cue| cue.action.is_none() && cue.free == last_cue.free)
+                && script.labels[trial.place + 1] == label
+            {
                 self.add(Trial { place: trial.place + 1, ..trial.clone() }, SKIPPED);
             }
             let before = if edges.len() > 1 { Some(Snapshot::of(stepper, &observed.config)?) } else { None };
             for (step, config) in edges {
                 let latest = self.observer.latest.after_step(trial.latest, &step);
                 let round = trial.round.or(in_loop.then_some(number));
-                let next = Trial { config, latest, round, step: Some(step.clone()), ..trial.clone() };
-                if step.action.is_none() {
-                    self.add(Trial { extras: trial.extras + 1, ..next.clone() }, 0);
+                let next = |cue: &Cue| {
+                    let config = cue.with_values(stepper, config.clone())?;
+                    Some(Trial { config, latest, round, step: Some(step.clone()), ..trial.clone() })
+                };
+                if let Some(next) = step.action.is_none().then(|| next(last_cue)).flatten() {
+                    self.add(Trial { extras: trial.extras + 1, ..next }, 0);
                 }
-                if let Some(cue) = cue.filter(|cue| knows_as_told && cue.does(step.action.as_ref())) {
+                if let Some(cue) = cue.filter(|cue| knows_as_told && cue.does(step.action.as_ref()))
+                    && let Some(next) = next(cue)
+                {
                     let distance = match &before {
                         Some(before) => {
                             Cue::of(&Moment::new(step, before, Snapshot::of(stepper, &next.config)?)).distance(cue)

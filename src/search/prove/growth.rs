@@ -26,6 +26,8 @@ const MOST_NAMED: usize = 3;
 enum Gauge {
     Mailbox,
     Events,
+    /// The events that wait for the agent's turn.
+    Arrivals,
     Intentions,
     Stack,
     Timers,
@@ -40,7 +42,7 @@ fn describe((agent, gauge): Owned, size: usize) -> String {
     let of = agent.map(|name| format!(" of `{name}`")).unwrap_or_default();
     match gauge {
         Gauge::Mailbox => format!("the mailbox{of} grows to {size} messages"),
-        Gauge::Events => format!("the event queue{of} grows to {size} events"),
+        Gauge::Events | Gauge::Arrivals => format!("the event queue{of} grows to {size} events"),
         Gauge::Intentions => format!("the intentions{of} grow to {size}"),
         Gauge::Stack => format!("an intention{of} grows to {size} plans"),
         Gauge::Timers => format!("the timers{of} grow to {size}"),
@@ -62,6 +64,19 @@ impl Search<'_> {
         let has_timers = trail.iter().any(|config| self.stepper.has_timers(config));
         options
             .extend((has_timers && !setup.assumes(Assumption::PatientTimers)).then_some("`--assume patient-timers`"));
+        let may_flood = setup.coverage.world_has_moved() && setup.backlog().is_none();
+        let is_queue =
+            |gauge: Gauge| matches!(gauge, Gauge::Mailbox | Gauge::Events | Gauge::Arrivals | Gauge::Intentions);
+        let floods = may_flood && growth.iter().any(|(gauge, _)| is_queue(*gauge));
+        let growth: Vec<_> = growth.into_iter().map(|(_, told)| told).collect();
+        if floods {
+            return Some(format!(
+                "on one run, {}\nthe world can bring events faster than they are handled; \
+                 `--assume backlog=N` holds it back while an agent has N to handle",
+                growth.join(", and ")
+            ));
+        }
+        options.extend(may_flood.then_some("`--assume backlog=N`"));
         let narrower = if options.is_empty() {
             String::new()
         } else {
@@ -87,7 +102,7 @@ impl Search<'_> {
     }
 
     /// The few things that grow most on the way to the last state, each with the line that last made it grow.
-    fn growth(&self, model: &dyn Model, trail: &[Config]) -> Result<Vec<String>> {
+    fn growth(&self, model: &dyn Model, trail: &[Config]) -> Result<Vec<(Gauge, String)>> {
         let mut beliefs = IndexMap::<Owned, FxHashSet<Term>>::new();
         // Each with its first size, its greatest, and where it got that.
         let (mut gauges, mut agents) = (IndexMap::<Owned, (usize, usize, usize)>::new(), 1);
@@ -124,7 +139,7 @@ impl Search<'_> {
             let leads_there = |next: &Config| model.in_own_form(next.clone()).is_ok_and(|next| next == trail[at]);
             let place =
                 edges.into_iter().filter(|(_, next)| leads_there(next)).find_map(|(step, _)| step.notes?.places.pop());
-            Ok(describe(owned, most) + &place.map(|place| format!(" at {place}")).unwrap_or_default())
+            Ok((owned.1, describe(owned, most) + &place.map(|place| format!(" at {place}")).unwrap_or_default()))
         };
         grown.into_iter().take(MOST_NAMED).map(told).collect()
     }
@@ -134,7 +149,12 @@ impl Search<'_> {
         let Some(system) = native_system(self.stepper) else {
             let agenda = self.stepper.agenda(config)?;
             let depth = agenda.iter().map(Vec::len).max().unwrap_or(0);
-            return Ok(vec![((None, Gauge::Intentions), agenda.len()), ((None, Gauge::Stack), depth)]);
+            let own = [
+                (Gauge::Intentions, agenda.len()),
+                (Gauge::Stack, depth),
+                (Gauge::Arrivals, config.situation.events.len()),
+            ];
+            return Ok(own.map(|(gauge, size)| ((None, gauge), size)).into());
         };
         let (seats, mut sizes) = (system.split(&config.mind).1, Vec::new());
         *agents = seats.len();

@@ -16,6 +16,7 @@ mod strategy;
 #[cfg(test)]
 mod tests;
 mod vacuity;
+mod values;
 pub(crate) mod variables;
 mod visited;
 pub(crate) mod witness;

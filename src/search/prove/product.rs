@@ -39,6 +39,8 @@ const ASTRAY: usize = u32::MAX as usize;
 pub(crate) struct Tag {
     pub put_off: u64,
     pub is_choice: bool,
+    /// Which view of the state it leaves.
+    pub view: u32,
     pub movers: SmallVec<[u32; 2]>,
 }
 
@@ -197,7 +199,7 @@ impl Product<'_> {
                     out.arcs.push(Arc { hash, target, node: NO_NODE, view: number as u32, action: edge.action });
                     if reaction.may_cycle {
                         let movers = expansion.movers[edge.movers.clone()].into();
-                        out.tags.push(Tag { put_off, is_choice: view.is_choice, movers });
+                        out.tags.push(Tag { put_off, is_choice: view.is_choice, view: number as u32, movers });
                     }
                 }
             }

@@ -2,6 +2,7 @@
 
 use super::explore::{Hop, Tail};
 use super::follow::{Cue, Script};
+use super::values::{Station, values};
 use crate::base::error::Result;
 use crate::engine::{Config, Detail, Outcome, Step, Stepper};
 use crate::model::expansion::Model;
@@ -50,41 +51,72 @@ impl Witness {
             move |config: &Config| model.in_own_form(config.clone()).is_ok_and(|config| config == wanted)
         };
         let mut config = stepper.initial()?.into_iter().find(is_at(&hops[0])).ok_or_else(crate::model::unrepeatable)?;
-        let (start, mut steps) = (Snapshot::of(stepper, &config)?, Vec::<Moment>::new());
-        let mut script = Script {
-            start: Cue::start(&start),
-            labels: hops.iter().map(|hop| hop.label).collect(),
-            loop_start: if let Tail::Loop(start) = tail { Some(start) } else { None },
-            ..Script::default()
-        };
-        let mut loop_start = None;
+        let loop_start = if let Tail::Loop(start) = tail { Some(start) } else { None };
+        let (first, mut taken, mut stations) = (config.clone(), Vec::<Taken>::new(), Vec::new());
+        let mut outcome = None;
         for (position, hop) in hops.iter().enumerate() {
-            if script.loop_start == Some(position) {
-                loop_start = Some(steps.len());
-            }
             let observed = observer.observe(stepper, config.clone(), latest, detail)?.into_iter().nth(hop.view);
             let mut observed =
                 observed.filter(|observed| observed.label == hop.label).ok_or_else(crate::model::unrepeatable)?;
-            let edges = observed.take_edges(stepper)?;
-            let Some(next) = hops.get(position + 1) else {
-                script.outcome = edges.is_empty().then(|| stepper.outcome(&config)).transpose()?;
-                break;
-            };
-            let is_next = is_at(next);
-            let is_taken = |(step, target): &(Step, Config)| step.action == hop.action && is_next(target);
-            let step;
-            (step, config) = edges.into_iter().find(is_taken).ok_or_else(crate::model::unrepeatable)?;
-            latest = observer.latest.after_step(latest, &step);
-            let before = steps.last().map_or(&start, |last| &last.after);
-            let moment = Moment::new(step, before, Snapshot::of(stepper, &config)?);
-            script.cues.push(Cue::of(&moment));
-            steps.extend((!observed.is_momentary).then_some(moment));
+            let (edges, mut views) = (observed.take_edges(stepper)?, stepper.views(&observed.config));
+            let is_after_change = taken.last().is_some_and(|last| last.step.changes_world);
+            if let Some(next) = hops.get(position + 1) {
+                let is_next = is_at(next);
+                let is_taken = |(step, target): &(Step, Config)| step.action == hop.action && is_next(target);
+                let mut step;
+                (step, config) = edges.into_iter().find(is_taken).ok_or_else(crate::model::unrepeatable)?;
+                latest = observer.latest.after_step(latest, &step);
+                views = step.notes.as_mut().and_then(|notes| notes.views.take()).unwrap_or(views);
+                taken.push(Taken { step, to: config.clone(), is_momentary: observed.is_momentary });
+            } else {
+                outcome = edges.is_empty().then(|| stepper.outcome(&observed.config)).transpose()?;
+            }
+            stations.push(Station { views, is_after_change });
         }
-        if script.outcome.is_some() != (tail == Tail::Ends) {
+        if outcome.is_some() != (tail == Tail::Ends) {
             return Err(crate::model::unrepeatable());
+        }
+        let script =
+            Script { labels: hops.iter().map(|hop| hop.label).collect(), loop_start, outcome, ..Script::default() };
+        Self::told(stepper, (first, taken), &stations, script)
+    }
+
+    /// Puts the steps into words, and into the script.
+    fn told(
+        stepper: &dyn Stepper,
+        (first, taken): (Config, Vec<Taken>),
+        stations: &[Station],
+        mut script: Script,
+    ) -> Result<Self> {
+        let world = stepper.world();
+        let values = if world.has_free_fluents() { values(world, stations, script.loop_start) } else { Vec::new() };
+        let snapshot = |position: usize, mut config: Config| {
+            if let (Some(values), Some(state)) = (values.get(position), &mut config.situation.state) {
+                *state = world.nearest(state, |fluent| values.contains(fluent));
+            }
+            Snapshot::of(stepper, &config)
+        };
+        let (start, mut steps, mut loop_start) = (snapshot(0, first)?, Vec::<Moment>::new(), None);
+        script.start = Cue::start(&start);
+        for (position, Taken { step, to, is_momentary }) in taken.into_iter().enumerate() {
+            if script.loop_start == Some(position) {
+                loop_start = Some(steps.len());
+            }
+            let moment =
+                Moment::new(step, steps.last().map_or(&start, |last| &last.after), snapshot(position + 1, to)?);
+            script.cues.push(Cue::of(&moment));
+            steps.extend((!is_momentary).then_some(moment));
         }
         Ok(Self { steps, loop_start, outcome: script.outcome, start, script })
     }
+}
+
+/// A step of the engine's.
+struct Taken {
+    step: Step,
+    to: Config,
+    /// True if it only ends the moment of a `does`.
+    is_momentary: bool,
 }
 
 fn actions_of(steps: &[Moment]) -> Vec<Term> {

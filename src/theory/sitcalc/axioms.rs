@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::formula::Shape;
+use super::formula::{MY_NAME, Shape};
 use super::model::Model;
 use crate::base::with_stack;
 use crate::syntax::Scope;
+use crate::syntax::asl::Rule;
 use crate::syntax::sit::{Actually, Effect, Initially, Quantity};
 use crate::term::print::Notation;
 use crate::term::{Key, Symbol, Term, sym};
@@ -16,6 +17,8 @@ pub(super) fn of(model: &Model) -> String {
         ("Precondition axioms", model.actions.keys().map(|&key| precondition(model, key)).collect()),
         ("Successor state axioms", successor_states(model)),
         ("Knowledge and sensing results", sensing(model)),
+        ("Percepts; .my_name gives the agent that perceives", percepts(model)),
+        ("What the world may change or send at any time, whatever the axioms above say", freedom(model)),
         ("The initial situation; a fluent that is not mentioned is known to be false", initial(model)),
     ];
     let mut text = String::new();
@@ -87,7 +90,9 @@ impl<'a> Writer<'a> {
                 let (quantifier, inner) = self.quantify("∀", [range]);
                 format!("{quantifier}({} ⊃ {})", inner.formula(range), inner.closed(body))
             }
-            Shape::Atom if self.model.varies(formula) => format!("Holds({}, {})", self.term(formula), self.situation),
+            Shape::Atom if self.model.varies(formula) && formula.key() != *MY_NAME => {
+                format!("Holds({}, {})", self.term(formula), self.situation)
+            }
             Shape::Atom | Shape::Comparison => self.term(formula),
         })
     }
@@ -202,15 +207,31 @@ fn sensing(model: &Model) -> Vec<String> {
             writer.closed(&sensor.formula)
         ));
     }
-    for rule in &model.domain.exogenous {
-        let (_, writer) = Writer::new(model, &rule.scope, "s").quantify("∀", [&rule.head, &rule.body]);
-        axioms.push(format!("Exogenous({}, s) ⊂ {}", writer.term(&rule.head), writer.formula(&rule.body)));
-    }
+    axioms.extend(
+        model.domain.exogenous.iter().map(|rule| implication(model, rule, |head| format!("Exogenous({head}, s)"))),
+    );
     axioms
 }
 
+fn percepts(model: &Model) -> Vec<String> {
+    model.domain.percepts.iter().map(|rule| implication(model, rule, |head| format!("Perceives({head}, s)"))).collect()
+}
+
+fn freedom(model: &Model) -> Vec<String> {
+    let fluents = model.domain.free.iter().map(|statement| counted(model, statement, ""));
+    let arrivals = model.domain.arrivals.iter().map(|rule| implication(model, rule, |head| format!("Arrives({head})")));
+    fluents.chain(arrivals).collect()
+}
+
+/// `conclusion` makes a formula of the rule's head.
+fn implication(model: &Model, rule: &Rule, conclusion: impl Fn(String) -> String) -> String {
+    let (_, writer) = Writer::new(model, &rule.scope, "s").quantify("∀", [&rule.head, &rule.body]);
+    format!("{} ⊂ {}", conclusion(writer.term(&rule.head)), writer.formula(&rule.body))
+}
+
 fn initial(model: &Model) -> Vec<String> {
-    let mut axioms: Vec<_> = model.domain.initially.iter().map(|statement| initially(model, statement)).collect();
+    let mut axioms: Vec<_> =
+        model.domain.initially.iter().map(|statement| counted(model, statement, "K(s, S0) ⊃ ")).collect();
     for Actually { literals, scope, .. } in model.domain.actually.iter().filter(|sentence| sentence.world == 0) {
         axioms.extend(literals.iter().map(|literal| Writer::new(model, scope, "S0").formula(literal)));
     }
@@ -220,7 +241,7 @@ fn initial(model: &Model) -> Vec<String> {
     axioms
 }
 
-fn initially(model: &Model, statement: &Initially) -> String {
+fn counted(model: &Model, statement: &Initially, premise: &str) -> String {
     let (_, outer) = Writer::new(model, &statement.scope, "s").quantify("∀", [&statement.each]);
     let (_, writer) = outer.quantify("∀", [&statement.over]);
     let formulas: Vec<_> = statement.formulas.iter().map(|formula| writer.formula(formula)).collect();
@@ -237,5 +258,5 @@ fn initially(model: &Model, statement: &Initially) -> String {
         Quantity::AtMostOne => (String::new(), format!("at most one of {set}")),
         Quantity::Unknown => (String::new(), format!("any of {set}, or none")),
     };
-    format!("{}{range}K(s, S0) ⊃ {claim}", given(&statement.each))
+    format!("{}{range}{premise}{claim}", given(&statement.each))
 }

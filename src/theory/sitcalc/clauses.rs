@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::SituationCalculus;
 use super::eval::Evaluator;
-use super::formula::{Shape, atoms};
+use super::formula::{MY_NAME, Shape, atoms};
 use super::knowledge::Knowledge;
-use super::model::Model;
+use super::model::{Model, conditions};
 use super::worlds::Worlds;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
@@ -22,7 +22,14 @@ const MAX_WORLDS: usize = 4096;
 /// `program` has the other clauses that may ask `~f`, whose variables then need their ranges.
 pub(crate) fn axioms_of(domain: Domain, program: &[Axiom]) -> Result<Vec<Axiom>> {
     let theory = SituationCalculus::new(domain)?;
-    let model = &theory.model;
+    let (model, domain) = (&theory.model, &theory.model.domain);
+    let named =
+        conditions(domain).into_iter().filter(|(it, _)| atoms(it).iter().any(|(atom, _)| atom.key() == *MY_NAME));
+    let rules = domain.percepts.iter().chain(&domain.arrivals).map(|rule| &rule.scope);
+    if let Some(scope) = rules.chain(domain.free.iter().map(|it| &it.scope)).chain(named.map(|(_, it)| it)).next() {
+        let error = Diagnostic::error("the Prolog file cannot have `free`, `percept` or `.my_name`");
+        return Err(error.at(scope.span.clone()).help("write the world with `exogenous` and `senses`").into());
+    }
     let mut axioms: Vec<_> =
         [predicates(model), actions(model), initial_worlds(&theory)?].into_iter().flatten().collect();
     axioms.extend(ranges(model, program.iter().chain(&axioms))?);

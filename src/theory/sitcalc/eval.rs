@@ -2,14 +2,15 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::formula::{Shape, spread};
+use super::formula::{MY_NAME, Shape, spread};
 use super::knowledge::Knowledge;
 use super::model::{Model, OrderedMap};
 use super::tables::Tables;
 use super::worlds::Worlds;
+use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::with_stack;
-use crate::term::{Bindings, Term, sym};
+use crate::term::{Bindings, Symbol, Term, sym};
 use crate::theory::check_limits;
 use crate::theory::logic::{Flow, GO_ON, STOP, compare, each_match, proceed};
 
@@ -23,6 +24,8 @@ pub(super) type Next<'a> = &'a mut dyn FnMut(&mut Bindings, &Worlds) -> Flow;
 pub(super) struct Evaluator<'a> {
     pub model: &'a Model,
     pub state: &'a Knowledge,
+    /// The agent that acts or perceives.
+    pub agent: Option<Symbol>,
     /// Every negation holds, so the answers cover all that could ever be true.
     pub relaxed: bool,
     pub tables: RefCell<Tables>,
@@ -31,7 +34,7 @@ pub(super) struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(model: &'a Model, state: &'a Knowledge) -> Self {
-        Self { model, state, relaxed: false, tables: RefCell::default(), lookups: Cell::new(0) }
+        Self { model, state, agent: None, relaxed: false, tables: RefCell::default(), lookups: Cell::new(0) }
     }
 
     /// The worlds in which some instance of the formula holds.
@@ -161,8 +164,9 @@ impl<'a> Evaluator<'a> {
         let stored = if predicate.is_fluent { &self.state.known } else { &self.model.statics };
         proceed!(each_match(atom, stored.candidates(atom), bindings, &mut |bindings| next(bindings, within)));
         if !predicate.is_fluent {
-            return GO_ON;
+            return if predicate.varies { self.my_name(atom, bindings, within, next) } else { GO_ON };
         }
+        proceed!(self.free(atom, bindings, within, next));
         for percept in self.model.percepts.all.candidates(atom) {
             let causes = &self.model.percepts.causes[percept];
             proceed!(each_match(atom, [percept], bindings, &mut |bindings| {
@@ -179,5 +183,35 @@ impl<'a> Evaluator<'a> {
             proceed!(each_match(atom, [&open[variable]], bindings, then));
         }
         GO_ON
+    }
+
+    /// The answers among the free fluents. One that has no value yet is a variable, after those in doubt.
+    #[inline]
+    fn free(&self, atom: &Term, bindings: &mut Bindings, within: &Worlds, next: Next) -> Flow {
+        let (Some(chosen), freedom) = (&self.state.free, &self.model.freedom) else { return GO_ON };
+        for (number, fluent) in freedom.index.candidates(atom).filter_map(|fluent| freedom.fluents.get_full(fluent)) {
+            let worlds = match chosen.values[number] {
+                Some(false) => continue,
+                Some(true) => Worlds::All,
+                None => Worlds::variable(self.state.open().len() + number),
+            };
+            proceed!(each_match(atom, [fluent], bindings, &mut |bindings| self.narrow(within, &worlds, bindings, next)));
+        }
+        GO_ON
+    }
+
+    fn my_name(&self, atom: &Term, bindings: &mut Bindings, within: &Worlds, next: Next) -> Flow {
+        match self.agent {
+            Some(agent) => {
+                let answer = Term::compound(MY_NAME.name, [Term::Atom(agent)]);
+                each_match(atom, [&answer], bindings, &mut |bindings| next(bindings, within))
+            }
+            None if self.relaxed => next(bindings, within),
+            None => {
+                let error = Diagnostic::error("this is asked of the world, where `.my_name` has no answer");
+                let diagnostic = error.help("ask an agent, as in `bob:knows(F)`, or give the name as an argument");
+                Err(Error::Fault { diagnostic, culprit: None })
+            }
+        }
     }
 }

@@ -3,10 +3,13 @@
 use std::sync::LazyLock;
 
 use crate::base::error::{Error, Result};
-use crate::term::{Symbol, Term, is_comparison, sym};
+use crate::term::{Key, Symbol, Term, is_comparison, sym};
 
 pub(crate) static FORALL: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("forall"));
 pub(crate) static EXISTS: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("exists"));
+
+/// `.my_name(A)`: `A` is the agent that acts or perceives.
+pub(crate) static MY_NAME: LazyLock<Key> = LazyLock::new(|| Key::new(".my_name", 1));
 
 const MAX_RANGE: i64 = 1_000_000;
 

@@ -4,8 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::eval::Evaluator;
 use super::formula::{Shape, as_literal, atoms, spread};
+use super::freedom::Freedom;
 use super::knowledge::Knowledge;
-use super::model::Model;
+use super::model::{Model, Reading};
 use super::order::Order;
 use super::percepts;
 use super::worlds::{MAX_VARIABLES, Worlds, too_large};
@@ -25,10 +26,10 @@ const MAX_GROUNDING: usize = 1_000_000;
 #[derive(Clone)]
 pub(super) struct Constraint {
     statement: usize,
-    quantity: Quantity,
+    pub quantity: Quantity,
     formulas: Vec<Term>,
     /// The ground fluents that it mentions.
-    fluents: Vec<Term>,
+    pub fluents: Vec<Term>,
 }
 
 impl Constraint {
@@ -58,8 +59,11 @@ pub(super) fn initial_state(model: &mut Model) -> Result<Knowledge> {
         instantiate(model, at, statement, &mut constraints)
             .map_err(|error| error.placed(|| statement.scope.span.clone()))?;
     }
+    model.freedom = Freedom::of(model)?;
+    refuse_free(model, &constraints)?;
     model.order = Order::new(&groups(&constraints));
-    model.ranges.initial = constraints.iter().flat_map(|constraint| &constraint.fluents).cloned().collect();
+    let stated = constraints.iter().flat_map(|constraint| &constraint.fluents);
+    model.ranges.initial = stated.chain(&model.freedom.fluents).cloned().collect();
     let (percepts, settled) = percepts::find(model, &constraints);
     let settle = |(at, constraint): (usize, &Constraint)| match settled.contains(&at) {
         true => Constraint { quantity: Quantity::Unknown, ..constraint.clone() },
@@ -77,7 +81,23 @@ pub(super) fn initial_state(model: &mut Model) -> Result<Knowledge> {
     let Some(state) = state else { return Err(builder.contradiction()?.into()) };
     let state = if model.domain.actually.is_empty() { state } else { with_actual_worlds(&builder, &state)? };
     model.percepts = percepts;
-    Ok(state)
+    Ok(model.freedom.reopened(&state))
+}
+
+/// A free fluent starts with any value.
+fn refuse_free(model: &Model, constraints: &[Constraint]) -> Result<()> {
+    let is_free = |fluent: &&Term| model.freedom.fluents.contains(*fluent);
+    let is_derived_from_free = |atom: &&Term| !model.is_fluent(atom) && model.reads(atom, Reading::Free);
+    for Constraint { statement, formulas, fluents, .. } in constraints.iter().filter(|_| model.freedom.has_fluents()) {
+        let derived = || formulas.iter().flat_map(atoms).map(|(atom, _)| atom).find(is_derived_from_free);
+        if let Some(fluent) = fluents.iter().find(is_free).or_else(derived) {
+            let error =
+                Diagnostic::error(format!("`{fluent}` is up to a `free` sentence, so it starts with any value"));
+            let error = error.at(model.domain.initially[*statement].scope.span.clone());
+            return Err(error.help("leave it out here, or let exogenous actions change it").into());
+        }
+    }
+    Ok(())
 }
 
 /// The open fluents that each constraint relates.
@@ -104,7 +124,12 @@ fn with_actual_worlds(builder: &Builder, state: &Knowledge) -> Result<Knowledge>
     Ok(Knowledge::normal(state.known.clone(), &state.variables(), state.possible(), &actual))
 }
 
-fn instantiate(model: &Model, at: usize, statement: &Initially, constraints: &mut Vec<Constraint>) -> Result<()> {
+pub(super) fn instantiate(
+    model: &Model,
+    at: usize,
+    statement: &Initially,
+    constraints: &mut Vec<Constraint>,
+) -> Result<()> {
     let Initially { quantity, scope, .. } = statement;
     let nothing = Knowledge::default();
     let statics = Evaluator::new(model, &nothing);
@@ -156,7 +181,7 @@ fn within_grounding_limit(count: usize, scope: &Scope) -> Result<()> {
 }
 
 /// Calls `visit` for each answer to a condition on static facts.
-fn each_answer(
+pub(super) fn each_answer(
     statics: &Evaluator,
     condition: &Term,
     scope: &Scope,
@@ -247,16 +272,10 @@ impl Builder<'_> {
         }
         let sets =
             constraint.formulas.iter().map(|formula| evaluator.worlds(formula, &mut Bindings::for_term(formula)));
-        let mut sets = sets
+        let sets = sets
             .collect::<Result<Vec<_>>>()
             .map_err(|error| error.placed(|| self.scope(constraint.statement).span.clone()))?;
-        sets.sort_by_cached_key(Worlds::last_variable);
-        match constraint.quantity {
-            Quantity::One => Ok(none_and_one(&sets)?.1),
-            Quantity::AtMostOne => none_and_one(&sets).and_then(|(none, one)| none.or(&one)),
-            Quantity::AtLeastOne => Ok(Worlds::all_of(sets.iter().map(Worlds::not).collect())?.not()),
-            Quantity::All | Quantity::Unknown => Worlds::all_of(sets),
-        }
+        counted(constraint.quantity, sets)
     }
 
     /// Names statements that contradict each other, none of which can be left out.
@@ -327,6 +346,18 @@ impl Builder<'_> {
             false => Worlds::variable(variable).not(),
         };
         Worlds::all_of(state.open().iter().enumerate().map(value).collect())
+    }
+}
+
+/// The worlds that lie in this many of the sets.
+pub(super) fn counted(quantity: Quantity, mut sets: Vec<Worlds>) -> Result<Worlds> {
+    sets.sort_by_cached_key(Worlds::last_variable);
+    match quantity {
+        Quantity::One => Ok(none_and_one(&sets)?.1),
+        Quantity::AtMostOne => none_and_one(&sets).and_then(|(none, one)| none.or(&one)),
+        Quantity::AtLeastOne => Ok(Worlds::all_of(sets.iter().map(Worlds::not).collect())?.not()),
+        Quantity::All => Worlds::all_of(sets),
+        Quantity::Unknown => Ok(Worlds::All),
     }
 }
 

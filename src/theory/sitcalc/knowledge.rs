@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
+use super::chosen::Chosen;
 use super::order::Order;
 use super::worlds::Worlds;
 use crate::base::error::Result;
@@ -17,6 +18,8 @@ pub(crate) struct Knowledge {
     pub(super) known: Facts,
     /// `None` if all is known; a step is then a plain STRIPS update.
     doubt: Option<Arc<Doubt>>,
+    /// The values of the free fluents, which are independent of all else. `None` if the theory has none.
+    pub(super) free: Option<Arc<Chosen>>,
 }
 
 #[derive(PartialEq, Eq)]
@@ -41,7 +44,17 @@ impl Knowledge {
     pub(super) fn raw(known: Facts, fluents: Arc<[Term]>, possible: Worlds, actual: Worlds) -> Self {
         let hash = FxBuildHasher.hash_one((&fluents, &possible, &actual));
         let actual = if actual == possible { possible.clone() } else { actual };
-        Self { known, doubt: (!fluents.is_empty()).then(|| Arc::new(Doubt { hash, fluents, possible, actual })) }
+        let doubt = (!fluents.is_empty()).then(|| Arc::new(Doubt { hash, fluents, possible, actual }));
+        Self { known, doubt, free: None }
+    }
+
+    /// The same, with the free fluents as they are in `earlier`.
+    pub(super) fn after(self, earlier: &Self) -> Self {
+        self.with_free(earlier.free.clone())
+    }
+
+    pub(super) fn with_free(self, free: Option<Arc<Chosen>>) -> Self {
+        Self { free, ..self }
     }
 
     /// `variables` gives each variable's fluent, or `None` for one that the sets do not depend on.
@@ -59,6 +72,10 @@ impl Knowledge {
         let renumbered = possible.renumbered(&numbers);
         let actual = if actual == possible { renumbered.clone() } else { actual.renumbered(&numbers) };
         Self::raw(known, fluents.into(), renumbered, actual)
+    }
+
+    pub(crate) fn has_doubt(&self) -> bool {
+        self.doubt.is_some()
     }
 
     /// The fluents in doubt.
@@ -95,13 +112,16 @@ impl Knowledge {
             return Ok(Some(self.clone()));
         }
         let Some((possible, actual)) = narrowed(self.possible(), self.actual(), worlds)? else { return Ok(None) };
-        Ok(Some(Self::normal(self.known.clone(), &self.variables(), &possible, &actual)))
+        Ok(Some(Self::normal(self.known.clone(), &self.variables(), &possible, &actual).after(self)))
     }
 
     /// The state in which any possible world may be the actual one, unless this is it.
     pub(super) fn uncommitted(&self) -> Option<Self> {
         let doubt = self.doubt.as_ref().filter(|doubt| doubt.actual != doubt.possible)?;
-        Some(Self::raw(self.known.clone(), doubt.fluents.clone(), doubt.possible.clone(), doubt.possible.clone()))
+        Some(
+            Self::raw(self.known.clone(), doubt.fluents.clone(), doubt.possible.clone(), doubt.possible.clone())
+                .after(self),
+        )
     }
 
     pub(super) fn variables(&self) -> Vec<Option<&Term>> {
@@ -117,7 +137,10 @@ impl Knowledge {
         let same: Vec<_> = (0..doubt.fluents.len()).map(Some).collect();
         let commit = |truth: bool| {
             let actual = doubt.actual.and(&if truth { worlds.clone() } else { worlds.not() })?.renumbered(&same);
-            Ok((truth, Self::raw(self.known.clone(), doubt.fluents.clone(), doubt.possible.clone(), actual)))
+            Ok((
+                truth,
+                Self::raw(self.known.clone(), doubt.fluents.clone(), doubt.possible.clone(), actual).after(self),
+            ))
         };
         [true, false].into_iter().map(commit).collect()
     }

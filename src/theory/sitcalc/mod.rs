@@ -4,9 +4,11 @@
 //! acts, or a property asks what is true.
 
 mod axioms;
+mod chosen;
 mod clauses;
 mod eval;
 pub(crate) mod formula;
+mod freedom;
 mod initial;
 mod knowledge;
 mod model;
@@ -16,16 +18,21 @@ mod order;
 mod percepts;
 mod progress;
 mod ranges;
+mod situated;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod worlds;
 
+pub(crate) use self::chosen::Epoch;
 pub(crate) use self::clauses::axioms_of;
 use self::eval::Evaluator;
-use self::knowledge::{Knowledge, narrowed};
+use self::formula::MY_NAME;
+pub(crate) use self::freedom::Freedom;
+pub(crate) use self::knowledge::Knowledge;
+use self::knowledge::narrowed;
 pub(crate) use self::model::conditions;
-use self::model::{Model, OrderedMap};
+use self::model::{Model, OrderedMap, Reading};
 use self::tables::matching;
 use self::worlds::Worlds;
 use super::facts::atom_of;
@@ -34,7 +41,7 @@ use super::{Theory, check_limits};
 use crate::base::error::{Error, Result};
 use crate::syntax::asl::Rule;
 use crate::syntax::sit::Domain;
-use crate::term::{Bindings, Key, Term, sym};
+use crate::term::{Bindings, Key, Symbol, Term, sym};
 
 pub(crate) struct SituationCalculus {
     model: Model,
@@ -50,6 +57,25 @@ impl SituationCalculus {
             Ok(Self { initial: theory.settled(vec![state])?, ..theory })
         };
         load().map_err(|error| if let Error::Fault { diagnostic, .. } = error { diagnostic.into() } else { error })
+    }
+
+    pub fn freedom(&self) -> &Freedom {
+        &self.model.freedom
+    }
+
+    pub fn has_exogenous_actions(&self) -> bool {
+        !self.model.domain.exogenous.is_empty()
+    }
+
+    /// True if it makes a difference to the theory which agent is which.
+    pub fn is_situated(&self) -> bool {
+        self.model.is_situated()
+    }
+
+    fn evaluator<'a>(&'a self, agent: Option<Symbol>, state: &'a Knowledge) -> Evaluator<'a> {
+        let mut evaluator = Evaluator::new(&self.model, state);
+        evaluator.agent = agent;
+        evaluator
     }
 
     /// The instances of `action` that these rules allow, each with the worlds in which they do.
@@ -88,13 +114,14 @@ impl SituationCalculus {
                 }
             }
         }
-        Ok(found)
+        found.into_iter().map(|(action, worlds)| Ok((action, evaluator.decided(worlds)?))).collect()
     }
 
     /// Splits states so that in each, either all actual worlds let something happen or none does.
     /// Otherwise a run that is stuck in some worlds would be hidden behind the moves of the others.
     fn settled(&self, states: Vec<Knowledge>) -> Result<Vec<Knowledge>> {
-        if self.model.domain.exogenous.is_empty() {
+        // Where fluents are free, something can always happen.
+        if !self.has_exogenous_actions() || self.freedom().has_fluents() {
             return Ok(states);
         }
         let mut settled = Vec::new();
@@ -113,10 +140,12 @@ impl SituationCalculus {
 
     /// `K(s'', do(a, s)) ≡ ∃s' K(s', s) ∧ Poss(a, s') ∧ s'' = do(a, s') ∧ SR(a, s) = SR(a, s')`,
     /// for each sensing result that the actual world may give.
-    fn outcomes(&self, action: &Term, state: &Knowledge) -> Result<Vec<Knowledge>> {
+    fn outcomes(&self, agent: Option<Symbol>, action: &Term, state: &Knowledge) -> Result<Vec<Knowledge>> {
         let mut outcomes = Vec::new();
-        for sensed in self.sense(action, false, state.clone())? {
-            outcomes.extend(self.sense(action, true, Evaluator::new(&self.model, &sensed).progress(action)?)?);
+        for sensed in self.sense(agent, action, false, state.clone())? {
+            for after in self.evaluator(agent, &sensed).progress(action)? {
+                outcomes.extend(self.sense(agent, action, true, after)?);
+            }
         }
         if outcomes.len() > 1 {
             outcomes =
@@ -125,11 +154,17 @@ impl SituationCalculus {
         self.settled(outcomes)
     }
 
-    fn sense(&self, action: &Term, after_effects: bool, state: Knowledge) -> Result<Vec<Knowledge>> {
+    fn sense(
+        &self,
+        agent: Option<Symbol>,
+        action: &Term,
+        after_effects: bool,
+        state: Knowledge,
+    ) -> Result<Vec<Knowledge>> {
         if state.open().is_empty() {
             return Ok(vec![state]);
         }
-        let evaluator = Evaluator::new(&self.model, &state);
+        let evaluator = self.evaluator(agent, &state);
         let mut results = Vec::new();
         let sensors = self.model.actions.get(&action.key()).into_iter().flat_map(|declared| &declared.sensors);
         for sensor in sensors.filter(|sensor| sensor.after_effects == after_effects) {
@@ -139,7 +174,8 @@ impl SituationCalculus {
                 let mut instances = evaluator.instances(&template, &sensor.each, bindings)?;
                 instances.sort_unstable_keys();
                 for (formula, applies) in instances {
-                    results.push(applies.and(&evaluator.worlds(&formula, &mut Bindings::for_term(&formula))?)?);
+                    let worlds = evaluator.worlds(&formula, &mut Bindings::for_term(&formula))?;
+                    results.push(evaluator.decided(applies.and(&worlds)?)?);
                 }
                 GO_ON
             });
@@ -162,7 +198,9 @@ impl SituationCalculus {
         let variables = state.variables();
         Ok(parts
             .iter()
-            .map(|(possible, actual)| Knowledge::normal(state.known.clone(), &variables, possible, actual))
+            .map(|(possible, actual)| {
+                Knowledge::normal(state.known.clone(), &variables, possible, actual).after(&state)
+            })
             .collect())
     }
 
@@ -174,6 +212,48 @@ impl SituationCalculus {
             bindings.unify(&head, action) && bindings.resolve(action).canonical() == action.canonical()
         })
     }
+
+    /// The instances of a literal whose worlds pass a test.
+    fn instances(evaluator: &Evaluator, literal: &Term, test: impl Fn(&Worlds) -> bool) -> Result<Vec<Term>> {
+        let mut found = Vec::new();
+        for (instance, worlds) in evaluator.instances(literal, literal, &mut Bindings::for_term(literal))? {
+            found.extend(test(&evaluator.decided(worlds)?).then_some(instance));
+        }
+        Ok(found)
+    }
+
+    fn known(&self, agent: Option<Symbol>, fluent: &Term, state: &Knowledge) -> Result<Vec<Term>> {
+        let atom = atom_of(fluent);
+        let Some(predicate) = self.model.predicates.get(&atom.key()) else { return Ok(Vec::new()) };
+        let is_stored = predicate.rules.is_empty()
+            && self.model.percepts.all.candidates(atom).next().is_none()
+            && !(self.freedom().has_fluents() && self.model.reads(atom, Reading::Free));
+        let mut known: Vec<_> = if is_stored && std::ptr::eq(atom, fluent) {
+            let stored = if predicate.is_fluent { &state.known } else { &self.model.statics };
+            stored.candidates(atom).filter(|fact| atom.unifies_with(fact)).cloned().collect()
+        } else {
+            Self::instances(&self.evaluator(agent, state), fluent, |worlds| state.knows(worlds))?
+        };
+        // Equal states may have gained their fluents in different orders.
+        if predicate.varies {
+            known.sort_unstable();
+        }
+        Ok(known)
+    }
+
+    fn possible(&self, agent: Option<Symbol>, action: &Term, state: &Knowledge) -> Result<Vec<(Term, Knowledge)>> {
+        let Some(declared) = self.model.actions.get(&action.key()) else { return Ok(Vec::new()) };
+        let (evaluator, mut answers) = (self.evaluator(agent, state), Vec::new());
+        for (instance, worlds) in Self::allowed(&declared.preconditions, action, &evaluator)? {
+            if !self.is_exogenous(&instance) && state.knows(&evaluator.decided(worlds)?) {
+                // The caller reports an unbound variable, at its place in the program.
+                let outcomes =
+                    if instance.is_ground() { self.outcomes(agent, &instance, state)? } else { vec![state.clone()] };
+                answers.extend(outcomes.into_iter().map(|after| (instance.clone(), after)));
+            }
+        }
+        Ok(answers)
+    }
 }
 
 impl Theory for SituationCalculus {
@@ -184,36 +264,33 @@ impl Theory for SituationCalculus {
     }
 
     fn knows(&self, fluent: &Term, state: &Knowledge) -> Result<Vec<Term>> {
-        let atom = atom_of(fluent);
-        let Some(predicate) = self.model.predicates.get(&atom.key()) else { return Ok(Vec::new()) };
-        let is_stored = predicate.rules.is_empty() && self.model.percepts.all.candidates(atom).next().is_none();
-        let mut known: Vec<_> = if is_stored && std::ptr::eq(atom, fluent) {
-            let stored = if predicate.is_fluent { &state.known } else { &self.model.statics };
-            stored.candidates(atom).filter(|fact| atom.unifies_with(fact)).cloned().collect()
-        } else {
-            let found =
-                Evaluator::new(&self.model, state).instances(fluent, fluent, &mut Bindings::for_term(fluent))?;
-            found.into_iter().filter(|(_, worlds)| state.knows(worlds)).map(|(instance, _)| instance).collect()
-        };
-        // Equal states may have gained their fluents in different orders.
-        if predicate.varies {
-            known.sort_unstable();
-        }
-        Ok(known)
+        self.known(None, fluent, state)
     }
 
     fn poss(&self, action: &Term, state: &Knowledge) -> Result<Vec<(Term, Knowledge)>> {
-        let Some(declared) = self.model.actions.get(&action.key()) else { return Ok(Vec::new()) };
-        let mut answers = Vec::new();
-        for (instance, worlds) in Self::allowed(&declared.preconditions, action, &Evaluator::new(&self.model, state))? {
-            if state.knows(&worlds) && !self.is_exogenous(&instance) {
-                // The caller reports an unbound variable, at its place in the program.
-                let outcomes =
-                    if instance.is_ground() { self.outcomes(&instance, state)? } else { vec![state.clone()] };
-                answers.extend(outcomes.into_iter().map(|after| (instance.clone(), after)));
+        self.possible(None, action, state)
+    }
+
+    fn poss_for(&self, agent: &str, action: &Term, state: &Knowledge) -> Result<Option<Vec<(Term, Knowledge)>>> {
+        self.is_situated().then(|| self.possible(Some(agent.into()), action, state)).transpose()
+    }
+
+    fn percepts(&self, agent: &str, fluent: &Term, state: &Knowledge) -> Result<Option<Vec<Term>>> {
+        match fluent {
+            _ if !self.model.domain.percepts.is_empty() => self.perceived(agent.into(), fluent, state).map(Some),
+            _ if !self.is_situated() && !self.freedom().has_fluents() => Ok(None),
+            Term::Var(_) => {
+                (0..self.freedom().fluents.len())
+                    .try_for_each(|at| state.free.iter().try_for_each(|it| it.value(at).map(drop)))?;
+                self.describe(state).map(Some)
             }
+            _ => self.known(Some(agent.into()), fluent, state).map(Some),
         }
-        Ok(answers)
+    }
+
+    fn perceivable(&self) -> Option<Vec<Term>> {
+        let percepts = &self.model.domain.percepts;
+        (!percepts.is_empty()).then(|| percepts.iter().map(|rule| atom_of(&rule.head).key().pattern()).collect())
     }
 
     fn exogenous(&self, state: &Knowledge) -> Result<Vec<(Term, Knowledge)>> {
@@ -221,22 +298,22 @@ impl Theory for SituationCalculus {
         for (action, worlds) in self.happenings(state)? {
             // The agent sees it happen, and so learns that it was possible.
             if let Some(before) = state.learn(&worlds)? {
-                answers.extend(self.outcomes(&action, &before)?.into_iter().map(|after| (action.clone(), after)));
+                answers.extend(self.outcomes(None, &action, &before)?.into_iter().map(|after| (action.clone(), after)));
             }
         }
         Ok(answers)
     }
 
     fn holds(&self, formula: &Term, state: &Knowledge) -> Result<Option<Vec<(bool, Knowledge)>>> {
-        state.decide(&Evaluator::new(&self.model, state).worlds(formula, &mut Bindings::for_term(formula))?).map(Some)
+        let evaluator = Evaluator::new(&self.model, state);
+        state.decide(&evaluator.decided(evaluator.worlds(formula, &mut Bindings::for_term(formula))?)?).map(Some)
     }
 
     fn may_hold(&self, fluent: &Term, state: &Knowledge) -> Result<Vec<Term>> {
-        let found = Evaluator::new(&self.model, state).instances(fluent, fluent, &mut Bindings::for_term(fluent))?;
-        let mut found: Vec<_> =
-            found.into_iter().filter(|(_, worlds)| state.actual().has_world(true, worlds)).collect();
-        found.sort_unstable_by(|first, second| first.0.cmp(&second.0));
-        Ok(found.into_iter().map(|(instance, _)| instance).collect())
+        let evaluator = Evaluator::new(&self.model, state);
+        let mut found = Self::instances(&evaluator, fluent, |worlds| state.actual().has_world(true, worlds))?;
+        found.sort_unstable();
+        Ok(found)
     }
 
     fn as_known(&self, state: &Knowledge) -> Result<Option<Knowledge>> {
@@ -254,7 +331,7 @@ impl Theory for SituationCalculus {
     }
 
     fn fluents(&self) -> Option<Vec<Term>> {
-        Some(self.model.predicates.keys().copied().map(Key::pattern).collect())
+        Some(self.model.predicates.keys().copied().filter(|key| *key != *MY_NAME).map(Key::pattern).collect())
     }
 
     /// The true fluents, and the false ones that were in doubt at first.
@@ -265,6 +342,7 @@ impl Theory for SituationCalculus {
             (&self.model.percepts.all, |fluent: &Term| Term::compound(sym::TILDE, [fluent.clone()]));
         let doubted = self.initial[0].open().iter().filter(|fluent| !percepts.contains(fluent));
         let mut known: Vec<_> = state.known.iter().cloned().chain(doubted.filter(is_false).map(negated)).collect();
+        known.extend(self.freedom().true_in(state).cloned());
         for literal in percepts.iter().flat_map(|percept| [percept.clone(), negated(percept)]) {
             known.extend(self.knows(&literal, state)?);
         }

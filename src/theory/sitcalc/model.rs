@@ -4,7 +4,8 @@ use indexmap::IndexMap;
 use parking_lot::RwLock;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::formula::{Shape, as_literal, atoms, spread};
+use super::formula::{MY_NAME, Shape, as_literal, atoms, spread};
+use super::freedom::Freedom;
 use super::order::Order;
 use super::percepts::Percepts;
 use super::ranges::Ranges;
@@ -13,9 +14,9 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::syntax::Scope;
 use crate::syntax::asl::Rule;
-use crate::syntax::sit::{Causes, Domain, Initially, Quantity, Sensor};
+use crate::syntax::sit::{Causes, Domain, Effect, Initially, Quantity, Sensor};
 use crate::term::{Key, Term, sym};
-use crate::theory::facts::Facts;
+use crate::theory::facts::{Facts, atom_of};
 
 pub(super) type OrderedMap<K, V> = IndexMap<K, V, FxBuildHasher>;
 
@@ -28,6 +29,9 @@ pub(super) struct Model {
     pub order: Order,
     pub percepts: Percepts,
     pub ranges: Ranges,
+    pub freedom: Freedom,
+    /// True if the world chooses among some action's effects.
+    pub has_chance: bool,
     /// The answers to calls of rules over static facts.
     pub memo: RwLock<FxHashMap<Term, Answers>>,
 }
@@ -36,12 +40,21 @@ pub(super) struct Model {
 pub(super) struct Predicate {
     /// Its instances are part of the state.
     pub is_fluent: bool,
-    /// It is a fluent, or is derived from one.
+    /// It is a fluent or `.my_name`, or is derived from one.
     pub varies: bool,
+    /// By [`Reading`], whether it is that or is derived from it.
+    reads: [bool; 2],
     pub has_facts: bool,
     pub rules: Vec<Rule>,
     /// The same for predicates that are defined through each other.
     pub component: usize,
+}
+
+/// What a condition may read that not every sentence has.
+#[derive(Clone, Copy)]
+pub(super) enum Reading {
+    Name,
+    Free,
 }
 
 #[derive(Default)]
@@ -53,10 +66,14 @@ pub(super) struct Action {
 
 impl Model {
     pub fn new(domain: Domain) -> Result<Self> {
-        let mut model = Self { domain, ..Self::default() };
+        let has_chance =
+            domain.effects.iter().flat_map(|it| it.effect.parts()).any(|it| matches!(it, Effect::OneOf(_)));
+        let mut model = Self { domain, has_chance, ..Self::default() };
         model.index_actions();
+        model.show_bare_percepts();
         model.index_predicates()?;
         model.find_components()?;
+        model.refuse_nameless()?;
         model.store_facts()?;
         Ok(model)
     }
@@ -67,6 +84,53 @@ impl Model {
 
     pub fn is_fluent(&self, atom: &Term) -> bool {
         self.predicates.get(&atom.key()).is_some_and(|predicate| predicate.is_fluent)
+    }
+
+    pub fn reads(&self, atom: &Term, what: Reading) -> bool {
+        self.predicates.get(&atom.key()).is_some_and(|predicate| predicate.reads[what as usize])
+    }
+
+    /// True if it matters who acts or who looks.
+    pub fn is_situated(&self) -> bool {
+        self.predicates.contains_key(&*MY_NAME)
+    }
+
+    /// `percept f.` shows `f` as it is, if the theory says anything of `f`.
+    fn show_bare_percepts(&mut self) {
+        let Domain { facts, rules, effects, initially, free, signatures, percepts, .. } = &mut self.domain;
+        let changed = effects.iter().flat_map(|causes| causes.effect.literals()).map(|(fluent, _)| fluent);
+        let stated = initially.iter().chain(&*free).flat_map(|it| &it.formulas).flat_map(atoms).map(|(atom, _)| atom);
+        let defined = facts.iter().map(|fact| &fact.term).chain(rules.iter().map(|rule| &rule.head));
+        let keys: FxHashSet<_> =
+            changed.chain(stated).chain(defined).map(Term::key).chain(signatures.iter().map(|(key, _)| *key)).collect();
+        for rule in
+            percepts.iter_mut().filter(|rule| rule.body == Term::TRUE && keys.contains(&atom_of(&rule.head).key()))
+        {
+            rule.body = rule.head.clone();
+        }
+    }
+
+    /// The world's own actions have no agent.
+    fn refuse_nameless(&self) -> Result<()> {
+        let mut conditions = Vec::new();
+        for rule in &self.domain.exogenous {
+            conditions.push((&rule.body, &rule.scope));
+            let Some(action) = self.actions.get(&rule.head.key()) else { continue };
+            let preconditions = action.preconditions.iter().filter(|own| own.head.unifies_with(&rule.head));
+            conditions.extend(preconditions.map(|own| (&own.body, &own.scope)));
+            for causes in action.effects.iter().filter(|own| own.action.unifies_with(&rule.head)) {
+                conditions.extend(causes.effect.conditions().map(|condition| (condition, &causes.scope)));
+            }
+        }
+        for statement in &self.domain.initially {
+            conditions.extend(statement.formulas.iter().map(|formula| (formula, &statement.scope)));
+        }
+        let named = conditions.into_iter().filter_map(|(condition, scope)| {
+            let (atom, _) = atoms(condition).into_iter().find(|(atom, _)| self.reads(atom, Reading::Name))?;
+            let error = Diagnostic::error("no agent acts or perceives here, so `.my_name` has no answer");
+            Some(error.at(scope.locate(atom)).help("name the agent, or range over the agents"))
+        });
+        Error::unless_empty(named.collect())
     }
 
     fn index_actions(&mut self) {
@@ -109,7 +173,22 @@ impl Model {
         let stated = domain.initially.iter().flat_map(|statement| {
             statement.formulas.iter().filter_map(as_literal).map(|(atom, _)| (atom, &statement.scope))
         });
-        for (atom, scope) in changed.chain(stated) {
+        let mut free = Vec::new();
+        for (formula, scope) in domain.free.iter().flat_map(|it| it.formulas.iter().map(|formula| (formula, &it.scope)))
+        {
+            if as_literal(formula).is_some_and(|(_, value)| value) && !is_internal_action(formula) {
+                predicates.entry(formula.key()).or_default().reads[Reading::Free as usize] = true;
+                free.push((formula, scope));
+            } else {
+                let error = Diagnostic::error(format!("`{}` is not a fluent", scope.show(formula)));
+                errors.push(
+                    error
+                        .at(scope.locate(formula))
+                        .help("write `free f, g.`, `free event +!goal.` or `free .send(…).`"),
+                );
+            }
+        }
+        for (atom, scope) in changed.chain(stated).chain(free) {
             let predicate = predicates.entry(atom.key()).or_default();
             match predicate.rules.first() {
                 None => predicate.is_fluent = true,
@@ -132,7 +211,14 @@ impl Model {
         }
         for (condition, scope) in conditions(domain) {
             for (atom, _) in atoms(condition) {
-                if atom.is_callable() && !matches!(atom.view().0, sym::RANGE | sym::CONS) {
+                if atom.key() == *MY_NAME {
+                    predicates.entry(atom.key()).or_default().reads[Reading::Name as usize] = true;
+                } else if is_internal_action(atom) && !predicates.contains_key(&atom.key()) {
+                    let error = Diagnostic::error(format!("a theory cannot call `{}`", atom.key()));
+                    errors.push(error.at(scope.locate(atom)).help(
+                        "its one internal action is `.my_name(A)`; for chance write `or` between effects, or a `free` fluent",
+                    ));
+                } else if atom.is_callable() && !matches!(atom.view().0, sym::RANGE | sym::CONS) {
                     predicates.entry(atom.key()).or_default();
                 } else {
                     errors.push(
@@ -143,7 +229,7 @@ impl Model {
         }
         let heads = domain.facts.iter().map(|fact| (&fact.term, &fact.scope));
         for (head, scope) in heads.chain(domain.rules.iter().map(|rule| (&rule.head, &rule.scope))) {
-            if !matches!(Shape::of(head), Shape::Atom) {
+            if !matches!(Shape::of(head), Shape::Atom) || head.key() == *MY_NAME {
                 errors.push(
                     Diagnostic::error(format!("`{}` is built in", head.key()))
                         .at(scope.locate(head))
@@ -170,7 +256,9 @@ impl Model {
         };
         let reaches: Vec<_> = (0..calls.len()).map(reach).collect();
         for (at, reached) in reaches.iter().enumerate() {
-            self.predicates[at].varies = reached.iter().any(|&other| self.predicates[other].is_fluent);
+            let reads = [0, 1].map(|what| reached.iter().any(|&other| self.predicates[other].reads[what]));
+            let varies = reads.contains(&true) || reached.iter().any(|&other| self.predicates[other].is_fluent);
+            (self.predicates[at].reads, self.predicates[at].varies) = (reads, varies);
             let mutual = reached.iter().filter(|&&other| reaches[other].contains(&at));
             self.predicates[at].component = mutual.copied().min().unwrap_or(at);
         }
@@ -214,9 +302,14 @@ impl Model {
     }
 }
 
+fn is_internal_action(atom: &Term) -> bool {
+    atom.name().and_then(|name| name.strip_prefix('.')).is_some_and(|rest| rest.starts_with(char::is_alphabetic))
+}
+
 /// Every formula of the domain.
 pub(crate) fn conditions(domain: &Domain) -> Vec<(&Term, &Scope)> {
     let rules = domain.rules.iter().chain(&domain.preconditions).chain(&domain.exogenous);
+    let rules = rules.chain(&domain.percepts).chain(&domain.arrivals);
     let mut found: Vec<_> = rules.map(|rule| (&rule.body, &rule.scope)).collect();
     for causes in &domain.effects {
         found.extend(causes.effect.conditions().map(|condition| (condition, &causes.scope)));
@@ -227,6 +320,9 @@ pub(crate) fn conditions(domain: &Domain) -> Vec<(&Term, &Scope)> {
     for statement in &domain.initially {
         let formulas = statement.formulas.iter().chain([&statement.over, &statement.each]);
         found.extend(formulas.map(|formula| (formula, &statement.scope)));
+    }
+    for statement in &domain.free {
+        found.extend([(&statement.over, &statement.scope), (&statement.each, &statement.scope)]);
     }
     found
 }

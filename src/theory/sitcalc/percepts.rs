@@ -32,7 +32,8 @@ struct Ties<'a> {
 /// The percepts, and the numbers of the constraints that they make true.
 pub(super) fn find(model: &Model, constraints: &[Constraint]) -> (Percepts, FxHashSet<usize>) {
     let effects = model.domain.effects.iter().flat_map(|causes| causes.effect.literals());
-    let changed: FxHashSet<_> = effects.map(|(fluent, _)| fluent.key()).collect();
+    let changed: FxHashSet<_> =
+        effects.map(|(fluent, _)| fluent).chain(&model.freedom.fluents).map(Term::key).collect();
     let is_fixed = |atom: &Term| {
         atom.is_ground() && !atom.has_arithmetic() && model.is_fluent(atom) && !changed.contains(&atom.key())
     };

@@ -1,5 +1,7 @@
 //! Progression through the successor state axioms: `F(do(a, s)) ≡ γ⁺(a, s) ∨ F(s) ∧ ¬γ⁻(a, s)`.
 
+use smallvec::SmallVec;
+
 use super::eval::Evaluator;
 use super::knowledge::Knowledge;
 use super::model::OrderedMap;
@@ -85,21 +87,47 @@ impl Evaluator<'_> {
                 }
                 let (template, mut instances) = (Term::compound(sym::COMMA, variables), OrderedMap::default());
                 self.collect(&template, condition, bindings, when, &mut instances)?;
-                for (instance, when) in &instances {
-                    let _ =
-                        each_match(&bindings.evaluate_literal(&template)?, [instance], bindings, &mut |bindings| {
-                            with_stack(|| self.ground(inner, bindings, when, chosen, update)).and(GO_ON)
-                        })?;
+                for (instance, when) in instances {
+                    let when = self.decided(when)?;
+                    let instance = (!when.is_none()).then_some(&instance);
+                    let _ = each_match(&bindings.evaluate_literal(&template)?, instance, bindings, &mut |bindings| {
+                        with_stack(|| self.ground(inner, bindings, &when, chosen, update)).and(GO_ON)
+                    })?;
                 }
             }
         }
         Ok(())
     }
 
-    /// The state after a ground action that is possible, apart from what it senses.
-    pub(super) fn progress(&self, action: &Term) -> Result<Knowledge> {
+    /// The states after a ground action that is possible, apart from what it senses. There are several only if it leaves
+    /// a free fluent to chance, since such a fluent is never in doubt.
+    pub(super) fn progress(&self, action: &Term) -> Result<SmallVec<[Knowledge; 1]>> {
         let mut update = Update::default();
         self.effects_of(action, &mut update)?;
+        let Some(chosen) = &self.state.free else { return Ok([self.updated(&update)?].into()) };
+        // While the action lasts, the free fluents that it sets are like any other.
+        let free: Vec<_> = update.changes.keys().filter_map(|it| self.model.freedom.fluents.get_full(it)).collect();
+        let mut before = self.state.clone();
+        for &(number, fluent) in &free {
+            if chosen.value(number)? {
+                before.known.insert(fluent.clone());
+            }
+        }
+        let mut states = SmallVec::from([Evaluator::new(self.model, &before).updated(&update)?]);
+        for (number, fluent) in free {
+            for state in std::mem::take(&mut states) {
+                let side = state.variable_of(fluent, &self.model.order).map_or(Worlds::All, Worlds::variable);
+                for mut part in [state.learn(&side)?, state.learn(&side.not())?].into_iter().flatten() {
+                    let value = part.known.remove(fluent);
+                    part.free = part.free.map(|chosen| chosen.set(number, value)).transpose()?;
+                    states.push(part);
+                }
+            }
+        }
+        Ok(states)
+    }
+
+    fn updated(&self, update: &Update) -> Result<Knowledge> {
         let mut after = self.state.clone();
         let mut uncertain = Vec::new();
         for (fluent, changes) in &update.changes {
@@ -113,7 +141,7 @@ impl Evaluator<'_> {
                 after.known.remove(fluent);
             }
         }
-        if uncertain.is_empty() { Ok(after) } else { self.image(after, uncertain, &update) }
+        if uncertain.is_empty() { Ok(after) } else { self.image(after, uncertain, update) }
     }
 
     /// Relates each changed fluent's new value to the old world and the choices, and then forgets those.
@@ -144,7 +172,7 @@ impl Evaluator<'_> {
             old.push(Some(variables.len()));
             variables.push(Some(rest));
         }
-        if variables.len() > MAX_VARIABLES {
+        if variables.len() + self.model.freedom.fluents.len() > MAX_VARIABLES {
             return Err(too_large(format!("{MAX_VARIABLES} fluents in doubt")).into());
         }
         // The first of a choice's variables that is true picks its alternative; if none is, the last is picked.
@@ -177,6 +205,6 @@ impl Evaluator<'_> {
         };
         let possible = image(state.possible())?;
         let actual = if state.actual() == state.possible() { possible.clone() } else { image(state.actual())? };
-        Ok(Knowledge::normal(after.known, &variables, &possible, &actual))
+        Ok(Knowledge::normal(after.known, &variables, &possible, &actual).after(state))
     }
 }

@@ -47,6 +47,30 @@ impl Worlds {
         Self::from_nodes(&nodes)
     }
 
+    /// The one world in which the first variables have these values.
+    pub fn only(values: &[bool]) -> Self {
+        let mut nodes = terminals();
+        for (number, &value) in values.iter().enumerate().rev() {
+            let mut links = [BddPointer::zero(); 2];
+            links[usize::from(value)] = BddPointer::from_index(nodes.len() - 1);
+            nodes.push(BddNode::mk_node(BddVariable::from_index(number), links[0], links[1]));
+        }
+        Self::from_nodes(&nodes)
+    }
+
+    /// A world of this set, which is not empty. From the first variable on, it has each wanted value that it can.
+    pub fn nearest(&self, mut wanted: Vec<bool>) -> Vec<bool> {
+        let Self::Some(diagram) = self else { return wanted };
+        let mut node = diagram.root_pointer();
+        while !node.is_terminal() {
+            let (links, value) =
+                ([diagram.low_link_of(node), diagram.high_link_of(node)], &mut wanted[diagram.var_of(node).to_index()]);
+            *value ^= links[usize::from(*value)].is_zero();
+            node = links[usize::from(*value)];
+        }
+        wanted
+    }
+
     fn from_nodes(nodes: &[BddNode]) -> Self {
         Bdd::from_nodes(nodes).expect("the variables keep their order").into()
     }

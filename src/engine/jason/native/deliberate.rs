@@ -6,6 +6,7 @@ use super::super::actor::Actor;
 use super::super::agenda::meta_event;
 use super::super::solve::Solver;
 use super::super::table::plainly_differ;
+use super::branches::{choose_branch, has_open_percepts, is_pure};
 use super::control::vet_meta_events;
 use super::intention::{Frame, Goal, Intention, Status};
 use super::queues::{InHand, Queues};
@@ -108,8 +109,14 @@ impl Queues {
         actor.rule("RelPl");
         actor.rule("ApplPl");
         let agenda = InHand { queues: self, current: intention.view(), bindings: Some(&intention.bindings) };
+        if has_open_percepts(actor)
+            && let Some(candidates) =
+                narrowed_candidates(goal, actor.candidates(&goal.trigger, scope, with_library), &agenda, actor)
+        {
+            return choose_among_all(goal, candidates, &agenda, actor);
+        }
         if actor.select() == Select::Any || !matches!(scope, Term::Atom(_)) || actor.mind.beliefs.selects_options {
-            return choose_among_all(goal, scope, with_library, &agenda, actor);
+            return choose_among_all(goal, actor.candidates(&goal.trigger, scope, with_library), &agenda, actor);
         }
         let (mut bindings, open, mut tried) = (Box::<Bindings>::default(), goal.var_bound(), 0);
         loop {
@@ -316,32 +323,50 @@ pub(super) fn fits(own: &Term, given: &Term, offset: u32, bindings: &mut Binding
     }
 }
 
+/// The bindings with which a plan in its scope is relevant to a goal, if it is.
+fn relevance(plan: &Plan, scope: &Term, goal: &Goal) -> Option<Bindings> {
+    let mut bindings = Bindings::new(plan.var_count + goal.var_bound());
+    let shared =
+        scope.items().next().and_then(|entry| entry.items().nth(1)).map_or(Term::NIL, |values| bindings.import(values));
+    let fits = may_be_relevant(plan, &goal.trigger)
+        && bindings.unify(&plan.inherited, &shared)
+        && is_relevant(plan, &goal.trigger, &mut bindings);
+    fits.then_some(bindings)
+}
+
+/// The one candidate that is taken, or none, with the free fluents chosen to fit. `None` if the contexts must be solved in turn.
+#[cold]
+fn narrowed_candidates(
+    goal: &Goal,
+    mut candidates: Vec<(PlanId, Term)>,
+    agenda: &InHand,
+    actor: &mut Actor,
+) -> Option<Vec<(PlanId, Term)>> {
+    let beliefs = &actor.mind.beliefs;
+    let is_plain = |plan: &Plan| !plan.is_built_in && is_pure(&plan.context, beliefs);
+    if beliefs.selects_options || !candidates.iter().all(|(id, _)| is_plain(actor.plan(*id))) {
+        return None;
+    }
+    let mut relevant = Vec::new();
+    candidates.retain(|(id, scope)| {
+        let plan = actor.plan(*id);
+        relevance(plan, scope, goal).map(|bindings| relevant.push((plan, bindings))).is_some()
+    });
+    Some(Vec::from_iter(choose_branch(&mut relevant, agenda, actor).map(|chosen| candidates.swap_remove(chosen))))
+}
+
 /// The way that takes scopes, `select__option` rules and every applicable plan into account.
 fn choose_among_all(
     goal: &Goal,
-    scope: &Term,
-    with_library: bool,
+    candidates: Vec<(PlanId, Term)>,
     agenda: &InHand,
     actor: &mut Actor,
 ) -> Option<Applicable> {
-    let candidates = actor.candidates(&goal.trigger, scope, with_library);
     let mut options = Vec::new();
     for (id, scope) in candidates {
         let plan = actor.plan(id);
-        let mut bindings = Bindings::new(plan.var_count + goal.var_bound());
-        let shared = scope
-            .items()
-            .next()
-            .and_then(|entry| entry.items().nth(1))
-            .map_or(Term::NIL, |values| bindings.import(values));
         let is_needless = plan.is_built_in && !options.is_empty();
-        if is_needless
-            || !may_be_relevant(plan, &goal.trigger)
-            || !bindings.unify(&plan.inherited, &shared)
-            || !is_relevant(plan, &goal.trigger, &mut bindings)
-        {
-            continue;
-        }
+        let Some(mut bindings) = (!is_needless).then(|| relevance(plan, &scope, goal)).flatten() else { continue };
         let (mark, mut seen) = (bindings.mark(), FxHashSet::default());
         let mut keep = |solver: &mut Solver| {
             let (mut renaming, mut bindings) = (Renaming::default(), solver.bindings.clone());

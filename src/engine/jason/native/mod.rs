@@ -1,5 +1,6 @@
 //! Jason's reasoning cycle in Rust. The rules are named as in `prelude/jason.pl`.
 
+mod branches;
 mod control;
 mod deliberate;
 mod execute;

@@ -115,6 +115,16 @@ fn send(call: &mut Call) -> Reply {
     for receiver in call.args[0].items().chain(Some(&call.args[0]).filter(|_| !to_list)) {
         let name = name(call, 0, receiver)?;
         let Some(address) = call.solver.actor.port.find(name) else {
+            if name == sym::WORLD
+                && !is_question(message.force)
+                && call.solver.actor.runtime.setup.world.sends_messages()
+            {
+                // The sender of free messages takes any answer.
+                let (actor, content) = (&mut *call.solver.actor, fixed(&message.content));
+                let sent = Term::compound(".send", [Term::Atom(name), Term::Atom(message.force), content]);
+                actor.step.sent.extend(actor.detail.messages.then_some(sent));
+                continue;
+            }
             missing = Some(failure("receiver_not_found", format!("there is no agent `{name}` to send to")));
             break;
         };
