@@ -3,6 +3,7 @@
 mod agentspeak;
 mod beliefs;
 mod can;
+mod free_random;
 mod input;
 mod jason;
 mod jason_prelude;

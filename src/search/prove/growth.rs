@@ -19,6 +19,9 @@ const TRAIL: usize = 400;
 /// Anything may grow to this size, and further by one for each agent.
 const USUAL_SIZE: usize = 8;
 
+/// An agent that has come to have this many more things to handle is taken to fall behind the world.
+const BEHIND: usize = 3;
+
 const MOST_NAMED: usize = 3;
 
 /// Something that may grow without end.
@@ -26,8 +29,6 @@ const MOST_NAMED: usize = 3;
 enum Gauge {
     Mailbox,
     Events,
-    /// The events that wait for the agent's turn.
-    Arrivals,
     Intentions,
     Stack,
     Timers,
@@ -42,7 +43,7 @@ fn describe((agent, gauge): Owned, size: usize) -> String {
     let of = agent.map(|name| format!(" of `{name}`")).unwrap_or_default();
     match gauge {
         Gauge::Mailbox => format!("the mailbox{of} grows to {size} messages"),
-        Gauge::Events | Gauge::Arrivals => format!("the event queue{of} grows to {size} events"),
+        Gauge::Events => format!("the event queue{of} grows to {size} events"),
         Gauge::Intentions => format!("the intentions{of} grow to {size}"),
         Gauge::Stack => format!("an intention{of} grows to {size} plans"),
         Gauge::Timers => format!("the timers{of} grow to {size}"),
@@ -58,25 +59,34 @@ impl Search<'_> {
         }
         self.renew_time();
         let trail = explorer.trail(TRAIL);
-        let growth = self.growth(explorer.model, &trail).unwrap_or_default();
+        let lines = self.flood(&trail).into_iter().chain([self.size_of(explorer.model, &trail)]);
+        Some(lines.collect::<Vec<_>>().join("\n"))
+    }
+
+    /// What to do if the world may be ahead of the agents, and nothing holds it back.
+    fn flood(&self, trail: &[Config]) -> Option<String> {
+        let setup = self.stepper.setup();
+        if !setup.coverage.world_has_moved() || setup.backlog().is_some() {
+            return None;
+        }
+        let backlogs: Vec<_> = trail.iter().filter_map(|config| self.stepper.backlog(config).ok()).collect();
+        let (least, most) = (backlogs.iter().min()?, backlogs.iter().max()?);
+        (*most >= least + BEHIND).then(|| {
+            format!(
+                "events may arrive faster than they are handled: on one run, an agent has {most} to see to\n\
+                 `--assume backlog=N` holds the world back while an agent has N"
+            )
+        })
+    }
+
+    /// What makes the states so many.
+    fn size_of(&self, model: &dyn Model, trail: &[Config]) -> String {
+        let growth = self.growth(model, trail).unwrap_or_default();
         let (setup, mut options) = (self.stepper.setup(), Vec::new());
         options.extend((setup.select != Select::Jason).then_some("`--select jason`"));
         let has_timers = trail.iter().any(|config| self.stepper.has_timers(config));
         options
             .extend((has_timers && !setup.assumes(Assumption::PatientTimers)).then_some("`--assume patient-timers`"));
-        let may_flood = setup.coverage.world_has_moved() && setup.backlog().is_none();
-        let is_queue =
-            |gauge: Gauge| matches!(gauge, Gauge::Mailbox | Gauge::Events | Gauge::Arrivals | Gauge::Intentions);
-        let floods = may_flood && growth.iter().any(|(gauge, _)| is_queue(*gauge));
-        let growth: Vec<_> = growth.into_iter().map(|(_, told)| told).collect();
-        if floods {
-            return Some(format!(
-                "on one run, {}\nthe world can bring events faster than they are handled; \
-                 `--assume backlog=N` holds it back while an agent has N to handle",
-                growth.join(", and ")
-            ));
-        }
-        options.extend(may_flood.then_some("`--assume backlog=N`"));
         let narrower = if options.is_empty() {
             String::new()
         } else {
@@ -84,25 +94,25 @@ impl Search<'_> {
         };
         let options = format!("{narrower}`--search random` looks for a counterexample further out");
         if !growth.is_empty() {
-            return Some(format!(
+            return format!(
                 "on one run, {}\nunless the program bounds that, no search ends; {options}",
                 growth.join(", and ")
-            ));
+            );
         }
-        let mut variety = explorer.model.variety();
+        let mut variety = model.variety();
         variety.sort_by_key(|&(name, count)| (std::cmp::Reverse(count), name.name()));
         let named: Vec<_> =
             variety.iter().take(MOST_NAMED).map(|(name, count)| format!("`{name}` has {count}")).collect();
-        Some(match variety.len() {
+        match variety.len() {
             ..2 => options,
             count => {
                 format!("the states of {count} agents multiply: {}\ntry fewer agents; {options}", named.join(", "))
             }
-        })
+        }
     }
 
     /// The few things that grow most on the way to the last state, each with the line that last made it grow.
-    fn growth(&self, model: &dyn Model, trail: &[Config]) -> Result<Vec<(Gauge, String)>> {
+    fn growth(&self, model: &dyn Model, trail: &[Config]) -> Result<Vec<String>> {
         let mut beliefs = IndexMap::<Owned, FxHashSet<Term>>::new();
         // Each with its first size, its greatest, and where it got that.
         let (mut gauges, mut agents) = (IndexMap::<Owned, (usize, usize, usize)>::new(), 1);
@@ -139,7 +149,7 @@ impl Search<'_> {
             let leads_there = |next: &Config| model.in_own_form(next.clone()).is_ok_and(|next| next == trail[at]);
             let place =
                 edges.into_iter().filter(|(_, next)| leads_there(next)).find_map(|(step, _)| step.notes?.places.pop());
-            Ok((owned.1, describe(owned, most) + &place.map(|place| format!(" at {place}")).unwrap_or_default()))
+            Ok(describe(owned, most) + &place.map(|place| format!(" at {place}")).unwrap_or_default())
         };
         grown.into_iter().take(MOST_NAMED).map(told).collect()
     }
@@ -149,12 +159,7 @@ impl Search<'_> {
         let Some(system) = native_system(self.stepper) else {
             let agenda = self.stepper.agenda(config)?;
             let depth = agenda.iter().map(Vec::len).max().unwrap_or(0);
-            let own = [
-                (Gauge::Intentions, agenda.len()),
-                (Gauge::Stack, depth),
-                (Gauge::Arrivals, config.situation.events.len()),
-            ];
-            return Ok(own.map(|(gauge, size)| ((None, gauge), size)).into());
+            return Ok(vec![((None, Gauge::Intentions), agenda.len()), ((None, Gauge::Stack), depth)]);
         };
         let (seats, mut sizes) = (system.split(&config.mind).1, Vec::new());
         *agents = seats.len();
