@@ -344,7 +344,7 @@ adopt(option(Plan, Outer, Vs, goal(Event, Results0, Floor)), I0, I, S0, S) :-
 tail_call(Frames0, Event, Results0, Frames, Results, S0, S) :-
     Frames0 = [f(Plan, goal(Own, _, Floor), Owed, _, [at(_, await(Open))], _, Atomic)|_],
     (   ( Own = event(_, belief, _) ; Own = event(state, _, _) ; \+ knows(same_predicate(Own, Event)) )
-    ->  close_loop(Frames0, Frames), Results = Results0, S = S0
+    ->  ( Event = event(add, _, _) -> close_loop(Frames0, Frames) ; Frames = Frames0 ), Results = Results0, S = S0
     ;   \+ ( member(Result, Owed), nonvar(Result), \+ ground(Result) ),
         \+ has_trait(Plan, shares(_)),
         ( Floor == none ; Atomic == false )
@@ -353,12 +353,17 @@ tail_call(Frames0, Event, Results0, Frames, Results, S0, S) :-
     ).
 
 % Where tail calls have come back to the top plan, its earlier copy goes, so that a loop has finitely many states.
+% Where nothing can tell, any plan goes that lies between two such.
 close_loop([Top|Frames0], [Top|Frames]) :-
-    (   is_spent(Top), ground_goal(Top, Goal), \+ knows(has_meta_plans),
-        knows(loop_reach(Reach)), without_copy(Reach, Goal, Frames0, Fewer)
+    (   is_spent(Top), \+ knows(has_meta_plans), without_spent(Top, Frames0, Fewer)
     ->  do(close_loop), Frames = Fewer
     ;   Frames = Frames0
     ).
+
+without_spent(_, [Frame, Older|Frames], [Older|Frames]) :-
+    knows(forgets_plans), arg(7, Frame, false), is_spent(Frame), is_spent(Older).
+without_spent(Top, Frames0, Frames) :-
+    ground_goal(Top, Goal), knows(loop_reach(Reach)), without_copy(Reach, Goal, Frames0, Frames).
 
 without_copy(Reach, Goal, [Frame|Frames0], Frames) :-
     Reach > 0,

@@ -7,6 +7,7 @@ mod protocols;
 mod prove;
 mod scale;
 mod theories;
+mod worlds;
 
 const GROUPS: &[(&str, fn())] = &[
     ("core", core::figures),
@@ -15,6 +16,7 @@ const GROUPS: &[(&str, fn())] = &[
     ("protocols", protocols::figures),
     ("scale", scale::figures),
     ("theories", theories::figures),
+    ("worlds", worlds::figures),
 ];
 
 fn main() {

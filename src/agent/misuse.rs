@@ -78,8 +78,10 @@ impl Checker<'_> {
                 self.refuse(act.action(), "only a Jason program sends messages".into(), "ask for an action")
             }
             Atom::Act(act) => {
-                let receiver =
-                    act.action().args().first().filter(|to| act.is_message() && **to != Term::Atom(sym::SELF));
+                let is_world =
+                    |to: &Term| *to == Term::Atom(sym::WORLD) && self.vocabulary.agent.world.sends_messages();
+                let is_agent = |to: &&Term| act.is_message() && **to != Term::Atom(sym::SELF) && !is_world(to);
+                let receiver = act.action().args().first().filter(is_agent);
                 act.agent().into_iter().chain(receiver).try_for_each(|name| self.agent(name))
             }
             _ => Ok(()),

@@ -120,6 +120,7 @@ impl Agent {
     pub fn run_with(&self, options: &Options, mut observe: impl FnMut(Event) -> ControlFlow<()>) -> Result<Ending> {
         self.explaining(|| {
             let mut setup = Setup { purpose: Purpose::Run, ..self.setup(options, Select::Jason) };
+            setup.world.lists_values = false;
             setup.persistence = options.max_actions.map_or(setup.persistence, |_| PERSISTENCE_TO_A_LIMIT);
             let stepper = &*self.stepper(options.engine, setup)?;
             Runner {
@@ -229,7 +230,6 @@ impl Agent {
                     culprit: Some(culprit.clone()),
                 }
             }
-            Error::Undecided(_) => Error::fault("this depends on a free fluent, which has no value here"),
             other => other,
         }
     }

@@ -44,7 +44,7 @@ pub enum Error {
     Internal(String),
     /// The answer depends on a free fluent that has no value yet. A search gives it each, and asks again.
     #[doc(hidden)]
-    #[error("error: this depends on a free fluent, which has no value here")]
+    #[error("internal error: a free fluent was asked about where no search gives it a value")]
     Undecided(Undecided),
 }
 

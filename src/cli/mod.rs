@@ -109,7 +109,7 @@ fn fail(error: &Error) -> Status {
     }
     match error {
         Error::Limit(_) => Status::Limit,
-        Error::Internal(_) => Status::OurFault,
+        Error::Internal(_) | Error::Undecided(_) => Status::OurFault,
         _ => Status::BadInput,
     }
 }

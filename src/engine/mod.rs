@@ -371,6 +371,16 @@ pub(crate) trait Stepper: Any + Send + Sync {
         false
     }
 
+    /// True if nothing is left to do or to sense, until the world brings something new.
+    fn is_spent(&self, config: &Config) -> Result<bool> {
+        let (world, situation) = (&self.setup().world, &config.situation);
+        if !situation.events.is_empty() || !self.agenda(config)?.is_empty() {
+            return Ok(false);
+        }
+        let sensing = if self.senses() { world.sensing(situation)? } else { Transitions::new() };
+        sensing.iter().try_fold(true, |is_same, way| Ok(is_same && world.after(situation, way)? == *situation))
+    }
+
     fn views(&self, config: &Config) -> Views {
         vec![(None, config.situation.state.clone())]
     }

@@ -157,7 +157,10 @@ impl<'a> Observer<'a> {
             Ok(observed.edges(stepper)?.is_empty() && stepper.outcome(&observed.config)? == outcome)
         };
         let truth = match &self.atoms[atom as usize] {
-            Atom::Done => ends_in(Outcome::Success)?,
+            Atom::Done => {
+                ends_in(Outcome::Success)?
+                    || stepper.is_over(&observed.config)? && !stepper.has_failed(&observed.config)?
+            }
             Atom::Stuck => ends_in(Outcome::Stuck)?,
             Atom::Holds(formula) if stepper.world().reaches_theory(formula) => {
                 return Ok(formula.clone());

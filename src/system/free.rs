@@ -58,6 +58,23 @@ impl dyn Stepper + '_ {
         }
     }
 
+    /// True if a free world may give work to agents that have none.
+    pub(super) fn may_wake(&self, config: &Config) -> bool {
+        let world = self.world();
+        (world.arrivals().len() > 0 || world.has_free_fluents() && self.reacts(config)) && !self.has_stopped(config)
+    }
+
+    /// True if the agents are through for good, though the free fluents may go on changing.
+    pub fn is_over(&self, config: &Config) -> Result<bool> {
+        Ok(self.world().has_free_fluents() && !self.may_wake(config) && self.is_spent(config)?)
+    }
+
+    /// True if the world may keep its turn for ever without being unfair. Were it not, each run in which the agents give
+    /// up would break a premise that a fluent keeps changing.
+    pub fn starves_nobody(&self, config: &Config) -> Result<bool> {
+        Ok(self.world().has_free_fluents() && self.is_spent(config)?)
+    }
+
     /// The configurations after a change of the free fluents, in the world's turn.
     pub(super) fn changed(&self, config: &Config) -> Result<Vec<Config>> {
         let (situations, mut before) = (self.world().changes(&config.situation)?, config.clone());

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 
 use super::unknowns::{Piece, Unknowns};
 use crate::base::error::Result;
+use crate::base::opaque::Opaque;
 use crate::engine::Setup;
 use crate::engine::jason::footprint::Footprint;
 use crate::engine::jason::renaming::ID_SPACING;
@@ -40,11 +41,13 @@ struct Choice {
     pieces: Vec<Piece>,
     /// True if each of them settles the comparison that was asked.
     decides: bool,
+    /// Any other options that take long to find.
+    options: Vec<Opaque>,
 }
 
 impl Choice {
     fn among(pieces: Vec<Piece>, decides: bool) -> Self {
-        Self { taken: 0, count: pieces.len(), pieces, decides }
+        Self { count: pieces.len(), pieces, decides, ..Self::default() }
     }
 }
 
@@ -90,6 +93,14 @@ pub(super) fn each_way(
 impl Inquiry<'_> {
     pub fn choose(&self, count: usize) -> usize {
         if count > 1 { self.script.borrow_mut().follow(|| Choice { count, ..Choice::default() }).taken } else { 0 }
+    }
+
+    pub fn choose_among(&self, options: Option<Vec<Opaque>>) -> Option<Opaque> {
+        let mut script = self.script.borrow_mut();
+        let is_known = script.choices.get(script.position).is_some_and(|choice| !choice.options.is_empty());
+        let options = if is_known { Vec::new() } else { options? };
+        let choice = script.follow(|| Choice { count: options.len(), options, ..Choice::default() });
+        choice.options.get(choice.taken).cloned()
     }
 
     /// The number of an id that occurs nowhere. It may have occurred before, so that states repeat.

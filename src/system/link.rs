@@ -8,6 +8,7 @@ use std::time::Instant;
 use super::inquiry::Inquiry;
 use super::society::{Bell, Order, Post, Society};
 use crate::base::error::Error;
+use crate::base::opaque::Opaque;
 use crate::engine::jason::agenda::Id;
 use crate::engine::jason::footprint::{Footprint, Touch};
 use crate::engine::jason::mind::Mind;
@@ -206,6 +207,12 @@ impl Port for Link<'_, '_> {
     fn choose(&mut self, count: usize) -> usize {
         self.aftermath.has_read.set(true);
         self.chance.choose(count)
+    }
+
+    fn choose_among(&mut self, options: Option<Vec<Opaque>>) -> Option<Opaque> {
+        self.aftermath.has_read.set(true);
+        let Chance::Search(inquiry) = self.chance else { unreachable!("only a search leaves a value open") };
+        inquiry.choose_among(options)
     }
 
     fn unknown(&mut self, quantity: Quantity, origin: Symbol) -> Term {

@@ -76,7 +76,7 @@ impl<R: Reasoner> System<R> {
             return Ok(self.has_goal(config, agents, attitude, subject));
         }
         let mut known = false;
-        self.consult(config, agents, term, inquiry, |solver, formula| known = known || solver.solve(formula))?;
+        self.consult(config, agents, term, inquiry, |solver, formula| known = known || solver.holds(formula))?;
         Ok(known)
     }
 

@@ -166,12 +166,24 @@ impl<R: Reasoner> Stepper for System<R> {
     }
 
     fn reacts(&self, config: &Config) -> bool {
-        self.population(config).agents.iter().any(|agent| self.runtime.watched(&agent.mind).next().is_some())
+        let watches = |agent: &Arc<Agent<R::Circumstance>>| self.runtime.watched(&agent.mind).next().is_some();
+        self.reasoner.is_variant() || self.population(config).agents.iter().any(watches)
     }
 
     fn only_perceives(&self, config: &Config) -> bool {
         let population = self.population(config);
         population.society.is_stopped || !(0..population.agents.len()).any(|me| population.is_busy(me))
+    }
+
+    fn is_spent(&self, config: &Config) -> Result<bool> {
+        let (Population { society, agents }, situation) = (self.population(config), &config.situation);
+        let is_through = |(me, _): (usize, _)| {
+            let seen = agents[me].mind.seen.as_ref().zip(situation.state.as_ref());
+            self.population(config).standing(me).work(!society.members[me].mail.is_empty(), false).is_none()
+                && agents[me].circumstance.ids().is_empty()
+                && seen.is_some_and(|(seen, now)| self.setup().world.differ_only_freely(seen, now))
+        };
+        Ok(society.is_stopped || situation.events.is_empty() && society.is_still() && society.living().all(is_through))
     }
 
     fn views(&self, config: &Config) -> Views {

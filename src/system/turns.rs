@@ -79,7 +79,13 @@ impl dyn Stepper + '_ {
         for next in changed {
             self.each_case(next, |next, _| {
                 let mut sensed = Edges::new();
-                self.sense(change_step(keeps_values), next, detail, &mut sensed).map(|()| edges.append(&mut sensed))
+                self.sense(change_step(keeps_values), next, detail, &mut sensed)?;
+                // The world need not stop with an agent that has just dropped its last intention.
+                for (step, settled) in sensed.clone().into_iter().filter(|_| !keeps_values) {
+                    sensed.extend(self.is_spent(&settled)?.then_some((step, Config { turn: Turn::World, ..settled })));
+                }
+                edges.append(&mut sensed);
+                Ok(())
             })?;
         }
         Ok(edges)
@@ -116,7 +122,8 @@ impl dyn Stepper + '_ {
             return Ok(Some(step));
         }
         let (exogenous, waiting) = (self.world_moves(config)?, config.turn == Turn::Agent);
-        if waiting && (exogenous.is_none() || self.is_finished(config)? && !self.is_woken(config, chooser)) {
+        let mut is_woken = || self.may_wake(config) && chooser.index(self.setup().persistence) > 0;
+        if waiting && (exogenous.is_none() || self.is_finished(config)? && !is_woken()) {
             return Ok(None);
         }
         // An agent that can go on does so three times in four.
@@ -144,12 +151,6 @@ impl dyn Stepper + '_ {
         let mut step = sensing_step();
         self.settle(config, &mut step, detail)?;
         Ok(Some(step))
-    }
-
-    /// Whether a free world goes on with agents that have done all, and may react to it.
-    fn is_woken(&self, config: &Config, chooser: &mut Chooser) -> bool {
-        let may_wake = self.world().arrivals().len() > 0 || self.world().has_free_fluents() && self.reacts(config);
-        may_wake && !self.has_stopped(config) && chooser.index(self.setup().persistence) > 0
     }
 
     /// Like [`Self::advance`], in a world that may be live: it is really sensed, and an idle agent waits for it.

@@ -104,6 +104,12 @@ impl World {
         Some(self.freedom()?.true_in(state?.get()).cloned().collect())
     }
 
+    /// True if two states are equal but for their free fluents.
+    pub fn differ_only_freely(&self, first: &Opaque, second: &Opaque) -> bool {
+        self.freedom()
+            .map_or(first == second, |freedom| freedom.reopened(first.get()) == freedom.reopened(second.get()))
+    }
+
     pub fn epoch(&self, state: &Opaque) -> Option<Epoch> {
         self.freedom().and_then(|_| state.get::<Knowledge>().epoch())
     }

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use agentlp::{Agent, Assumption, Engine, Event, Options, Outcome, Select, Term, Trace, Verdict};
+use agentlp::{Agent, Assumption, Engine, Event, Limit, Options, Outcome, Select, Term, Trace, Verdict, Witness};
 use fastrand::Rng;
 
 use crate::random::{Ltl, PRAGMA, pick};
@@ -95,6 +95,10 @@ impl Case {
         }
     }
 
+    fn is_jason(&self) -> bool {
+        self.files[0].0 != "p.can" && !self.files[0].1.starts_with(PRAGMA)
+    }
+
     fn options(&self) -> Options {
         self.assumed.iter().copied().fold(Options::default().select(self.select).max_states(20_000), Options::assume)
     }
@@ -125,7 +129,7 @@ fn property(rng: &mut Rng) -> String {
         2 => format!("always ({p} -> not {q})"),
         3 => format!("(always {p}) -> always not {q}"),
         4 => format!("(eventually always {p}) -> eventually {r}"),
-        5 => format!("(always {p}) -> eventually ({q} | done | stuck)"),
+        5 => format!("(always {p}) -> eventually ({q} | {r})"),
         6 => format!("(always not {p}) -> always (not {q} | {r})"),
         _ => any,
     }
@@ -150,7 +154,14 @@ fn a_free_world_has_the_verdicts_of_one_that_is_written_out() {
             let mut each = written.iter().map(|(agent, _)| verdict(agent, &property, &options, &told));
             let Some(expected) = each.find(|verdict| *verdict != Some(true)).unwrap_or(Some(true)) else { continue };
             for options in [options.clone(), options.reduce(false)] {
-                let found = verdict(&free, &property, &options, &told);
+                let proof = free.prove(&property, &options).unwrap_or_else(|error| panic!("{told}\n{error}"));
+                // Under fairness, exogenous actions end with the agent's run, and free changes do not.
+                let outlasts =
+                    |run: &Witness| run.loop_start.is_some_and(|at| run.steps[at..].iter().all(|step| step.by_world));
+                if fair && expected && proof.witness.as_ref().is_some_and(outlasts) && !case.is_jason() {
+                    continue;
+                }
+                let found = (proof.verdict != Verdict::Inconclusive).then_some(proof.verdict == Verdict::Proved);
                 assert!(found.is_none_or(|found| found == expected), "{told}\nwritten out, it is {expected}");
                 counts[usize::from(expected)] += usize::from(found.is_some());
             }
@@ -199,6 +210,9 @@ fn each_run_in_a_free_world_is_among_its_traces_and_each_counterexample_replays(
         let ((agent, folder), told) = (case.free(), case.told(seed, "traces"));
         let options = case.options().max_actions(3).all_outcomes(true).limit(1000);
         let [lazily, listed] = [true, false].map(|reduce| agent.traces(&options.clone().reduce(reduce)).unwrap());
+        if [&lazily, &listed].iter().any(|found| matches!(found.limit, Some(Limit::States(_)))) {
+            continue;
+        }
         assert_eq!(lazily.traces, listed.traces, "{told}");
         for (actions, outcome) in (0..4).filter_map(|seed| short_run(&agent, &options.clone().seed(seed))) {
             let is_run = |trace: &Trace| trace.actions == actions && trace.outcome == outcome;

@@ -25,3 +25,4 @@ mod systems;
 mod systems_random;
 mod theories;
 mod tools;
+mod worlds;

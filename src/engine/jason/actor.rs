@@ -45,6 +45,7 @@ pub(crate) struct Scratch {
     pub(super) is_collecting: bool,
     /// True while only the number of a formula's answers matters.
     pub(super) is_counting: bool,
+    pub(super) order: Order,
     /// True if the agent's intentions may move in any order, and its cycle has no stages.
     pub is_loose: bool,
     /// True under a prelude of the user's.
@@ -54,6 +55,17 @@ pub(crate) struct Scratch {
     /// How many it took.
     pub sprinted: u32,
     pub numbering: Numbering,
+}
+
+/// What the order of a formula's answers bears on.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Order {
+    #[default]
+    Nothing,
+    /// Which one is taken.
+    First,
+    /// A list of them all, or the rounds of a loop.
+    All,
 }
 
 /// Where the numbers of new intentions come from.
@@ -177,6 +189,11 @@ impl<'a> Actor<'a> {
     /// How far below the top to look for the plan that a loop of tail calls has come back to.
     pub(super) fn loop_reach(&self) -> u32 {
         if self.is_searching() { u32::MAX } else { LOOP_REACH_OF_RUN }
+    }
+
+    /// True if a plan that only waits for its last subgoal may be forgotten. A variant may look at any.
+    pub(super) fn forgets_plans(&self) -> bool {
+        self.runtime.forgets_plans && self.is_searching() && !self.scratch.is_variant
     }
 
     /// Records that an intention has moved, for fairness.

@@ -3,14 +3,14 @@
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::renaming::Renaming;
 use super::table::{Belief, Table};
 use crate::term::jason::unknown::Terms;
 use crate::term::jason::unknown::same;
-use crate::term::jason::{Kind, Predicate, Trigger, is_source, sorted_notes};
-use crate::term::{Key, Term};
+use crate::term::jason::{Kind, Predicate, Trigger, bare, is_internal, is_source, sorted_notes};
+use crate::term::{Key, Term, literals, sym};
 
 #[derive(Clone, Default)]
 pub(super) struct Beliefs {
@@ -75,6 +75,27 @@ impl Beliefs {
                 *table = Arc::new(new);
             }
         }
+    }
+
+    /// True if to solve the formula again gives the same answers, and leaves no trace.
+    pub fn is_pure(&self, formula: &Term) -> bool {
+        let (mut open, mut seen) = (vec![formula], FxHashSet::default());
+        while let Some(formula) = open.pop() {
+            if formula
+                .subterms()
+                .any(|part| part.view().0 == sym::FUNCTION || is_internal(part) && part.name() != Some(".my_name"))
+            {
+                return false;
+            }
+            for predicate in literals(formula).into_iter().map(|literal| Predicate::of(bare(literal))) {
+                if predicate.is_open() {
+                    return false;
+                }
+                let table = self.table(predicate).filter(|_| seen.insert(predicate));
+                open.extend(table.into_iter().flat_map(|table| table.iter()).filter_map(|belief| belief.body.as_ref()));
+            }
+        }
+        true
     }
 
     pub fn predicates(&self) -> impl Iterator<Item = Predicate> {

@@ -1,10 +1,11 @@
 //! Chance and the clock. A run has their values, and a search leaves them open or tries each.
 
-use super::actor::Actor;
+use super::actor::{Actor, Order};
 use super::footprint::Touch;
 use super::port::Quantity;
 use super::random::Generator;
 use super::solve::Solver;
+use super::table::{Belief, plainly_differ};
 use crate::base::budget::Limit;
 use crate::base::source::Span;
 use crate::engine::Assumption;
@@ -47,6 +48,27 @@ impl Solver<'_, '_> {
             let origin = origin(self.place());
             self.actor.in_any_order(items, || origin);
         }
+    }
+
+    /// Jason has the newest belief first, and the percepts of one cycle in the order of a hash table. True if the percepts
+    /// are to come after the agent's other beliefs.
+    #[cold]
+    pub(super) fn shuffle_percepts(&mut self, percepts: &mut Term, literal: &Term) -> bool {
+        let mut items: Vec<_> = percepts.items().cloned().collect();
+        let is_rival = |belief: &&Belief| !plainly_differ(literal, &belief.literal);
+        let has_rivals = self.actor.mind.beliefs.candidates(literal).iter().any(is_rival);
+        if self.actor.scratch.order == Order::First {
+            let first = self.actor.choose(items.len());
+            items.rotate_left(first);
+        } else {
+            self.in_any_order(&mut items);
+            if has_rivals {
+                let what = format!("every order of the beliefs and percepts at {}", origin(self.place()));
+                self.actor.runtime.setup.sample(&what);
+            }
+        }
+        *percepts = Term::list(items);
+        has_rivals && self.actor.choose(2) == 1
     }
 
     pub(super) fn unknown(&mut self, quantity: Quantity) -> Term {

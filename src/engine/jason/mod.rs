@@ -30,6 +30,7 @@ pub(crate) mod renaming;
 mod revision;
 pub(crate) mod runtime;
 pub(crate) mod solve;
+mod stacks;
 mod stdlib;
 mod table;
 mod waiting;

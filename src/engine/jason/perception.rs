@@ -42,6 +42,12 @@ impl Actor<'_> {
         }
     }
 
+    /// True if a search must try the percepts in every order, since the theory stands for an environment of Jason's.
+    #[inline]
+    pub(super) fn shuffles_percepts(&self) -> bool {
+        self.runtime.setup.world.has_percepts() && self.is_covering()
+    }
+
     /// Perceives the world in this state. Gives the events of what has gone, and then of what has come.
     pub fn perceive(&mut self, state: &Option<Opaque>) -> Vec<Trigger> {
         self.runtime.watched(self.mind).for_each(|literal| self.touch(Touch::Perceives(&literal)));

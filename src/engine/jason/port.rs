@@ -7,6 +7,7 @@ use super::footprint::Touch;
 use super::mind::Mind;
 use super::records::Records;
 use super::renaming::Renaming;
+use crate::base::opaque::Opaque;
 use crate::term::jason::Trigger;
 use crate::term::jason::unknown::IdKind;
 use crate::term::{Symbol, Term};
@@ -40,6 +41,10 @@ pub(crate) trait Port {
 
     /// One of `count` options. A run draws it, and a search tries each.
     fn choose(&mut self, count: usize) -> usize;
+
+    /// In a search: one of some options that take long to find. Without them, it is given only if the step has come this
+    /// way before.
+    fn choose_among(&mut self, options: Option<Vec<Opaque>>) -> Option<Opaque>;
 
     /// A number of which nothing more is known yet. `origin` is the line that asks for it.
     fn unknown(&mut self, quantity: Quantity, origin: Symbol) -> Term;

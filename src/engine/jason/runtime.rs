@@ -49,6 +49,8 @@ pub(crate) struct Runtime {
     /// The beliefs whose events are kept though no plan wants them, since a plan may be learnt in time. A search that
     /// meets a plan for any other starts again.
     pub(super) foreseen: Vec<Term>,
+    /// See `stacks.rs`.
+    pub(super) forgets_plans: bool,
     /// The plans that answer messages.
     kqml: Vec<PlanId>,
     /// Agents with the same plans share a library.
@@ -73,14 +75,16 @@ impl Runtime {
         if setup.purpose.is_first_format() {
             kqml.splice(..0, project.loader.kqml_of_first_format()?.plans.iter().copied());
         }
+        let terms = written_terms(&project.loader);
         Ok(Self {
             kqml,
+            forgets_plans: super::stacks::may_forget(&project.loader, &terms, &setup),
             loader: project.loader.clone(),
             plans: project.loader.plans.snapshot(),
             roles: project.roles.clone(),
             settings: settings.clone(),
             actions,
-            foreseen: [likely_triggers(&project.loader), setup.foreseen.clone()].concat(),
+            foreseen: [likely_triggers(&terms), setup.foreseen.clone()].concat(),
             setup,
             libraries: Mutex::default(),
         })
@@ -132,6 +136,7 @@ impl Runtime {
             setup: Setup { coverage: Arc::default(), ..self.setup.clone() },
             actions: self.actions.clone(),
             foreseen: self.foreseen.clone(),
+            forgets_plans: self.forgets_plans,
             kqml: self.kqml.clone(),
             libraries: Mutex::new(self.libraries.lock().clone()),
         }
@@ -173,10 +178,14 @@ fn most_general(literal: &Term) -> Term {
     }
 }
 
-/// The beliefs that a program which learns plans names in a trigger.
-fn likely_triggers(loader: &Loader) -> Vec<Term> {
+/// The program's own plans and initial beliefs.
+fn written_terms(loader: &Loader) -> Vec<Term> {
     let plans = loader.plans.iter().map(|(_, plan)| plan).filter(|plan| !plan.is_built_in).map(Plan::to_term);
-    let terms: Vec<_> = plans.chain(loader.units().iter().flat_map(|unit| unit.beliefs.clone())).collect();
+    plans.chain(loader.units().iter().flat_map(|unit| unit.beliefs.clone())).collect()
+}
+
+/// The beliefs that a program which learns plans names in a trigger.
+fn likely_triggers(terms: &[Term]) -> Vec<Term> {
     let parts = || terms.iter().flat_map(Term::subterms);
     let teaches = |name: &str| [".add_plan", ".include", "tellHow", "askHow"].iter().any(|way| name.ends_with(way));
     if !parts().filter_map(Term::name).any(teaches) {

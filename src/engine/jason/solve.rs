@@ -1,6 +1,6 @@
 //! Formulas, solved depth first in Jason's order.
 
-use super::actor::Actor;
+use super::actor::{Actor, Order};
 use super::agenda::Agenda;
 use super::answers::Answers;
 use super::choices::{Choice, Options};
@@ -42,6 +42,25 @@ impl Solver<'_, '_> {
     }
 
     fn solve_hard(&mut self, formula: &Term) -> bool {
+        if !self.actor.shuffles_percepts() {
+            return self.first_answer(formula);
+        }
+        // A formula that has no answer is not worth trying in every order.
+        if self.actor.mind.beliefs.is_pure(formula) && !self.holds(formula) {
+            return false;
+        }
+        self.with_order(Order::First, |solver| solver.first_answer(formula))
+    }
+
+    fn with_order<T>(&mut self, order: Order, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.actor.scratch.order, order);
+        let result = work(self);
+        self.actor.scratch.order = outer;
+        result
+    }
+
+    #[inline]
+    fn first_answer(&mut self, formula: &Term) -> bool {
         let (mark, base) = (self.bindings.mark(), self.actor.scratch.choices.len());
         let found = self.solve_simple(formula).unwrap_or_else(|rest| self.search(base, Some(rest)));
         self.actor.scratch.choices.truncate(base);
@@ -90,7 +109,7 @@ impl Solver<'_, '_> {
 
     pub fn holds(&mut self, formula: &Term) -> bool {
         let mark = self.bindings.mark();
-        let found = with_stack(|| self.solve(formula));
+        let found = with_stack(|| self.with_order(Order::Nothing, |solver| solver.first_answer(formula)));
         self.bindings.undo(mark);
         found
     }
@@ -109,17 +128,17 @@ impl Solver<'_, '_> {
     /// Finds the first answer to `start`, or else the next that `open` holds, and leaves the rest in `open`.
     pub(super) fn resume(&mut self, start: Option<&Term>, open: &mut Vec<Choice>) -> bool {
         std::mem::swap(open, &mut self.actor.scratch.choices);
-        let found = self.collecting(|solver| solver.search(0, start.cloned()));
+        let found = self.collecting(Order::All, |solver| solver.search(0, start.cloned()));
         self.actor.freeze_choices();
         std::mem::swap(open, &mut self.actor.scratch.choices);
         found
     }
 
     /// Does work that can tell how many answers a formula has.
-    pub(super) fn collecting<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn collecting<T>(&mut self, order: Order, work: impl FnOnce(&mut Self) -> T) -> T {
         let was_collecting = std::mem::replace(&mut self.actor.scratch.is_collecting, true);
         let was_counting = std::mem::take(&mut self.actor.scratch.is_counting);
-        let result = work(self);
+        let result = self.with_order(order, work);
         (self.actor.scratch.is_collecting, self.actor.scratch.is_counting) = (was_collecting, was_counting);
         result
     }
@@ -234,6 +253,11 @@ impl Solver<'_, '_> {
             let is_new = |percept: &&Term| table.find(&Belief::from_term(percept)).is_none();
             percepts = Term::list(percepts.items().filter(is_new).cloned());
         }
+        let is_ordered = percepts != Term::NIL && self.actor.scratch.order != Order::Nothing && !literal.is_ground();
+        if is_ordered && self.actor.shuffles_percepts() && self.shuffle_percepts(&mut percepts, literal) {
+            self.push(Options::Listed(goal.clone(), std::mem::replace(&mut percepts, Term::NIL), false), rest);
+        }
+        let beliefs = &self.actor.mind.beliefs;
         if predicate.is_open() {
             self.push(Options::Listed(goal.clone(), Term::list(beliefs.all().map(Belief::to_term)), true), rest);
         } else if let Some(table) = beliefs.table(predicate) {

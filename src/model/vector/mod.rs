@@ -154,7 +154,11 @@ impl<'t> Vector<'t> {
             self.tables.bulk.fetch_add(1 + edges.len(), Relaxed);
             // An agent that waits for the world has its turn too; one that plays out a derivation has not.
             let is_own = |(step, next): &(Step, Config)| !step.by_world || *next == observed.config;
-            let is_choice = !observed.is_momentary && observed.config.turn == Turn::Agent && edges.iter().any(is_own);
+            let is_choice = !observed.is_momentary
+                && match observed.config.turn {
+                    Turn::Agent => edges.iter().any(is_own),
+                    Turn::World => detail.movers && stepper.starves_nobody(&observed.config)?,
+                };
             for (step, next) in edges {
                 let next = self.tables.encode(next, observer.latest.after_step(state.latest, &step));
                 self.write(next, cache, &mut out.bytes)?;

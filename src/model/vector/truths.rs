@@ -61,13 +61,16 @@ impl<'a> Truths<'a> {
         };
         let is_theorys = |formula: &Term| literals(formula).into_iter().all(|literal| world.asks_theory(literal));
         let (by_sight, readings, by_reading, labels) = Default::default();
+        let sees_ends = atoms().any(Atom::is_about_end);
         Self {
-            are_local: questions.len() <= Reading::BITS as usize && atoms().filter_map(of_world).all(is_theorys),
+            are_local: questions.len() <= Reading::BITS as usize
+                && atoms().filter_map(of_world).all(is_theorys)
+                && !(sees_ends && world.has_free_fluents()),
             may_rise: helpful(true),
             may_fall: helpful(false),
             sees_world: atoms().any(|atom| of_world(atom).is_some()),
             sees_failure: atoms().any(|atom| matches!(atom, Atom::Failed | Atom::Done)),
-            sees_ends: atoms().any(Atom::is_about_end),
+            sees_ends,
             sees_timers: atoms().any(|atom| *atom == Atom::Standstill),
             sees_goals: atoms().any(|atom| matches!(atom, Atom::Pursues(..))),
             atoms: numbers,

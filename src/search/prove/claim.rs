@@ -332,8 +332,12 @@ impl Reader<'_> {
             Some((item, values)) => (item, self.listed(values, range)?),
             None => {
                 let mut warnings = Vec::new();
-                let instances =
-                    (self.range)(&resolved, &mut warnings).map_err(|error| error.placed(|| place.clone()))?;
+                let instances = (self.range)(&resolved, &mut warnings).map_err(|error| match error {
+                    Error::Undecided(_) => {
+                        self.error(range, "a free fluent cannot be a range", "range over static facts")
+                    }
+                    error => error.placed(|| place.clone()),
+                })?;
                 self.warn(warnings.into_iter().map(|warning| warning.at(place.clone())));
                 self.written.insert(Atom::Knows(range.clone()));
                 (&resolved, instances.iter().map(|instance| self.bindings.import(instance)).collect())

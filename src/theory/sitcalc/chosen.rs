@@ -120,11 +120,15 @@ impl Evaluator<'_> {
     #[inline]
     pub(super) fn decided(&self, worlds: Worlds) -> Result<Worlds> {
         let first = self.state.open().len();
-        match &self.state.free {
-            Some(chosen) if !self.relaxed && worlds.last_variable() >= Some(first) => self
-                .without(Kind::Free, &worlds)?
-                .map_err(|side| chosen.undecided(shifted(&side, chosen.values.len(), first, 0))),
-            _ => Ok(worlds),
+        let reads_free = |_: &&Arc<Chosen>| !self.relaxed && worlds.last_variable() >= Some(first);
+        let Some(chosen) = self.state.free.as_ref().filter(reads_free) else { return Ok(worlds) };
+        if first > 0 {
+            let side = |side| chosen.undecided(shifted(&side, chosen.values.len(), first, 0));
+            return self.without(Kind::Free, &worlds)?.map_err(side);
+        }
+        match [true, false].map(|inside| chosen.open.has_world(inside, &worlds)) {
+            [true, true] => Err(chosen.undecided(worlds)),
+            [is_inside, _] => Ok(Worlds::constant(is_inside)),
         }
     }
 

@@ -3,18 +3,17 @@
 //!
 //! To split by each fluent in turn would give the same runs, but the product of all contexts' branches.
 
-use rustc_hash::FxHashSet;
-
 use super::super::actor::Actor;
 use super::super::agenda::Agenda;
-use super::super::beliefs::Beliefs;
 use super::super::solve::Solver;
 use crate::base::error::{Error, Result};
 use crate::base::opaque::Opaque;
 use crate::compile::jason::plans::Plan;
 use crate::engine::Select;
-use crate::term::jason::{Predicate, bare, is_internal};
-use crate::term::{Bindings, Term, literals, sym};
+use crate::term::{Bindings, Term};
+
+/// The position of the plan that is taken, if any is, and what the agent has then perceived.
+type Way = (Option<usize>, Opaque);
 
 /// How the values that are open fall, by a context.
 #[derive(Default)]
@@ -30,38 +29,20 @@ pub(super) fn has_open_percepts(actor: &Actor) -> bool {
     actor.mind.seen.as_ref().is_some_and(|seen| actor.runtime.setup.world.is_open_to_one(seen))
 }
 
-/// True if to solve the formula again gives the same answers, and leaves no trace.
-pub(super) fn is_pure(formula: &Term, beliefs: &Beliefs) -> bool {
-    let (mut open, mut seen) = (vec![formula], FxHashSet::default());
-    while let Some(formula) = open.pop() {
-        if formula
-            .subterms()
-            .any(|part| part.view().0 == sym::FUNCTION || is_internal(part) && part.name() != Some(".my_name"))
-        {
-            return false;
-        }
-        for predicate in literals(formula).into_iter().map(|literal| Predicate::of(bare(literal))) {
-            if predicate.is_open() {
-                return false;
-            }
-            let table = beliefs.table(predicate).filter(|_| seen.insert(predicate));
-            open.extend(table.into_iter().flat_map(|table| table.iter()).filter_map(|belief| belief.body.as_ref()));
-        }
-    }
-    true
-}
-
 /// Chooses which of the relevant plans is taken, if any is, and narrows the agent's percepts so that it applies.
 pub(super) fn choose_branch(
     relevant: &mut [(&Plan, Bindings)],
     agenda: &dyn Agenda,
     actor: &mut Actor,
 ) -> Option<usize> {
-    let seen = actor.mind.seen.clone()?;
-    let mut ways = all_ways(relevant, &seen, agenda, actor).map_err(|error| actor.abort(error)).ok()?;
-    let (chosen, seen) = ways.swap_remove(actor.choose(ways.len()));
-    actor.mind.seen = Some(seen);
-    chosen
+    let way = actor.port.choose_among(None).or_else(|| {
+        let ways =
+            all_ways(relevant, &actor.mind.seen.clone()?, agenda, actor).map_err(|error| actor.abort(error)).ok()?;
+        actor.port.choose_among(Some(ways.into_iter().map(Opaque::new).collect()))
+    })?;
+    let (chosen, seen): &Way = way.get();
+    actor.mind.seen = Some(seen.clone());
+    *chosen
 }
 
 fn all_ways(
@@ -69,7 +50,7 @@ fn all_ways(
     seen: &Opaque,
     agenda: &dyn Agenda,
     actor: &mut Actor,
-) -> Result<Vec<(Option<usize>, Opaque)>> {
+) -> Result<Vec<Way>> {
     let (mut ways, mut unserved, takes_any) = (Vec::new(), Some(seen.clone()), actor.select() == Select::Any);
     for (position, (plan, bindings)) in relevant.iter_mut().enumerate() {
         let solver = &mut Solver { actor, agenda, bindings, plan: Some(plan), names: &plan.names };

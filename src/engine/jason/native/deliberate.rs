@@ -6,7 +6,7 @@ use super::super::actor::Actor;
 use super::super::agenda::meta_event;
 use super::super::solve::Solver;
 use super::super::table::plainly_differ;
-use super::branches::{choose_branch, has_open_percepts, is_pure};
+use super::branches::{choose_branch, has_open_percepts};
 use super::control::vet_meta_events;
 use super::intention::{Frame, Goal, Intention, Status};
 use super::queues::{InHand, Queues};
@@ -211,7 +211,10 @@ impl Queues {
             || own.kind.change == sym::META
             || Predicate::of(&own.literal) != Predicate::of(&goal.trigger.literal)
         {
-            return close_loop(intention, actor);
+            // A failure counts the plans below it.
+            return if goal.floor.is_none() {
+                close_loop(intention, actor)
+            };
         }
         if actor.plan(top.plan).is_scoped() || top.goal.floor.is_some() && intention.has_atomic_plan() {
             return;
@@ -256,6 +259,7 @@ fn relink(old: &Goal, old_bindings: &Bindings, new: &mut Goal, new_bindings: &mu
 }
 
 /// Where tail calls have come back to the top plan, drops its earlier copy, so that a loop has finitely many states.
+/// Where nothing can tell, it drops any plan that lies between two such.
 fn close_loop(intention: &mut Intention, actor: &mut Actor) {
     let Some(top) = intention.top.as_ref().filter(|_| !actor.mind.library.has_meta_plans) else { return };
     let is_idle = |frame: &&Frame| {
@@ -270,7 +274,11 @@ fn close_loop(intention: &mut Intention, actor: &mut Actor) {
         frame.plan == top.plan && frame.goal.trigger == top.goal.trigger && top.goal.trigger.var_bound() == 0
     };
     let callers = intention.frames().skip(1).take(actor.loop_reach() as usize);
-    let Some(above) = callers.take_while(|frame| frame.is_at_last_step(actor)).position(is_copy) else { return };
+    let is_between = actor.forgets_plans()
+        && intention.frames().take(3).filter(is_idle).count() == 3
+        && !intention.frames().skip(1).any(|frame| actor.plan(frame.plan).is_atomic);
+    let copy = || callers.take_while(|frame| frame.is_at_last_step(actor)).position(is_copy);
+    let Some(above) = is_between.then_some(0).or_else(copy) else { return };
     if !intention.frames().take(above + 2).all(|frame| is_idle(&frame)) {
         return;
     }
@@ -343,7 +351,7 @@ fn narrowed_candidates(
     actor: &mut Actor,
 ) -> Option<Vec<(PlanId, Term)>> {
     let beliefs = &actor.mind.beliefs;
-    let is_plain = |plan: &Plan| !plan.is_built_in && is_pure(&plan.context, beliefs);
+    let is_plain = |plan: &Plan| !plan.is_built_in && beliefs.is_pure(&plan.context);
     if beliefs.selects_options || !candidates.iter().all(|(id, _)| is_plain(actor.plan(*id))) {
         return None;
     }

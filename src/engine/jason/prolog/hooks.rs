@@ -16,7 +16,7 @@ use crate::term::{Bindings, Term, sym};
 /// What a variant's `knows/1` asks the host, and not the beliefs.
 const QUESTIONS: &str = "selection/1 has_arrivals/0 has_scopes/0 has_meta_plans/0 weighs_all_plans/0 is_faithful/0 \
     is_covering/0 matters/1 has_plan/2 matches/2 same_predicate/2 plan/6 loop_reach/1 listeners/1 reason/3 body/3 step/2 \
-    event/3 candidates/4 meta_event/4 no_plan/3 failure_event/3 choose/2";
+    event/3 candidates/4 meta_event/4 no_plan/3 failure_event/3 choose/2 forgets_plans/0";
 
 pub(super) fn is_question(term: &Term) -> bool {
     let key = term.key().to_string();
@@ -118,6 +118,7 @@ pub(super) fn answer(
             return Some(true);
         }
         ("is_faithful", []) => return Some(actor.is_faithful()),
+        ("forgets_plans", []) => return Some(actor.forgets_plans()),
         ("is_covering", []) => return Some(actor.is_covering()),
         ("vet_failure", [intention, scope, ready]) => {
             actor.vet_failure(&numbers.task(intention)?, scope, *ready != Term::NIL);

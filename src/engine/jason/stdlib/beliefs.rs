@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::super::actor::Order;
 use super::super::answers::Answers;
 use super::super::solve::Solver;
 use super::call::{Action, Call, Reply, action, count, yes_if};
@@ -11,12 +12,12 @@ use crate::term::{Term, sym};
 
 pub(super) const ACTIONS: &[Action] = &[
     action(".findall", 3..=3, |call| {
-        let found = instances(call);
+        let found = instances(call, Order::All);
         call.give(2, Term::list(found))
     })
     .with_formula(1),
     action(".setof", 3..=3, |call| {
-        let found: BTreeSet<_> = instances(call).into_iter().map(Ordered).collect();
+        let found: BTreeSet<_> = instances(call, Order::Nothing).into_iter().map(Ordered).collect();
         call.give(2, Term::list(found.into_iter().map(|item| item.0)))
     })
     .with_formula(1),
@@ -86,9 +87,10 @@ pub(super) const ACTIONS: &[Action] = &[
 ];
 
 /// The first argument under each answer to the second. What stays unbound is a new variable in each.
-pub(super) fn instances(call: &mut Call) -> Vec<Term> {
+pub(super) fn instances(call: &mut Call, order: Order) -> Vec<Term> {
     let mut found = Vec::new();
-    call.solver.collecting(|solver| solver.each(&call.args[1], |solver| found.push(solver.evaluate(&call.args[0]))));
+    call.solver
+        .collecting(order, |solver| solver.each(&call.args[1], |solver| found.push(solver.evaluate(&call.args[0]))));
     found
         .iter()
         .map(|item| if item.is_ground() { item.clone() } else { call.solver.bindings.import(&item.canonical()) })

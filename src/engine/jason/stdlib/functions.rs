@@ -1,5 +1,6 @@
 //! The functions that may stand in arithmetic.
 
+use super::super::actor::Order;
 use super::super::failure::{Failure, failure};
 use super::super::port::Quantity;
 use super::super::solve::Solver;
@@ -42,7 +43,7 @@ pub(in crate::engine::jason) fn is_function(call: &Term) -> bool {
 impl Solver<'_, '_> {
     pub(super) fn count(&mut self, formula: &Term) -> usize {
         let mut found = 0;
-        self.collecting(|solver| {
+        self.collecting(Order::Nothing, |solver| {
             // Within a conjunction, the first answer of a part may decide what follows.
             solver.actor.scratch.is_counting = is_literal(formula) && !is_internal(formula);
             solver.each(formula, |_| found += 1);

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
+use super::super::actor::Order;
 use super::super::answers::Answers;
 use super::super::answers::length_of;
 use super::super::failure::Failure;
@@ -145,7 +146,7 @@ fn nth(call: &mut Call) -> Reply {
 
 /// Of a list, or of the instances of a term under a formula.
 fn extreme(call: &mut Call, better: Ordering) -> Reply {
-    let items = if call.args.len() == 2 { call.items(0)? } else { super::beliefs::instances(call) };
+    let items = if call.args.len() == 2 { call.items(0)? } else { super::beliefs::instances(call, Order::Nothing) };
     match items.into_iter().reduce(|best, item| if compare(&item, &best) == better { item } else { best }) {
         Some(best) => {
             let wanted = call.solver.evaluate(&call.args[call.last()]);

@@ -25,6 +25,7 @@ use super::failure::{Failure, failure};
 use super::footprint::Touch;
 use super::runtime::InternalAction;
 use super::solve::Solver;
+use super::stacks::sees_plans;
 use crate::base::diagnostic::near_miss;
 use crate::term::jason::spelling;
 use crate::term::jason::unknown::fixed;
@@ -110,6 +111,10 @@ impl Solver<'_, '_> {
         }
         if !self.actor.is_searching() {
             return self.run(call, action.copied(), &args, is_step);
+        }
+        if self.actor.mind.has_closed_loop && self.actor.forgets_plans() && sees_plans(name.name()) {
+            let why = format!("`{name}` is called in a way that only a run can tell, after tail calls were forgotten");
+            self.actor.runtime.setup.coverage.leave_out(why);
         }
         let (reach, is_registered) = (reach::of(action.copied(), &args), self.registered(name).is_some());
         if reach.is_entangled || is_registered {
