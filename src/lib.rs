@@ -19,6 +19,7 @@
 //! | load text, other theories or another semantics | [`Loader`], [`Source`] |
 //! | choose an engine, a selection rule or limits | [`Options`] |
 //! | watch a run as it happens | [`Agent::run_with`], [`Event`], [`Moment`] |
+//! | check properties on a run as it happens | [`Agent::watch`], [`Judgement`] |
 //! | read a counterexample | [`Proof`], [`Witness`] |
 //! | write an action theory in Rust | [`Theory`], [`Conformance`], [`Term`] |
 //! | report bad input | [`Error`], [`Diagnostic`] |
@@ -41,7 +42,7 @@ mod term;
 mod theory;
 
 pub use agent::{
-    Agent, Answer, Answers, Engine, Loader, Options, Proof, Run, Search, Trace, Traces, Translation, Verdict,
+    Agent, Answer, Answers, Engine, Loader, Options, Proof, Run, Search, Trace, Traces, Translation, Verdict, Watched,
 };
 pub use agent::{Decomposition, Planner, Solution};
 pub use base::budget::Limit;
@@ -53,5 +54,6 @@ pub use search::compare::{Comparison, Difference, Side};
 pub use search::moment::Moment;
 pub use search::prove::witness::Witness;
 pub use search::run::{Ending, Event};
+pub use search::watch::{Judgement, Standing};
 pub use term::{Compound, Float, Symbol, Term, Text};
 pub use theory::{Conformance, Theory, check_limits};

@@ -24,6 +24,7 @@ mod testing;
 mod translate;
 mod triple_apl;
 mod vocabulary;
+mod watch;
 
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -36,8 +37,9 @@ use crate::engine::prolog::PrologEngine;
 use crate::engine::{Outcome, Purpose, Select, Setup, Stepper};
 use crate::scryer::with_room;
 use crate::search::graph::Graph;
-use crate::search::run::{Ending, Event, Runner};
+use crate::search::run::{Ending, Event, Observer, Runner};
 use crate::search::states::States;
+use crate::search::watch::Watcher;
 use crate::search::words::{Bounds, words};
 use crate::syntax::{Scope, Sentence};
 use crate::theory::world::World;
@@ -50,6 +52,7 @@ pub use prove::{Proof, Verdict};
 pub(crate) use replay::Replay;
 pub use results::{Answer, Answers, Run, Trace, Traces};
 pub use translate::Translation;
+pub use watch::Watched;
 
 /// How many of infinitely many answers or traces are listed, unless the options say.
 const DEFAULT_LIMIT: usize = 10;
@@ -118,20 +121,21 @@ impl Agent {
 
     /// Makes one execution in flat memory, and tells `observe` of each event as it happens. `Break` stops the run.
     pub fn run_with(&self, options: &Options, mut observe: impl FnMut(Event) -> ControlFlow<()>) -> Result<Ending> {
-        self.explaining(|| {
-            let mut setup = Setup { purpose: Purpose::Run, ..self.setup(options, Select::Jason) };
-            setup.world.lists_values = false;
-            setup.persistence = options.max_actions.map_or(setup.persistence, |_| PERSISTENCE_TO_A_LIMIT);
-            let stepper = &*self.stepper(options.engine, setup)?;
-            Runner {
-                stepper,
-                seed: options.seed,
-                max_actions: options.max_actions,
-                verbose: options.verbose,
-                observe: &mut observe,
-            }
-            .run()
-        })
+        self.explaining(|| self.take_run(self.setup(options, Select::Jason), options, None, &mut observe))
+    }
+
+    fn take_run(
+        &self,
+        setup: Setup,
+        options: &Options,
+        watcher: Option<&mut Watcher>,
+        observe: Observer,
+    ) -> Result<Ending> {
+        let persistence = options.max_actions.map_or(setup.persistence, |_| PERSISTENCE_TO_A_LIMIT);
+        let mut setup = Setup { purpose: Purpose::Run, shows_stages: watcher.is_some(), persistence, ..setup };
+        setup.world.lists_values = false;
+        let (stepper, &Options { seed, max_actions, verbose, .. }) = (&*self.stepper(options.engine, setup)?, options);
+        Runner { stepper, seed, max_actions, verbose, watcher, observe }.run()
     }
 
     /// The distinct action sequences of the successful runs, fewest actions first.

@@ -88,11 +88,7 @@ impl Agent {
         options.progress.store(0, Relaxed);
         let proof = self.explaining(|| {
             let setup = self.setup(options, Select::Any);
-            let range = |range: &_, warnings: &mut _| vocabulary::range(self, &setup, range, warnings);
-            let vocabulary = Vocabulary::of(self)?;
-            let believes_does = vocabulary.believes(Key::new("does", 1));
-            let mut claim = Claim::new(property, self.language.has_variables(), believes_does, &range)?;
-            claim.warnings.extend(vocabulary.check(&claim, &property.scope)?);
+            let (claim, vocabulary) = self.claim(property, &setup)?;
             let setup = Setup { watched: claim.watched(), watched_contents: claim.watched_contents(), ..setup.clone() };
             with_foresight(setup, |setup| {
                 self.decide(&claim, &property.scope, vocabulary.roles.may_act(), setup, options)
@@ -114,6 +110,16 @@ impl Agent {
             }
             _ => Err(super::placed_in(&property.scope, error)),
         })
+    }
+
+    /// Reads a property, and checks it against the agent's names.
+    pub(super) fn claim(&self, property: &Sentence, setup: &Setup) -> Result<(Claim, Vocabulary<'_>)> {
+        let range = |range: &_, warnings: &mut _| vocabulary::range(self, setup, range, warnings);
+        let vocabulary = Vocabulary::of(self)?;
+        let believes_does = vocabulary.believes(Key::new("does", 1));
+        let mut claim = Claim::new(property, self.language.has_variables(), believes_does, &range)?;
+        claim.warnings.extend(vocabulary.check(&claim, &property.scope)?);
+        Ok((claim, vocabulary))
     }
 
     fn decide(&self, claim: &Claim, scope: &Scope, may_act: bool, setup: Setup, options: &Options) -> Result<Proof> {

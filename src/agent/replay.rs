@@ -9,8 +9,9 @@ use crate::base::error::{Error, Result};
 use crate::engine::{Assumption, Outcome, Purpose, Select, Setup, Stepper};
 use crate::search::moment::{Moment, Snapshot};
 use crate::search::prove::follow::{Followed, Script, follow};
-use crate::search::run::{Ending, Event, ending, tell, tell_step};
+use crate::search::run::{Ending, Event, Observer, ending, tell, tell_step};
 use crate::search::states::NO_PROPERTY;
+use crate::search::watch::Watcher;
 
 /// A saved run.
 pub(crate) struct Replay {
@@ -21,8 +22,7 @@ pub(crate) struct Replay {
 
 impl Agent {
     /// Looks for the run in each way in which its steps may have been cut.
-    fn find_again(&self, saved: &Replay, options: &Options) -> Result<(Box<dyn Stepper>, Followed)> {
-        let mut setup = self.setup(options, Select::Any);
+    fn find_again(&self, saved: &Replay, mut setup: Setup, options: &Options) -> Result<(Box<dyn Stepper>, Followed)> {
         setup.assumed.extend(saved.assumptions.iter().flatten());
         let attempt = |purpose| {
             with_foresight(Setup { purpose, ..setup.clone() }, |setup| {
@@ -44,9 +44,20 @@ impl Agent {
     /// Takes the script's steps, those of a loop once. `name` is the file that it came from.
     pub(crate) fn replay(
         &self,
-        (name, saved): (&str, &Replay),
+        saved: (&str, &Replay),
         options: &Options,
         mut observe: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<Ending> {
+        self.take_again(saved, self.setup(options, Select::Any), options, None, &mut observe)
+    }
+
+    pub(super) fn take_again(
+        &self,
+        (name, saved): (&str, &Replay),
+        setup: Setup,
+        options: &Options,
+        watcher: Option<&mut Watcher>,
+        observe: Observer,
     ) -> Result<Ending> {
         let stale = |why: String| {
             let error = Diagnostic::error(format!("{name} is not a run of this agent: {why}"));
@@ -54,7 +65,7 @@ impl Agent {
         };
         self.explaining(|| {
             let script = &saved.script;
-            let (stepper, run) = match self.find_again(saved, options) {
+            let (stepper, mut run) = match self.find_again(saved, setup, options) {
                 Ok((stepper, Followed::Run(run))) => (stepper, run),
                 Ok((_, Followed::Lost(place))) => {
                     let next =
@@ -68,17 +79,21 @@ impl Agent {
                 Err(other) => return Err(other),
             };
             let stepper = &*stepper;
+            let breach =
+                watcher.map_or(Ok(None), |watcher| watcher.retrace(stepper, &run, script.outcome.is_some()))?;
+            breach.iter().for_each(|(at, _)| run.truncate(at + 1));
             for [(_, before), (step, after)] in run.array_windows() {
                 let Some(step) = step else { continue };
                 if options.verbose {
                     let moment =
                         Moment::new(step.clone(), &Snapshot::of(stepper, before)?, Snapshot::of(stepper, after)?);
-                    tell(Event::Step(&moment), &mut observe)?;
+                    tell(Event::Step(&moment), observe)?;
                 }
-                tell_step(step, &mut observe)?;
+                tell_step(step, observe)?;
             }
             let steps = run.len() as u64 - 1;
             let limit = match (run.last(), script.outcome, script.loop_start) {
+                _ if let Some((_, limit)) = breach => limit,
                 (Some((_, last)), Some(_), _) => return ending(stepper, last, steps),
                 (.., Some(start)) => {
                     Limit::SavedLoop(script.cues[start..].iter().filter(|cue| cue.action.is_some()).count())

@@ -35,6 +35,9 @@ pub enum Limit {
     /// A saved run has been replayed as far as the end of its loop, which has this many actions.
     #[error("the saved run has been round its loop once (actions in the loop: {0})")]
     SavedLoop(usize),
+    /// A watched run has broken the property of this name.
+    #[error("the property `{0}` is broken")]
+    Broken(Box<str>),
     /// One step took too much reasoning; the text says of what kind.
     #[error("{0}")]
     Step(Box<str>),

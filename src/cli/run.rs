@@ -8,12 +8,12 @@ use super::{Status, console};
 use crate::base::error::Result;
 use crate::report::html::Recording;
 use crate::report::{json, saved, text};
-use crate::{Ending, Event, Outcome, Source};
+use crate::{Ending, Event, Outcome, Source, Standing};
 
 /// Make one execution, and print its actions as they happen
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  agentlp run agent.asl\n  agentlp run trip.can --verbose\n  agentlp run miner.asl --select any --seed 7"
+    after_help = "Examples:\n  agentlp run agent.asl\n  agentlp run trip.can --verbose\n  agentlp run miner.asl --select any --seed 7\n  agentlp run robot.asl --theory 'exec:python3 robot.py' --properties safe.ltl"
 )]
 pub(super) struct Run {
     /// The program
@@ -27,6 +27,9 @@ pub(super) struct Run {
     /// Take the steps of a counterexample that `prove --save` wrote
     #[arg(long, value_name = "FILE")]
     replay: Option<PathBuf>,
+    /// Stop at the first step that breaks a `name: formula.` of this file for good
+    #[arg(long, value_name = "FILE")]
+    properties: Option<PathBuf>,
     #[command(flatten)]
     flags: Flags,
 }
@@ -41,7 +44,7 @@ impl Run {
         let options = self.flags.options().verbose(self.verbose || self.html.is_some());
         let mut page = self.html.as_ref().map(|path| (path, Recording::default()));
         let (mut actions, mut output) = (Vec::new(), Vec::new());
-        let observe = |event: Event| {
+        let mut observe = |event: Event| {
             match event {
                 Event::Action(action) if self.flags.json => actions.push(action.clone()),
                 Event::Output(line) if self.flags.json => output.push(line.to_owned()),
@@ -61,17 +64,30 @@ impl Run {
             let is_endless = matches!(event, Event::Loop) && needs_end && options.max_actions.is_none();
             if is_endless { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        let ended = match self.replay.as_ref().map(Source::read).transpose()? {
-            Some(file) => agent.replay((file.name(), &saved::read(&file)?), &options, observe),
-            None => agent.run_with(&options, observe),
+        let file = self.replay.as_ref().map(Source::read).transpose()?;
+        let script = file.as_ref().map(saved::read).transpose()?;
+        let (saved, mut judgements) = (file.as_ref().map(Source::name).zip(script.as_ref()), Vec::new());
+        let ended = match (self.properties.as_ref().map(Source::read).transpose()?, saved) {
+            (Some(properties), _) => agent.watch_run(&properties, saved, &options, &mut observe).map(|watched| {
+                judgements = watched.properties;
+                watched.ending
+            }),
+            (None, Some(saved)) => agent.replay(saved, &options, observe),
+            (None, None) => agent.run_with(&options, observe),
         };
         if self.flags.json {
-            console::line(json::run(&actions, &output, ended.as_ref().ok()));
+            let mut result = json::run(&actions, &output, ended.as_ref().ok());
+            if self.properties.is_some() {
+                result["properties"] = judgements.iter().map(json::judgement).collect();
+            }
+            console::line(result);
         }
         if let Some((path, recording)) = page {
             console::save(path, &recording.run_page(agent.source.name(), &ended))?;
         }
-        Ok(report(&ended?))
+        let status = report(&ended?);
+        judgements.iter().for_each(|judgement| console::note(text::judgement(judgement)));
+        Ok(if judgements.iter().any(|judgement| judgement.standing == Standing::Broken) { Status::No } else { status })
     }
 }
 

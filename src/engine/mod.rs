@@ -203,6 +203,8 @@ pub(crate) struct Setup {
     /// Of a program's own random numbers.
     pub seed: u64,
     pub purpose: Purpose,
+    /// True if a run must take the steps of a search one by one, since a property watches it.
+    pub shows_stages: bool,
     pub assumed: Vec<Assumption>,
     /// Beliefs for which an agent may learn a plan, as an earlier search has found.
     pub foreseen: Vec<Term>,
@@ -231,7 +233,7 @@ impl Purpose {
 impl Setup {
     /// For a search in which every choice is open.
     pub fn new(world: World, name: String) -> Self {
-        let (watched, watched_contents, assumed, foreseen, coverage) = Default::default();
+        let (watched, watched_contents, shows_stages, assumed, foreseen, coverage) = Default::default();
         let (select, purpose) = (Select::Any, Purpose::Search);
         Self {
             world,
@@ -241,6 +243,7 @@ impl Setup {
             watched_contents,
             seed: 0,
             purpose,
+            shows_stages,
             assumed,
             foreseen,
             coverage,
@@ -396,6 +399,11 @@ pub(crate) trait Stepper: Any + Send + Sync {
     /// Makes one of the moves, in place. An engine overrides it so as not to pay for the moves that are not taken.
     fn make_move(&self, config: &mut Config, chooser: &mut Chooser, detail: Detail) -> Result<Option<Step>> {
         Ok(choose_move(self.setup(), self.moves(config, detail)?, config, chooser))
+    }
+
+    /// True for a configuration of a run that a search takes to be within a step.
+    fn passes_over(&self, _config: &Config) -> Result<bool> {
+        Ok(false)
     }
 
     /// True if no desire or intention is left.

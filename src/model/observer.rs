@@ -175,7 +175,7 @@ impl<'a> Observer<'a> {
     }
 }
 
-fn unsettled() -> Error {
+pub(crate) fn unsettled() -> Error {
     Error::fault("the theory does not settle whether what the property asks of the world holds")
 }
 

@@ -7,6 +7,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::engine::Outcome;
 use crate::search::run::Ending;
+use crate::search::watch::Judgement;
 use crate::term::Term;
 
 pub(crate) fn terms<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Value {
@@ -30,6 +31,10 @@ pub(crate) fn diagnostic(diagnostic: &Diagnostic) -> Value {
 pub(crate) fn run(actions: &[Term], output: &[String], ending: Option<&Ending>) -> Value {
     let outcome = ending.map_or(Outcome::Failed, |ending| ending.outcome).to_string();
     json!({ "actions": terms(actions), "outcome": outcome, "output": output, "steps": ending.map(|ending| ending.steps) })
+}
+
+pub(crate) fn judgement(Judgement { name, standing, step, action }: &Judgement) -> Value {
+    json!({ "name": name, "verdict": standing.to_string(), "step": step, "action": action.as_ref().map(Term::to_string) })
 }
 
 pub(crate) fn answers(found: &Answers) -> Value {

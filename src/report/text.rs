@@ -3,6 +3,7 @@
 use crate::agent::{Answer, Trace};
 use crate::engine::Outcome;
 use crate::search::moment::Moment;
+use crate::search::watch::{Judgement, Standing};
 use crate::term::Term;
 
 /// As in "3 traces".
@@ -62,4 +63,15 @@ pub(crate) fn moment(moment: &Moment) -> String {
     parts
         .extend(Some(changes(moment)).filter(|changes| !changes.is_empty()).map(|changes| format!("known: {changes}")));
     parts.join("  ")
+}
+
+/// As in "safe: broken at step 7, by go".
+pub(crate) fn judgement(Judgement { name, standing, step, action }: &Judgement) -> String {
+    let when = match (standing, step, action) {
+        (Standing::Broken, Some(0), _) => " at the start".into(),
+        (Standing::Broken, Some(step), Some(action)) => format!(" at step {step}, by {action}"),
+        (Standing::Broken, Some(step), None) => format!(" at step {step}"),
+        _ => String::new(),
+    };
+    format!("{name}: {standing}{when}")
 }

@@ -9,4 +9,5 @@ pub(crate) mod query;
 pub(crate) mod run;
 pub(crate) mod states;
 pub(crate) mod walk;
+pub(crate) mod watch;
 pub(crate) mod words;

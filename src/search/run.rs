@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::moment::{Moment, Snapshot};
+use super::watch::{Position, Watcher};
 use crate::base::budget::Limit;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
@@ -41,11 +42,12 @@ pub struct Ending {
 
 pub(crate) type Observer<'a> = &'a mut dyn FnMut(Event) -> ControlFlow<()>;
 
-pub(crate) struct Runner<'a> {
+pub(crate) struct Runner<'a, 'w> {
     pub stepper: &'a dyn Stepper,
     pub seed: u64,
     pub max_actions: Option<usize>,
     pub verbose: bool,
+    pub watcher: Option<&'a mut Watcher<'w>>,
     pub observe: Observer<'a>,
 }
 
@@ -53,12 +55,13 @@ pub(crate) struct Runner<'a> {
 struct LoopFinder {
     saved: Config,
     dice: u64,
+    positions: Vec<Position>,
     next_save: u64,
     /// True if the run has shown anything since the save.
     was_heard: bool,
 }
 
-impl Runner<'_> {
+impl Runner<'_, '_> {
     pub fn run(mut self) -> Result<Ending> {
         let mut steps = 0;
         match self.follow(&mut steps) {
@@ -77,12 +80,16 @@ impl Runner<'_> {
         drop(initial);
         stepper.world().draw(&mut config.situation, &mut chooser.0);
         let mut snapshot = if self.verbose { Some(Snapshot::of(stepper, &config)?) } else { None };
-        let mut finder =
-            Some(LoopFinder { saved: config.clone(), dice: chooser.0.get_seed(), next_save: 8, was_heard: false });
-        let mut actions = 0;
-        while let Some((step, before)) =
-            stepper.advance_live(&mut config, &mut chooser, Detail { notes: self.verbose, ..Detail::default() })?
-        {
+        let messages = self.watcher.as_ref().is_some_and(|watcher| watcher.sees_messages());
+        let detail = Detail { notes: self.verbose, messages, movers: false };
+        if let Some(watcher) = &mut self.watcher {
+            watcher.arrive(stepper, &Step::default(), 0, &mut config)?;
+        }
+        let (mut finder, mut actions) = (Some(self.save(&config, &chooser, 8)), 0);
+        while let Some((step, before)) = stepper.advance_live(&mut config, &mut chooser, detail)? {
+            if let Some(watcher) = &mut self.watcher {
+                watcher.go_on(stepper, &before)?;
+            }
             if let Some(action) = &step.action {
                 if self.max_actions == Some(actions) {
                     return Err(Limit::Actions(actions).into());
@@ -101,12 +108,16 @@ impl Runner<'_> {
                 *before = moment.after;
             }
             tell_step(&step, self.observe)?;
+            if let Some(watcher) = &mut self.watcher {
+                watcher.arrive(stepper, &step, *steps, &mut config)?;
+            }
             let Some(looking) = &mut finder else { continue };
             looking.was_heard |= step.action.is_some() || !step.output.is_empty();
             // A long run looks less often. Its loop then shows after more rounds.
             if (*steps < 1024 || steps.is_multiple_of(16))
                 && looking.dice == chooser.0.get_seed()
                 && looking.saved == config
+                && looking.positions == self.positions()
             {
                 // To go on with a loop that shows nothing would only hang.
                 if (self.observe)(Event::Loop).is_break() || !looking.was_heard {
@@ -114,15 +125,20 @@ impl Runner<'_> {
                 }
                 finder = None;
             } else if *steps == looking.next_save {
-                *looking = LoopFinder {
-                    saved: config.clone(),
-                    dice: chooser.0.get_seed(),
-                    next_save: *steps * 2,
-                    was_heard: false,
-                };
+                *looking = self.save(&config, &chooser, *steps * 2);
             }
         }
+        self.watcher.iter_mut().for_each(|watcher| watcher.end());
         Ok(config)
+    }
+
+    fn save(&self, config: &Config, chooser: &Chooser, next_save: u64) -> LoopFinder {
+        let (dice, positions) = (chooser.0.get_seed(), self.positions());
+        LoopFinder { saved: config.clone(), dice, positions, next_save, was_heard: false }
+    }
+
+    fn positions(&self) -> Vec<Position> {
+        self.watcher.as_ref().map_or_else(Vec::new, |watcher| watcher.positions())
     }
 
     fn tell(&mut self, event: Event) -> Result<()> {

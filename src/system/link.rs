@@ -91,9 +91,9 @@ pub(super) struct Link<'a, 'c> {
     pub has_delivered: bool,
 }
 
-/// True if all that a step sets off is done by its end, as in a run and in the first release's searches.
+/// True if all that a step sets off is done by its end, as in a run that nothing watches and in the first release's searches.
 pub(super) fn is_prompt(chance: &Chance, setup: &Setup) -> bool {
-    matches!(chance, Chance::Run(..)) || setup.purpose != Purpose::Search
+    !setup.shows_stages && (matches!(chance, Chance::Run(..)) || setup.purpose != Purpose::Search)
 }
 
 impl Link<'_, '_> {

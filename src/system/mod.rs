@@ -16,6 +16,7 @@ mod policy;
 mod questions;
 mod search;
 mod society;
+mod stages;
 mod standpoint;
 mod stepper;
 mod turns;

@@ -36,20 +36,21 @@ impl<R: Reasoner> System<R> {
         let chance = Chance::Run(chooser, (!self.runtime.settings.is_testing()).then_some(self.started));
         let mut scene = Scene::new(self, (population, &mut config.situation), chance, detail);
         scene.scratch.numbering = Numbering::After(last_intention);
-        let taken = scene.take_cycles(batch)?;
+        let turn = match self.runtime.setup.shows_stages {
+            true => scene.take_stage()?,
+            false => (scene.take_cycles(batch)? > 0 || shows(&scene.step) || scene.sleep()).then_some(Turn::World),
+        };
         if let (Numbering::After(last), Some(rota)) = (&scene.scratch.numbering, &mut scene.population.society.rota) {
             rota.last_intention = *last;
         }
-        if taken == 0 && !shows(&scene.step) && !scene.sleep() {
-            return Ok(None);
-        }
+        let Some(turn) = turn else { return Ok(None) };
         let (step, society) = (scene.step, &mut population.society);
         if let Some(log) = &self.runtime.settings.tests {
             log.lock().clone_from(&society.records.tests);
             let last_end = society.records.tests.iter().map(|test| test.ended_at.unwrap_or(i64::MAX)).max();
             society.is_stopped |= society.now > last_end.unwrap_or(0).saturating_add(AFTER_TESTS);
         }
-        config.turn = if is_inert { Turn::Agent } else { Turn::World };
+        config.turn = if is_inert { Turn::Agent } else { turn };
         Ok(Some(step))
     }
 
@@ -113,18 +114,25 @@ impl<R: Reasoner> Scene<'_, '_, R> {
         Ok(())
     }
 
+    /// Takes the next agent off the rota.
+    #[inline]
+    pub(super) fn next_in_turn(&mut self) -> Option<Address> {
+        let society = &mut self.population.society;
+        let rota = society.rota.as_mut().filter(|_| !society.is_stopped)?;
+        if self.system.runtime.setup.select != Select::Jason && rota.turns.len() > 1 {
+            let chosen = self.chance.choose(rota.turns.len());
+            rota.turns.swap(0, chosen);
+        }
+        let me = rota.turns.pop_front()?;
+        society.members[me].has_turn = false;
+        Some(me)
+    }
+
     /// The next agent that has work when it has perceived.
     #[inline]
     fn next_agent(&mut self) -> Result<Option<Address>> {
         loop {
-            let society = &mut self.population.society;
-            let Some(rota) = society.rota.as_mut().filter(|_| !society.is_stopped) else { return Ok(None) };
-            if self.system.runtime.setup.select != Select::Jason && rota.turns.len() > 1 {
-                let chosen = self.chance.choose(rota.turns.len());
-                rota.turns.swap(0, chosen);
-            }
-            let Some(me) = rota.turns.pop_front() else { return Ok(None) };
-            society.members[me].has_turn = false;
+            let Some(me) = self.next_in_turn() else { return Ok(None) };
             if self.population.is_behind(me, self.situation) {
                 self.make(Move::Cycle(me, Part::Perceive))?;
             }
@@ -163,7 +171,7 @@ impl<R: Reasoner> Scene<'_, '_, R> {
     }
 
     /// Lets time pass towards the next timer; false if there is none.
-    fn sleep(&mut self) -> bool {
+    pub(super) fn sleep(&mut self) -> bool {
         let society = &mut self.population.society;
         let Some(due) = society.timers.front().map(|timer| timer.due).filter(|_| !society.is_stopped) else {
             return false;

@@ -299,7 +299,7 @@ impl<R: Reasoner> System<R> {
     }
 
     /// Names a move that is no intention's, for a person.
-    fn describe(&self, scene: &mut Scene<R>, chosen: Move) {
+    pub(super) fn describe(&self, scene: &mut Scene<R>, chosen: Move) {
         let society = &scene.population.society;
         let (rule, agent) = match chosen {
             Move::Cycle(_, Part::Deliberate | Part::Act) => return,

@@ -53,6 +53,18 @@ pub(super) struct Rota {
     pub turns: VecDeque<Address>,
     /// The theory's latest state that all agents have had a turn to perceive.
     pub shown: Option<Opaque>,
+    pub progress: Progress,
+}
+
+/// Where a run that takes one move to a step stands between two turns of the world.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Progress {
+    /// The agent whose cycle is under way, and how many of its parts lie behind it.
+    pub cycle: Option<(Address, usize)>,
+    /// True if an agent has done more than perceive.
+    pub has_reasoned: bool,
+    /// True if any move has been made.
+    pub is_unsensed: bool,
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]

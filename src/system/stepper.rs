@@ -54,23 +54,26 @@ impl<R: Reasoner> System<R> {
         Ok(edges)
     }
 
+    /// Nothing can come before the first percepts of an agent that is alone in a still world.
+    fn must_perceive_first(&self, config: &Config) -> Result<bool> {
+        let population = self.population(config);
+        Ok(matches!(&population.agents[..], [only] if only.mind.seen.is_none())
+            && population.is_behind(0, &config.situation)
+            && !self.setup().world.is_free()
+            && self.setup().world.exogenous(&config.situation)?.is_empty())
+    }
+
     /// The states after the agents have perceived, where that is no move of its own.
     fn perceived_at_once(&self, config: &Config, detail: Detail) -> Result<Edges> {
         let (population, setup, mut edges) = (self.population(config), &self.runtime.setup, Edges::new());
         let behind = || (0..population.agents.len()).filter(|&me| population.is_behind(me, &config.situation));
-        match &population.agents[..] {
+        match () {
             _ if config.situation.state.is_none() || behind().next().is_none() => {}
             // In the first release every agent perceived each state.
             _ if setup.purpose.is_first_format() => self.each_outcome(config, detail, &mut edges, |scene| {
                 behind().try_for_each(|me| scene.look(me)).map(|()| true)
             })?,
-            // Nothing can come before the first percepts of an agent that is alone in a still world.
-            [only]
-                if setup.purpose == Purpose::Search
-                    && only.mind.seen.is_none()
-                    && !setup.world.is_free()
-                    && setup.world.exogenous(&config.situation)?.is_empty() =>
-            {
+            _ if setup.purpose == Purpose::Search && self.must_perceive_first(config)? => {
                 let perceive = Move::Cycle(0, Part::Perceive);
                 self.each_outcome(config, Detail::default(), &mut edges, |scene| self.try_move(scene, perceive))?;
             }
@@ -207,6 +210,10 @@ impl<R: Reasoner> Stepper for System<R> {
 
     fn make_move(&self, config: &mut Config, chooser: &mut Chooser, detail: Detail) -> Result<Option<Step>> {
         self.by_rule(self.rule_of(config), |system| system.next_move(config, chooser, detail))
+    }
+
+    fn passes_over(&self, config: &Config) -> Result<bool> {
+        Ok(config.turn == Turn::Agent && self.must_perceive_first(config)?)
     }
 
     fn is_finished(&self, config: &Config) -> Result<bool> {

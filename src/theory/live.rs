@@ -64,6 +64,18 @@ impl World {
         Ok(())
     }
 
+    /// True if sensing a live environment has brought an event, or changed what is so or what the agent perceives.
+    pub fn has_news(&self, earlier: &Before, later: &Before, agent: &str) -> Result<bool> {
+        let shown = |state| {
+            let Some((theory, state)) = self.theory.as_ref().zip(state) else { return Ok(None) };
+            within(&self.budget, || {
+                Ok::<_, Error>(Some((theory.describe(state)?, theory.percepts(agent, &Term::Var(0), state)?)))
+            })
+        };
+        Ok(earlier.events != later.events
+            || earlier.state != later.state && shown(earlier.state.as_ref())? != shown(later.state.as_ref())?)
+    }
+
     /// True if a live environment may yet change by itself.
     pub fn wait(&self) -> Result<bool> {
         self.theory.as_ref().map_or(Ok(false), |theory| within(&self.budget, || theory.wait()))

@@ -8,6 +8,7 @@ mod explore;
 pub(crate) mod follow;
 mod growth;
 mod ignoring;
+pub(crate) mod monitor;
 mod portfolio;
 mod product;
 mod random;
@@ -72,6 +73,12 @@ pub(crate) struct Sought<'a> {
     pub advice: Option<String>,
 }
 
+pub(crate) fn too_wide() -> Diagnostic {
+    let width = Automaton::WIDTH;
+    Diagnostic::error(format!("this property is past the limit of {width} temporal operators or operands"))
+        .help("only the parts of a conjunction can be proved one after another")
+}
+
 impl<'a> Prover<'a> {
     pub fn seek(&self, formula: &Formula) -> Result<Sought<'a>> {
         self.stepper.world().require_lookahead()?;
@@ -116,11 +123,7 @@ impl<'a> Prover<'a> {
     }
 
     fn seek_by_halves(&self, formula: &Formula) -> Result<Sought<'a>> {
-        let [first, second] = formula.halves().ok_or_else(|| {
-            let width = Automaton::WIDTH;
-            Diagnostic::error(format!("this property is past the limit of {width} temporal operators or operands"))
-                .help("only the parts of a conjunction can be proved one after another")
-        })?;
+        let [first, second] = formula.halves().ok_or_else(too_wide)?;
         let (first, second) = (self.seek(&first)?, self.seek(&second)?);
         Ok(Sought {
             run: first.run.into_iter().chain(second.run).min_by_key(|(witness, _)| witness.actions().len()),
