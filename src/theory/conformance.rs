@@ -5,6 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 use indexmap::IndexSet;
 
 use super::Theory;
+use super::facts::atom_of;
 use crate::base::error::{Error, Result};
 use crate::term::{Term, sym};
 
@@ -20,18 +21,21 @@ use crate::term::{Term, sym};
 /// | `f` and `~f` are never both known | contexts |
 /// | what is known holds, and asking what holds tells the agent nothing | proofs |
 /// | [`as_known`](Theory::as_known) keeps just what is known | lookahead |
+/// | [`poss_for`](Theory::poss_for) and [`percepts`](Theory::percepts) keep the promises of `poss` and `knows`, and each answers always or never | agents that are told apart |
+/// | each percept fits what is [`perceivable`](Theory::perceivable) | perception |
 ///
 /// `examples/lift.rs` runs it on a theory of its own.
 #[derive(Clone, Debug)]
 pub struct Conformance {
     fluents: Vec<Term>,
     actions: Vec<Term>,
+    agents: Vec<String>,
     max_states: usize,
 }
 
 impl Default for Conformance {
     fn default() -> Self {
-        Self { fluents: Vec::new(), actions: Vec::new(), max_states: 1000 }
+        Self { fluents: Vec::new(), actions: Vec::new(), agents: Vec::new(), max_states: 1000 }
     }
 }
 
@@ -59,6 +63,11 @@ impl Conformance {
         Self { actions: patterns.into_iter().collect(), ..self }
     }
 
+    /// Lets the agents of these names act and perceive. A theory that tells agents apart needs some.
+    pub fn agents(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { agents: names.into_iter().map(Into::into).collect(), ..self }
+    }
+
     /// Stops after this many states.
     pub fn max_states(self, max_states: usize) -> Self {
         Self { max_states, ..self }
@@ -84,7 +93,14 @@ impl Conformance {
         let initial = theory.initial()?;
         require!(!initial.is_empty(), "`initial` gives no state");
         require!(initial == theory.initial()?, "`initial` gives other states when it is asked again");
-        let questions = Questions { theory, fluents, actions };
+        let agent = self.agents.first().map_or("agent", String::as_str);
+        let has_actors = theory.poss_for(agent, &actions[0], &initial[0])?.is_some();
+        let has_percepts = theory.percepts(agent, &Term::Var(0), &initial[0])?.is_some();
+        require!(
+            !self.agents.is_empty() || !has_actors && !has_percepts,
+            "the theory tells agents apart, so the check needs their names"
+        );
+        let questions = Questions { theory, fluents, actions, agents: &self.agents, has_actors, has_percepts };
         let mut states: IndexSet<_> = initial.into_iter().collect();
         let mut paths = vec![String::from("at first"); states.len()];
         let (mut at, hasher) = (0, RandomState::new());
@@ -121,10 +137,17 @@ impl Conformance {
     }
 }
 
+fn unsteady(method: &str) -> Error {
+    Error::fault(format!("`{method}` gives `None` for some questions, and not for all"))
+}
+
 struct Questions<'a, T: ?Sized> {
     theory: &'a T,
     fluents: Vec<Term>,
     actions: Vec<Term>,
+    agents: &'a [String],
+    has_actors: bool,
+    has_percepts: bool,
 }
 
 impl<T: Theory + ?Sized> Questions<'_, T> {
@@ -132,16 +155,41 @@ impl<T: Theory + ?Sized> Questions<'_, T> {
         self.fluents.iter().map(|pattern| self.theory.knows(pattern, state)).collect()
     }
 
+    /// Who may do an action. Nobody does `sense_act`, nor anything where it makes no difference.
+    fn actors(&self, action: &Term) -> Vec<Option<&str>> {
+        match self.has_actors && *action != Term::Atom(sym::SENSE_ACT) {
+            true => self.agents.iter().map(|agent| Some(&**agent)).collect(),
+            false => vec![None],
+        }
+    }
+
+    fn poss(&self, actor: Option<&str>, action: &Term, state: &T::State) -> Result<Vec<(Term, T::State)>> {
+        let Some(agent) = actor else { return self.theory.poss(action, state) };
+        self.theory.poss_for(agent, action, state)?.ok_or_else(|| unsteady("poss_for"))
+    }
+
+    fn percepts(&self, agent: &str, fluent: &Term, state: &T::State) -> Result<Vec<Term>> {
+        let percepts = self.theory.percepts(agent, fluent, state)?;
+        if percepts.is_some() == self.has_percepts {
+            Ok(percepts.unwrap_or_default())
+        } else {
+            Err(unsteady("percepts"))
+        }
+    }
+
     fn moves(&self, state: &T::State) -> Result<Vec<(Term, T::State)>> {
         let mut moves = self.theory.exogenous(state)?;
         for pattern in &self.actions {
-            moves.extend(self.theory.poss(pattern, state)?);
+            for actor in self.actors(pattern) {
+                moves.extend(self.poss(actor, pattern, state)?);
+            }
         }
         Ok(moves)
     }
 
     fn answers(&self, state: &T::State) -> Result<impl PartialEq> {
-        Ok((self.known(state)?, self.moves(state)?))
+        let percepts = self.agents.iter().map(|agent| self.percepts(agent, &Term::Var(0), state));
+        Ok((self.known(state)?, self.moves(state)?, percepts.collect::<Result<Vec<_>>>()?))
     }
 
     /// Checks one state, and gives its moves.
@@ -152,22 +200,57 @@ impl<T: Theory + ?Sized> Questions<'_, T> {
             require!(self.known(&imagined)? == self.known(state)?, "`as_known` changes what is known");
         }
         for pattern in &self.actions {
-            let answers = self.theory.poss(pattern, state)?;
-            for (action, _) in &answers {
-                require!(
-                    action.is_ground() && action.unifies_with(pattern),
-                    "`poss` answers `{pattern}` with `{action}`, which is no ground instance of it"
-                );
-                let own = self.theory.poss(action, state)?;
-                require!(
-                    own.iter().eq(answers.iter().filter(|(other, _)| other == action)),
-                    "`poss` gives `{action}` other outcomes than it does as an instance of `{pattern}`"
-                );
-            }
+            self.actors(pattern).into_iter().try_for_each(|actor| self.check_action(actor, pattern, state))?;
         }
+        self.agents.iter().try_for_each(|agent| self.check_agent(agent, state))?;
         let moves = self.moves(state)?;
         require!(moves.iter().all(|(action, _)| action.is_ground()), "`exogenous` gives an action that is not ground");
         Ok(moves)
+    }
+
+    fn check_action(&self, actor: Option<&str>, pattern: &Term, state: &T::State) -> Result<()> {
+        let (answers, method) = (self.poss(actor, pattern, state)?, if actor.is_some() { "poss_for" } else { "poss" });
+        for (action, _) in &answers {
+            require!(
+                action.is_ground() && action.unifies_with(pattern),
+                "`{method}` answers `{pattern}` with `{action}`, which is no ground instance of it"
+            );
+            require!(
+                self.poss(actor, action, state)?.iter().eq(answers.iter().filter(|(other, _)| other == action)),
+                "`{method}` gives `{action}` other outcomes than it does as an instance of `{pattern}`"
+            );
+        }
+        Ok(())
+    }
+
+    fn check_agent(&self, agent: &str, state: &T::State) -> Result<()> {
+        for pattern in self.actions.iter().filter(|action| !self.has_actors && **action != Term::Atom(sym::SENSE_ACT)) {
+            self.theory.poss_for(agent, pattern, state)?.map_or(Ok(()), |_| Err(unsteady("poss_for")))?;
+        }
+        let (all, listed) =
+            (self.percepts(agent, &Term::Var(0), state)?, self.theory.perceivable().or(self.theory.fluents()));
+        for (at, percept) in all.iter().enumerate() {
+            require!(percept.is_ground(), "`{agent}` perceives `{percept}`, which is not ground");
+            require!(!all[at + 1..].contains(percept), "`{agent}` perceives `{percept}` twice");
+            let negation = Term::compound(sym::TILDE, [percept.clone()]);
+            require!(!all.contains(&negation), "`{agent}` perceives both `{percept}` and `{negation}`");
+            require!(
+                listed
+                    .as_ref()
+                    .is_none_or(|listed| listed.iter().any(|pattern| pattern.unifies_with(atom_of(percept)))),
+                "`{agent}` perceives `{percept}`, which is not listed as perceivable"
+            );
+        }
+        for question in all.iter().chain(listed.iter().flatten()) {
+            let (mut given, mut expected) = (self.percepts(agent, question, state)?, all.clone());
+            expected.retain(|percept| percept.unifies_with(question));
+            [&mut given, &mut expected].into_iter().for_each(|percepts| percepts.sort());
+            require!(
+                given == expected,
+                "`percepts` answers `{question}` for `{agent}` otherwise than when it lists all"
+            );
+        }
+        Ok(())
     }
 
     fn check_fluent(&self, pattern: &Term, state: &T::State) -> Result<()> {

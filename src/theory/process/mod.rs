@@ -1,30 +1,31 @@
 //! A live environment: a process that speaks JSON lines. docs/theories.md gives the protocol.
 
 mod pipe;
+mod reply;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use parking_lot::Mutex;
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use self::pipe::{Failure, Pipe};
+use self::reply::{Agreement, Greeting, Prediction, Report, Situation, Understood, literals};
 use super::live::cannot_look_ahead;
 use super::{Theory, check_limits};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
-use crate::syntax::sit::parse_event;
 use crate::term::{Bindings, Term, sym};
 
-const VERSION: u32 = 1;
+const VERSIONS: [u32; 2] = [1, 2];
 const PATIENCE: Duration = Duration::from_secs(10);
 /// How often an idle agent senses.
 const IDLE: Duration = Duration::from_millis(10);
 
 pub(crate) struct Process {
     link: Mutex<Link>,
+    agreed: Agreement,
     actions: Option<Vec<Term>>,
     fluents: Option<Vec<Term>>,
     events: Vec<Term>,
@@ -40,14 +41,10 @@ struct Link {
     more: bool,
 }
 
-/// What the process says of a situation.
+/// A situation that the process has told of.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct View {
-    facts: Arc<[Term]>,
-    /// Patterns; `None` if any action is possible.
-    possible: Option<Arc<[Term]>>,
-    /// The process's own name for the situation.
-    token: Arc<Value>,
+    report: Arc<Report>,
     /// Counts real situations, which never repeat: the process may hide a difference. 0 in a predicted one.
     clock: u64,
     origin: Origin,
@@ -64,64 +61,12 @@ enum Origin {
 }
 
 impl View {
+    fn told(report: Arc<Report>, clock: u64) -> Self {
+        Self { report, clock, origin: Origin::Told }
+    }
+
     fn foreseen(&self) -> Result<&Self> {
         if self.origin == Origin::Unforeseen { Err(cannot_look_ahead()) } else { Ok(self) }
-    }
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Greeting {
-    version: u32,
-    situation: Situation,
-    actions: Option<Vec<String>>,
-    fluents: Option<Vec<String>>,
-    #[serde(default)]
-    lookahead: bool,
-    timeout: Option<f64>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Situation {
-    facts: Vec<String>,
-    possible: Option<Vec<String>>,
-    #[serde(default)]
-    events: Vec<String>,
-    #[serde(default)]
-    more: bool,
-    #[serde(default)]
-    state: Value,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Prediction {
-    outcomes: Vec<Situation>,
-}
-
-/// Why a reply makes no sense.
-type Understood<T> = std::result::Result<T, String>;
-
-fn literals(texts: &[String]) -> Understood<Vec<Term>> {
-    let literal =
-        |text: &String| text.parse().ok().filter(Term::is_callable).ok_or_else(|| format!("{text:?} is not a literal"));
-    texts.iter().map(literal).collect()
-}
-
-impl Situation {
-    fn read(self, clock: u64) -> Understood<(View, Vec<Term>)> {
-        let mut facts = literals(&self.facts)?;
-        if let Some((_, open)) = facts.iter().zip(&self.facts).find(|(fact, _)| !fact.is_ground()) {
-            return Err(format!("the fact {open:?} has a variable; a name starts in lower case, or stands in quotes"));
-        }
-        facts.sort();
-        facts.dedup();
-        let event =
-            |text: &String| parse_event(text).map_err(|_| format!("{text:?} is not a ground event such as \"+!goal\""));
-        let events = self.events.iter().map(event).collect::<Understood<_>>()?;
-        let possible = self.possible.as_deref().map(literals).transpose()?.map(Arc::from);
-        Ok((View { facts: facts.into(), possible, token: Arc::new(self.state), clock, origin: Origin::Told }, events))
     }
 }
 
@@ -170,16 +115,6 @@ impl Link {
     }
 }
 
-fn request(kind: &str, action: &Term) -> Value {
-    let argument = |term: &Term| match term {
-        Term::Int(whole) => json!(whole),
-        Term::Float(real) => json!(real.get()),
-        other => json!(other.plain_text()),
-    };
-    let args: Vec<_> = action.args().iter().map(argument).collect();
-    json!({"request": kind, "action": action.to_string(), "name": action.name(), "args": args})
-}
-
 impl Process {
     /// Starts a shell command, and asks it for the first situation.
     pub fn start(command: &str) -> Result<Self> {
@@ -190,31 +125,87 @@ impl Process {
         }
         let pipe = Pipe::start(command).map_err(|cause| Error::fault(format!("cannot start `{command}`: {cause}")))?;
         let mut link = Link { command: command.into(), pipe, patience: PATIENCE, now: View::default(), more: false };
-        let greeted = link.ask(json!({"request": "start", "version": VERSION}), |greeting: Greeting| {
-            if greeting.version != VERSION {
-                return Err(format!("it speaks version {}, and agentlp speaks version {VERSION}", greeting.version));
-            }
-            let seconds =
-                |timeout| Duration::try_from_secs_f64(timeout).map_err(|_| "the timeout is not a number of seconds");
-            let patience = greeting.timeout.map_or(Ok(PATIENCE), seconds)?;
-            let patterns = |texts: Option<Vec<String>>| texts.as_deref().map(literals).transpose();
-            let lists = (patterns(greeting.actions)?, patterns(greeting.fluents)?);
-            Ok((patience, lists, greeting.lookahead, greeting.situation.more, greeting.situation.read(1)?))
-        })?;
-        let (patience, (actions, fluents), lookahead, more, (now, events)) = greeted;
-        Ok(Self { link: Mutex::new(Link { patience, now, more, ..link }), actions, fluents, events, lookahead })
+        // A process of version 1 may insist on that number, so the others are offered beside it.
+        let greeted =
+            link.ask(json!({"request": "start", "version": 1, "versions": VERSIONS}), |greeting: Greeting| {
+                let agreed = Agreement::of(&greeting)?;
+                let seconds = |timeout| {
+                    Duration::try_from_secs_f64(timeout).map_err(|_| "the timeout is not a number of seconds")
+                };
+                let patience = greeting.timeout.map_or(Ok(PATIENCE), seconds)?;
+                let patterns = |texts: Option<Vec<String>>| texts.as_deref().map(literals).transpose();
+                let lists = (patterns(greeting.actions)?, patterns(greeting.fluents)?);
+                Ok((
+                    patience,
+                    lists,
+                    greeting.lookahead,
+                    greeting.situation.more,
+                    greeting.situation.read(&agreed)?,
+                    agreed,
+                ))
+            })?;
+        let (patience, (actions, fluents), lookahead, more, (report, events), agreed) = greeted;
+        let link = Mutex::new(Link { patience, now: View::told(report, 1), more, ..link });
+        Ok(Self { link, agreed, actions, fluents, events, lookahead })
     }
 
-    fn predict(&self, action: &Term, state: &View) -> Result<Vec<View>> {
-        let mut request = request("predict", action);
-        request["state"] = (*state.token).clone();
+    fn request(&self, kind: &str, agent: Option<&str>, action: &Term) -> Value {
+        let argument = |term: &Term| match term {
+            Term::Int(whole) => json!(whole),
+            Term::Float(real) => json!(real.get()),
+            other => json!(other.plain_text()),
+        };
+        let args: Vec<_> = action.args().iter().map(argument).collect();
+        let mut request = json!({"request": kind, "action": action.to_string(), "name": action.name(), "args": args});
+        if let Some(agent) = agent.filter(|_| self.agreed.knows_agents && action.view().0 != sym::SENSE_ACT) {
+            request["agent"] = agent.into();
+        }
+        request
+    }
+
+    fn predict(&self, agent: Option<&str>, action: &Term, state: &View) -> Result<Vec<View>> {
+        let mut request = self.request("predict", agent, action);
+        request["state"] = state.report.token.clone();
         self.link.lock().ask(request, |prediction: Prediction| {
-            let view = |outcome: Situation| match outcome.read(0)? {
-                (view, events) if events.is_empty() => Ok(view),
+            let view = |outcome: Situation| match outcome.read(&self.agreed)? {
+                (report, events) if events.is_empty() => Ok(View::told(report, 0)),
                 _ => Err("a predicted situation cannot bring events".to_string()),
             };
             prediction.outcomes.into_iter().map(view).collect()
         })
+    }
+
+    fn outcomes(&self, agent: Option<&str>, action: &Term, state: &View) -> Result<Vec<(Term, View)>> {
+        let instance = |pattern: &Term| {
+            let mut bindings = Bindings::for_term(action);
+            let pattern = bindings.import(pattern);
+            bindings.unify(action, &pattern).then(|| bindings.resolve(action).canonical())
+        };
+        let mut instances = match state.foreseen()?.report.possible(agent).or(self.actions.as_deref()) {
+            Some(patterns) if action.view().0 != sym::SENSE_ACT => patterns.iter().filter_map(instance).collect(),
+            _ => vec![action.clone()],
+        };
+        instances.sort();
+        instances.dedup();
+        let mut answers = Vec::new();
+        for instance in instances {
+            let outcomes = match instance.view().0 {
+                sym::SENSE_ACT if state.origin == Origin::Sensed || !self.lookahead => vec![state.clone()],
+                _ if self.lookahead && instance.is_ground() => self.predict(agent, &instance, state)?,
+                _ => vec![View { origin: Origin::Unforeseen, ..state.clone() }],
+            };
+            answers.extend(outcomes.into_iter().map(|outcome| (instance.clone(), outcome)));
+        }
+        Ok(answers)
+    }
+
+    fn carry_out(&self, agent: Option<&str>, action: &Term) -> Result<(View, Vec<Term>)> {
+        let mut link = self.link.lock();
+        let read = |situation: Situation| Ok((situation.more, situation.read(&self.agreed)?));
+        let (more, (report, events)) = link.ask(self.request("do", agent, action), read)?;
+        let now = View::told(report, link.now.clock + 1);
+        (link.now, link.more) = (now.clone(), more);
+        Ok((if action.view().0 == sym::SENSE_ACT { View { origin: Origin::Sensed, ..now } } else { now }, events))
     }
 }
 
@@ -228,6 +219,7 @@ impl Theory for Process {
     fn knows(&self, fluent: &Term, state: &View) -> Result<Vec<Term>> {
         Ok(state
             .foreseen()?
+            .report
             .facts
             .iter()
             .filter(|fact| fact.key() == fluent.key() && fact.unifies_with(fluent))
@@ -236,27 +228,21 @@ impl Theory for Process {
     }
 
     fn poss(&self, action: &Term, state: &View) -> Result<Vec<(Term, View)>> {
-        let instance = |pattern: &Term| {
-            let mut bindings = Bindings::for_term(action);
-            let pattern = bindings.import(pattern);
-            bindings.unify(action, &pattern).then(|| bindings.resolve(action).canonical())
-        };
-        let mut instances = match state.foreseen()?.possible.as_deref().or(self.actions.as_deref()) {
-            Some(patterns) if action.view().0 != sym::SENSE_ACT => patterns.iter().filter_map(instance).collect(),
-            _ => vec![action.clone()],
-        };
-        instances.sort();
-        instances.dedup();
-        let mut answers = Vec::new();
-        for instance in instances {
-            let outcomes = match instance.view().0 {
-                sym::SENSE_ACT if state.origin == Origin::Sensed || !self.lookahead => vec![state.clone()],
-                _ if self.lookahead && instance.is_ground() => self.predict(&instance, state)?,
-                _ => vec![View { origin: Origin::Unforeseen, ..state.clone() }],
-            };
-            answers.extend(outcomes.into_iter().map(|outcome| (instance.clone(), outcome)));
-        }
-        Ok(answers)
+        self.outcomes(None, action, state)
+    }
+
+    fn poss_for(&self, agent: &str, action: &Term, state: &View) -> Result<Option<Vec<(Term, View)>>> {
+        self.agreed.knows_agents.then(|| self.outcomes(Some(agent), action, state)).transpose()
+    }
+
+    fn percepts(&self, agent: &str, fluent: &Term, state: &View) -> Result<Option<Vec<Term>>> {
+        let is_asked = |percept: &&Term| percept.unifies_with(fluent);
+        let listed = || Ok(state.foreseen()?.report.percepts(agent).iter().filter(is_asked).cloned().collect());
+        self.agreed.has_percepts.then(listed).transpose()
+    }
+
+    fn perceivable(&self) -> Option<Vec<Term>> {
+        self.agreed.perceivable.clone()
     }
 
     fn events(&self) -> Vec<Term> {
@@ -272,16 +258,15 @@ impl Theory for Process {
     }
 
     fn describe(&self, state: &View) -> Result<Vec<Term>> {
-        Ok(state.facts.to_vec())
+        Ok(state.report.facts.clone())
     }
 
     fn perform(&self, action: &Term) -> Result<Option<(View, Vec<Term>)>> {
-        let mut link = self.link.lock();
-        let clock = link.now.clock + 1;
-        let (more, (now, events)) =
-            link.ask(request("do", action), |situation: Situation| Ok((situation.more, situation.read(clock)?)))?;
-        (link.now, link.more) = (now.clone(), more);
-        Ok(Some((if action.view().0 == sym::SENSE_ACT { View { origin: Origin::Sensed, ..now } } else { now }, events)))
+        self.carry_out(None, action).map(Some)
+    }
+
+    fn perform_for(&self, agent: &str, action: &Term) -> Result<Option<(View, Vec<Term>)>> {
+        self.carry_out(Some(agent), action).map(Some)
     }
 
     fn wait(&self) -> Result<bool> {

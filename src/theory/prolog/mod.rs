@@ -50,10 +50,14 @@ pub(crate) struct PrologTheory {
     has_exogenous: bool,
     has_actual_world: bool,
     has_as_known: bool,
+    has_poss: bool,
+    has_actors: bool,
+    has_percepts: bool,
     initial: Vec<Term>,
     events: Vec<Term>,
     actions: Option<Vec<Term>>,
     fluents: Option<Vec<Term>>,
+    perceivable: Option<Vec<Term>>,
     axioms: String,
 }
 
@@ -122,8 +126,18 @@ impl PrologTheory {
         initialized?;
         let defines = |name: &str, arity| text.defines(Key::new(name, arity));
         let at_start = |error: Diagnostic| error.at(sources[0].span(0..0));
-        if let Some((name, arity)) =
-            [("initial", 1), ("knows", 2), ("poss", 3)].into_iter().find(|it| !defines(it.0, it.1))
+        let (has_actors, has_percepts) = (text.situated.is_some() && defines("poss", 4), text.has_percepts());
+        if let Some(place) = text.situated.clone().filter(|_| !has_actors && !has_percepts) {
+            let error = Diagnostic::error("this theory says neither who acts nor who perceives").at(place);
+            return Err(error.help("define `poss(Agent, A, S0, S)` or `percept(Agent, F, S)`").into());
+        }
+        if has_percepts && defines("declared_fluent", 1) && !defines("declared_percept", 1) {
+            let error = at_start(Diagnostic::error("this theory declares its fluents, and not its percepts"));
+            return Err(error.help("give a pattern for each, as in `declared_percept(dirty).`").into());
+        }
+        if let Some((name, arity)) = [("initial", 1), ("knows", 2), ("poss", 3 + usize::from(has_actors))]
+            .into_iter()
+            .find(|it| !defines(it.0, it.1))
         {
             let error = at_start(Diagnostic::error(format!("this theory does not define `{name}/{arity}`")));
             return Err(error
@@ -141,18 +155,23 @@ impl PrologTheory {
             has_exogenous: defines("exogenous", 3),
             has_actual_world: defines("actually", 2),
             has_as_known: defines("as_known", 2),
+            has_poss: defines("poss", 3),
+            has_actors,
+            has_percepts,
             initial: Vec::new(),
             events: Vec::new(),
             actions: None,
             fluents: None,
+            perceivable: None,
             axioms: sources.iter().flat_map(|source| source.text().lines()).map(|line| format!("% {line}\n")).collect(),
         };
         theory.machines.with(|| Ok(machine), |_| Ok(()))?;
         let listed = |name: &str| {
             let goal = Term::compound(name, [Term::Var(0)]);
             let read = if name == "initial" { |state: &Term| Ok(state.clone()) } else { Term::for_agent };
-            let answers = defines(name, 1)
-                .then(|| theory.answers(&Term::Var(0), &goal)?.iter().map(read).collect::<Result<Vec<_>>>());
+            let answers = defines(name, 1).then(|| {
+                theory.answers(&Term::Var(0), &goal, &Term::Var(0))?.iter().map(read).collect::<Result<Vec<_>>>()
+            });
             let answers = answers.transpose();
             let is_lacking = Lack::of(&answers).is_some();
             answers.map_err(|error| match error {
@@ -161,6 +180,7 @@ impl PrologTheory {
             })
         };
         let (initial, events) = (listed("initial")?.unwrap_or_default(), listed("external_event")?.unwrap_or_default());
+        let perceivable = if has_percepts { listed("declared_percept")? } else { None };
         (theory.actions, theory.fluents) = (listed("declared_action")?, listed("declared_fluent")?);
         if initial.is_empty() {
             let help = "`initial/1` must succeed; in a calculus, some initial world must fit the actual one";
@@ -173,11 +193,11 @@ impl PrologTheory {
                 .help("write `external_event(+(!(goal))).`, with no variable")
                 .into());
         }
-        Ok(Self { initial, events, ..theory })
+        Ok(Self { initial, events, perceivable, ..theory })
     }
 
-    /// The distinct instances of `template` for which `goal` succeeds.
-    fn answers(&self, template: &Term, goal: &Term) -> Result<Arc<[Term]>> {
+    /// The distinct instances of `template` for which `goal` succeeds. An error names the `question` in it.
+    fn answers(&self, template: &Term, goal: &Term, question: &Term) -> Result<Arc<[Term]>> {
         if let Some(answers) = self.memo.lock().get(goal) {
             return Ok(answers.clone());
         }
@@ -200,7 +220,7 @@ impl PrologTheory {
             eprint!("{}", machine.take_printed());
             solutions.map(IndexSet::from_iter)
         });
-        let answers: IndexSet<Term> = solutions.map_err(|error| self.blamed(error, goal.key(), &goal.args()[0]))?;
+        let answers: IndexSet<Term> = solutions.map_err(|error| self.blamed(error, goal.key(), question))?;
         let answers: Arc<[Term]> = answers.into_iter().collect();
         let mut memo = self.memo.lock();
         if memo.len() >= MEMO_GOALS {
@@ -218,20 +238,21 @@ impl PrologTheory {
         Error::Fault { diagnostic: diagnostic.help(help), culprit }
     }
 
-    /// The answers to `name(Question, State)` if `arity` is 2, and else to `name(Question, State, Next)`, each as
-    /// `Question - Next`.
-    fn ask(&self, key: Key, question: &Term, state: &Term) -> Result<Arc<[Term]>> {
+    /// The answers to `name(Question, State)` or `name(Question, State, Next)`, each as `Question - Next`. The name of
+    /// any `agent` comes first.
+    fn ask(&self, key: Key, agent: Option<&str>, question: &Term, state: &Term) -> Result<Arc<[Term]>> {
         let next = Term::Var(question.var_bound());
         let args = [question.clone(), state.shifted(next.var_bound()), next.clone()];
-        let goal = Term::compound(key.name, args.into_iter().take(key.arity as usize));
-        self.answers(&Term::compound(sym::MINUS, [question.clone(), next]), &goal)
+        let goal = Term::compound(key.name, agent.map(Term::atom).into_iter().chain(args).take(key.arity as usize));
+        self.answers(&Term::compound(sym::MINUS, [question.clone(), next]), &goal, question)
     }
 
     /// The same for an agent's question, with the instances as an agent has them.
-    fn pairs(&self, key: Key, question: &Term, state: &Term) -> Result<Vec<(Term, Term)>> {
+    fn pairs(&self, key: Key, agent: Option<&str>, question: &Term, state: &Term) -> Result<Vec<(Term, Term)>> {
         let mut pairs = IndexSet::new();
-        for spelling in self.floats.spellings(question, state, &|question, state| self.ask(key, question, state))? {
-            for pair in &*self.ask(key, &spelling, state)? {
+        let ask = |question: &Term, state: &Term| self.ask(key, agent, question, state);
+        for spelling in self.floats.spellings(question, state, &ask)? {
+            for pair in &*ask(&spelling, state)? {
                 let instance = pair.args()[0].for_agent().map_err(|error| self.blamed(error, key, question))?;
                 pairs.insert((instance, pair.args()[1].canonical()));
             }
@@ -240,7 +261,7 @@ impl PrologTheory {
     }
 
     fn instances(&self, name: &str, question: &Term, state: &Term) -> Result<Vec<Term>> {
-        Ok(self.pairs(Key::new(name, 2), question, state)?.into_iter().map(|(instance, _)| instance).collect())
+        Ok(self.pairs(Key::new(name, 2), None, question, state)?.into_iter().map(|(instance, _)| instance).collect())
     }
 }
 
@@ -256,11 +277,32 @@ impl Theory for PrologTheory {
     }
 
     fn poss(&self, action: &Term, state: &Term) -> Result<Vec<(Term, Term)>> {
-        self.pairs(Key::new("poss", 3), action, state)
+        if self.has_poss { self.pairs(Key::new("poss", 3), None, action, state) } else { Ok(Vec::new()) }
+    }
+
+    fn poss_for(&self, agent: &str, action: &Term, state: &Term) -> Result<Option<Vec<(Term, Term)>>> {
+        let answers = || match *action == Term::Atom(sym::SENSE_ACT) {
+            true => self.poss(action, state),
+            false => self.pairs(Key::new("poss", 4), Some(agent), action, state),
+        };
+        self.has_actors.then(answers).transpose()
+    }
+
+    fn percepts(&self, agent: &str, fluent: &Term, state: &Term) -> Result<Option<Vec<Term>>> {
+        let pairs = self.has_percepts.then(|| self.pairs(Key::new("percept", 3), Some(agent), fluent, state));
+        Ok(pairs.transpose()?.map(|pairs| pairs.into_iter().map(|(instance, _)| instance).collect()))
+    }
+
+    fn perceivable(&self) -> Option<Vec<Term>> {
+        self.perceivable.clone()
     }
 
     fn exogenous(&self, state: &Term) -> Result<Vec<(Term, Term)>> {
-        if self.has_exogenous { self.pairs(Key::new("exogenous", 3), &Term::Var(0), state) } else { Ok(Vec::new()) }
+        if self.has_exogenous {
+            self.pairs(Key::new("exogenous", 3), None, &Term::Var(0), state)
+        } else {
+            Ok(Vec::new())
+        }
     }
 
     fn holds(&self, formula: &Term, state: &Term) -> Result<Option<Vec<(bool, Term)>>> {
@@ -299,7 +341,7 @@ impl Theory for PrologTheory {
             return Ok(None);
         }
         let known = Term::Var(state.var_bound());
-        let answers = self.answers(&known, &Term::compound("as_known", [state.clone(), known.clone()]))?;
+        let answers = self.answers(&known, &Term::compound("as_known", [state.clone(), known.clone()]), state)?;
         Ok(answers.first().map(Term::canonical))
     }
 

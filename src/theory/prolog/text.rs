@@ -34,6 +34,8 @@ pub(super) struct Text {
     /// What makes a predicate exist, if it is declared and turns out to have no clause.
     declared: Vec<Sentence>,
     libraries: Vec<&'static str>,
+    /// Where the theory asks for `library(situated)`. Without that, its `poss/4` and `percept/3` are its own business.
+    pub situated: Option<Span>,
     /// The positions of the sentences that are from those libraries.
     lent: FxHashSet<usize>,
     /// The module of each predicate that is imported from Scryer.
@@ -107,6 +109,9 @@ impl Text {
         text.files.extend(sources.iter().filter_map(|source| source.path().canonicalize().ok()));
         sources.iter().try_for_each(|source| text.add_file(source, reader))?;
         late.iter().try_for_each(|file| text.add_late(file, &sources[0].span(0..0), reader))?;
+        if text.situated.is_some() && text.libraries.contains(&"possible_worlds") {
+            text.lend("situated", include_str!("../../../prelude/situated.pl"), reader)?;
+        }
         text.check_private()?;
         text.answer_for_modules();
         text.keep_apart();
@@ -312,9 +317,13 @@ impl Text {
             }
             return Ok(true);
         }
+        if wanted == "situated" {
+            self.situated = Some(place.clone());
+            return Ok(true);
+        }
         let Some((name, text)) = LIBRARIES.into_iter().find(|(name, _)| *name == wanted) else {
             let Ok(operators) = self.import(library, reader) else {
-                let fix = match near_miss(&wanted, LIBRARIES.map(|(name, _)| name)) {
+                let fix = match near_miss(&wanted, LIBRARIES.map(|(name, _)| name).into_iter().chain(["situated"])) {
                     Some(name) => format!("did you mean `{name}`?"),
                     None => "name one of Scryer's libraries, and give other files with `--theory`".into(),
                 };
@@ -331,11 +340,15 @@ impl Text {
         {
             return Err(refuse(format!("this theory already uses `{other}`"), place, "a theory is in one calculus"));
         }
+        self.lend(name, text, reader).map(|()| true)
+    }
+
+    fn lend(&mut self, name: &'static str, text: &str, reader: &mut Reader) -> Result<()> {
         self.libraries.push(name);
         let start = self.sentences.len();
         self.add_file(&Source::new(format!("prelude/{name}.pl"), text), reader)?;
         self.lent.extend(start..self.sentences.len());
-        Ok(true)
+        Ok(())
     }
 
     /// Takes note of what one of Scryer's libraries exports. Its operators are declared, and returned.
@@ -386,6 +399,15 @@ impl Text {
     /// True if the predicate has a clause.
     pub fn defines(&self, key: Key) -> bool {
         self.sentences.iter().any(|sentence| head(&sentence.term).key() == key)
+    }
+
+    /// True if the theory says who perceives what, by itself or in a calculus.
+    pub fn has_percepts(&self) -> bool {
+        let has = |name: &str| {
+            let own = self.sentences.iter().filter(|sentence| sentence.place.source().name() != "prelude/situated.pl");
+            own.map(|sentence| head(&sentence.term).key()).any(|key| key == Key::new(name, 3))
+        };
+        self.situated.is_some() && (has("percept") || self.libraries.contains(&"situated") && has("perceived"))
     }
 
     /// The program of the first `count` sentences.
