@@ -21,6 +21,7 @@
 //! | watch a run as it happens | [`Agent::run_with`], [`Event`], [`Moment`] |
 //! | check properties on a run as it happens | [`Agent::watch`], [`Judgement`] |
 //! | read a counterexample | [`Proof`], [`Witness`] |
+//! | find the plans that no run takes | [`Agent::coverage`] |
 //! | write an action theory in Rust | [`Theory`], [`Conformance`], [`Term`] |
 //! | report bad input | [`Error`], [`Diagnostic`] |
 
@@ -44,7 +45,7 @@ mod theory;
 pub use agent::{
     Agent, Answer, Answers, Engine, Loader, Options, Proof, Run, Search, Trace, Traces, Translation, Verdict, Watched,
 };
-pub use agent::{Decomposition, Planner, Solution};
+pub use agent::{Coverage, Decomposition, Planner, Solution, Untaken};
 pub use base::budget::Limit;
 pub use base::diagnostic::Diagnostic;
 pub use base::error::{Error, Result};

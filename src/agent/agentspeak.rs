@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use super::checks;
 use super::language::{Language, prelude};
+use super::sites::PlanSite;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::compile::{self, Logic};
 use crate::engine::native::agentspeak::AgentSpeak;
-use crate::engine::native::agentspeak::rules::steps_left;
+use crate::engine::native::agentspeak::rules::{place_of, steps_left};
 use crate::engine::prolog::Narrator;
+use crate::engine::tally::Sign;
 use crate::engine::{Level, Select, Setup, Stepper};
 use crate::syntax::Scope;
 use crate::syntax::asl::{self, Dialect, Program, Step};
@@ -50,6 +52,14 @@ impl Language for AgentSpeakL {
 
     fn logic(&self, own_prelude: Option<&Source>, select: Select) -> Result<Logic> {
         Ok(compile::agentspeak::logic(&self.0, prelude(own_prelude, prelude_for(select))?))
+    }
+
+    fn sites(&self, is_native: bool) -> Vec<PlanSite> {
+        let site = |plan| match is_native {
+            true => PlanSite::with(plan, |position, _| Sign::ActsAt(place_of(plan, position))),
+            false => PlanSite::of(plan),
+        };
+        self.0.plans.iter().map(site).collect()
     }
 
     fn narrator(&self) -> Arc<dyn Narrator> {

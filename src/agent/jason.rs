@@ -5,11 +5,13 @@ use std::path::PathBuf;
 use super::checks;
 use super::language::{Language, prelude};
 use super::lints::Outline;
+use super::sites::PlanSite;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::compile::Logic;
 use crate::compile::jason::clauses;
+use crate::compile::jason::code::Op;
 use crate::compile::jason::project::{Project, Root};
 use crate::compile::prelude::Prelude;
 use crate::engine::jason::checks::unknown_calls;
@@ -17,6 +19,7 @@ use crate::engine::jason::native::Native;
 use crate::engine::jason::prolog::{outline, reference, uncalled};
 use crate::engine::jason::runtime::Settings;
 use crate::engine::prolog::Predicates;
+use crate::engine::tally::Sign;
 use crate::engine::{Select, Setup, Stepper};
 use crate::syntax::alp::parse_goal;
 use crate::syntax::asl::{Program, Step};
@@ -122,6 +125,20 @@ impl Language for Jason {
 
     fn outline(&self) -> Option<Outline<'_>> {
         Some(Outline::of_jason(&self.outline))
+    }
+
+    fn sites(&self, _: bool) -> Vec<PlanSite> {
+        let plans = self.project.loader.plans.iter().filter(|(_, plan)| !plan.is_built_in);
+        let sites = plans.filter_map(|(_, plan)| {
+            let place = plan.span.clone()?;
+            let acting = plan.code.instructions.iter().filter(|step| matches!(step.op, Op::Act));
+            let acting = acting.filter(|step| step.operand != Term::Atom(sym::SENSE_ACT));
+            let mut steps: Vec<_> = acting.filter_map(|step| Some(place.source.span(step.place()?))).collect();
+            steps.sort_by_key(|step| step.range.start);
+            let actions = steps.into_iter().map(|step| (step.clone(), Sign::ActsAt(step))).collect();
+            Some(PlanSite { place, is_initial: false, actions })
+        });
+        sites.collect()
     }
 
     fn prepare(&self, world: &mut World) -> Vec<Diagnostic> {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::jason::Surroundings;
 use super::lints::Outline;
+use super::sites::PlanSite;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
@@ -80,6 +81,11 @@ pub(crate) trait Language: std::any::Any + Send + Sync {
     /// Its goals and plans, for `check`; `None` if it has no such things.
     fn outline(&self) -> Option<Outline<'_>> {
         Some(Outline::of(self.program()))
+    }
+
+    /// Its plans, for `--coverage` on its native engine or else on Scryer.
+    fn sites(&self, _is_native: bool) -> Vec<PlanSite> {
+        self.program().plans.iter().map(PlanSite::of).collect()
     }
 
     /// The sentences in which a fault at run time may lie.

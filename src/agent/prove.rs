@@ -11,6 +11,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::engine::{Assumption, Select, Setup, Stepper};
+use crate::model::formula::Atom;
 use crate::model::observer::Observer;
 use crate::search::prove::claim::Claim;
 use crate::search::prove::follow::{Followed, follow};
@@ -91,7 +92,9 @@ impl Agent {
             let (claim, vocabulary) = self.claim(property, &setup)?;
             let setup = Setup { watched: claim.watched(), watched_contents: claim.watched_contents(), ..setup.clone() };
             with_foresight(setup, |setup| {
-                self.decide(&claim, &property.scope, vocabulary.roles.may_act(), setup, options)
+                self.with_prover(&claim.atoms, setup, options, |prover, is_native| {
+                    self.decide(&claim, &property.scope, vocabulary.roles.may_act(), (prover, is_native), options)
+                })
             })
         });
         proof.or_else(|error| match &error {
@@ -122,11 +125,17 @@ impl Agent {
         Ok((claim, vocabulary))
     }
 
-    fn decide(&self, claim: &Claim, scope: &Scope, may_act: bool, setup: Setup, options: &Options) -> Result<Proof> {
-        let mut warnings = claim.warnings.clone();
+    /// Lends a prover on the engine that the options ask for, and says whether that is the native one.
+    pub(super) fn with_prover<T>(
+        &self,
+        atoms: &[Atom],
+        setup: Setup,
+        options: &Options,
+        work: impl FnOnce(Prover, bool) -> Result<T>,
+    ) -> Result<T> {
         let native = self.native(options.engine, &setup)?;
         let is_native = native.is_some();
-        let stepper = &*native.map_or_else(|| self.reference(setup.clone()), Ok)?;
+        let stepper = &*native.map_or_else(|| self.reference(setup), Ok)?;
         let bounds = Bounds {
             // Each thread would have to start a Scryer of its own.
             threads: if is_native { options.cores() } else { 1 },
@@ -135,17 +144,20 @@ impl Agent {
             max_states: options.max_states.unwrap_or(usize::MAX),
             progress: &options.progress,
         };
-        let full = if options.no_reduce { Method::Unreduced } else { Method::Reduced };
-        let prover = Prover {
-            stepper,
-            atoms: &claim.atoms,
-            bounds,
-            method: full,
-            wants_run: true,
-            wants_advice: false,
-            along: None,
-        };
-        let method = if options.search == Search::Random { Method::Random(options.seed) } else { full };
+        let method = if options.no_reduce { Method::Unreduced } else { Method::Reduced };
+        work(Prover { stepper, atoms, bounds, method, wants_run: true, wants_advice: false, along: None }, is_native)
+    }
+
+    fn decide(
+        &self,
+        claim: &Claim,
+        scope: &Scope,
+        may_act: bool,
+        (prover, is_native): (Prover, bool),
+        options: &Options,
+    ) -> Result<Proof> {
+        let (mut warnings, setup, bounds) = (claim.warnings.clone(), prover.stepper.setup().clone(), prover.bounds);
+        let method = if options.search == Search::Random { Method::Random(options.seed) } else { prover.method };
         let sought = Prover { method, wants_advice: true, ..prover }.seek(&claim.sought)?;
         let mut limit = sought.limit.filter(|_| sought.run.is_none());
         let assumptions = match sought.run {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::checks;
 use super::language::{Language, prelude};
 use super::lints::Outline;
+use super::sites::{PlanSite, is_action};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
@@ -12,6 +13,7 @@ use crate::compile::{self, Logic};
 use crate::engine::Select;
 use crate::engine::prolog::Narrator;
 use crate::engine::prolog::narrators::prs::PrsNarrator;
+use crate::engine::tally::Sign;
 use crate::syntax::asl::{Program, Step};
 use crate::syntax::prs::{self, Library};
 use crate::theory::world::World;
@@ -29,6 +31,16 @@ impl Language for Prs {
 
     fn outline(&self) -> Option<Outline<'_>> {
         Some(Outline::of_prs(&self.0))
+    }
+
+    fn sites(&self, _: bool) -> Vec<PlanSite> {
+        let site = |(plan, rule): (&crate::syntax::asl::Plan, &prs::PlanRule)| {
+            let is_own = |step| matches!(prs::UserProgram::of(step), prs::UserProgram::Shared(_));
+            let acting = rule.graph.transitions.iter().filter(|it| is_own(&it.step) && is_action(&it.step));
+            let actions = acting.map(|it| (it.place.clone(), Sign::Does(it.step.clone()))).collect();
+            PlanSite { place: plan.scope.span.clone(), is_initial: false, actions }
+        };
+        self.program().plans.iter().zip(&self.0.rules).map(site).collect()
     }
 
     fn prepare(&self, world: &mut World) -> Vec<Diagnostic> {

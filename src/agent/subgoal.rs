@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::checks;
 use super::language::{Language, prelude};
 use super::lints::Outline;
+use super::sites::PlanSite;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
@@ -29,6 +30,10 @@ impl Language for Subgoal {
 
     fn outline(&self) -> Option<Outline<'_>> {
         Some(Outline::of_subgoals(self.program()))
+    }
+
+    fn sites(&self, _: bool) -> Vec<PlanSite> {
+        PlanSite::all_of(&self.program().plans, &self.0.plans)
     }
 
     fn prepare(&self, world: &mut World) -> Vec<Diagnostic> {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::checks;
 use super::language::{Language, prelude};
 use super::lints::Outline;
+use super::sites::PlanSite;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
@@ -67,6 +68,10 @@ impl Language for TripleApl {
 
     fn outline(&self) -> Option<Outline<'_>> {
         Some(Outline::of_3apl(&self.agent))
+    }
+
+    fn sites(&self, _: bool) -> Vec<PlanSite> {
+        PlanSite::all_of(&Outline::of_3apl(&self.agent).program.plans, &self.agent.plans)
     }
 
     fn prepare(&self, world: &mut World) -> Vec<Diagnostic> {

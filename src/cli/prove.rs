@@ -12,7 +12,7 @@ use super::flags::Flags;
 use super::{Status, console};
 use crate::base::error::Result;
 use crate::report::html::Recording;
-use crate::report::{proof as text, saved};
+use crate::report::{coverage, proof as text, saved};
 use crate::syntax::{Sentence, property};
 use crate::{Agent, Diagnostic, Options, Proof, Search, Source, Verdict};
 
@@ -43,6 +43,9 @@ pub(super) struct Prove {
     /// How to look for a counterexample
     #[arg(long, value_enum, value_name = "HOW", default_value = "full")]
     search: SearchName,
+    /// Also list the plans and actions that no run takes
+    #[arg(long)]
+    coverage: bool,
     /// Exit with status 1 if there is a warning
     #[arg(long)]
     strict: bool,
@@ -63,21 +66,36 @@ impl Prove {
         let agent = self.flags.agent(&self.file)?;
         let search = if matches!(self.search, SearchName::Random) { Search::Random } else { Search::Full };
         let options = self.flags.options().reduce(!self.no_reduce).search(search);
+        if self.coverage {
+            agent.require_coverage()?;
+        }
         if let Some(path) = &self.properties {
             return self.each_of(path, &agent, &options);
         }
         let written = self.property.as_deref().unwrap_or_default();
         let proof = prove(&agent, &property::parse(&Source::new("property", written))?, &options)?;
-        if self.flags.json {
-            console::line(saved::write(written, &proof));
-        } else {
+        if !self.flags.json {
             show("", &proof);
         }
         if let Some(path) = &self.save {
             console::save(path, &format!("{:#}\n", saved::write(written, &proof)))?;
         }
         self.write_page(written, &proof)?;
+        self.conclude(saved::write(written, &proof), &agent, &options)?;
         Ok(self.status(proof.verdict, &agent, &proof.warnings))
+    }
+
+    /// Prints the JSON of the verdicts if that is wanted, and the coverage if that is.
+    fn conclude(&self, mut result: Value, agent: &Agent, options: &Options) -> Result<()> {
+        console::flush();
+        let found = self.coverage.then(|| with_progress(options, || agent.coverage(options))).transpose()?;
+        if self.flags.json {
+            found.iter().for_each(|found| result["coverage"] = coverage::json(found));
+            console::line(result);
+        } else {
+            found.iter().flat_map(coverage::lines).for_each(console::line);
+        }
+        Ok(())
     }
 
     fn status(&self, verdict: Verdict, agent: &Agent, warnings: &[Diagnostic]) -> Status {
@@ -114,18 +132,24 @@ impl Prove {
         }
         let worst = [Verdict::Refuted, Verdict::Inconclusive].into_iter().find(|verdict| verdicts.contains(verdict));
         let worst = worst.unwrap_or(Verdict::Proved);
-        if self.flags.json {
-            console::line(json!({ "verdict": worst.to_string(), "properties": results }));
-        } else {
+        if !self.flags.json {
             let proved = verdicts.iter().filter(|&&verdict| verdict == Verdict::Proved).count();
             console::line(format_args!("{proved} of {} proved", verdicts.len()));
         }
+        self.conclude(json!({ "verdict": worst.to_string(), "properties": results }), agent, options)?;
         Ok(self.status(worst, agent, &warnings))
     }
 }
 
-/// Proves with a progress line on a terminal, and shows the warnings.
+/// Proves, and shows the warnings.
 fn prove(agent: &Agent, property: &Sentence, options: &Options) -> Result<Proof> {
+    let proof = with_progress(options, || agent.prove_parsed(property, options))?;
+    proof.warnings.iter().for_each(console::diagnostic);
+    Ok(proof)
+}
+
+/// Searches with a progress line on a terminal.
+fn with_progress<T>(options: &Options, search: impl FnOnce() -> T) -> T {
     let (working, waiting) = channel::<()>();
     let show_progress = move || {
         let (line, start) = (ProgressBar::new_spinner(), Instant::now());
@@ -135,15 +159,13 @@ fn prove(agent: &Agent, property: &Sentence, options: &Options) -> Result<Proof>
         }
         line.finish_and_clear();
     };
-    let proof = std::thread::scope(|scope| {
+    std::thread::scope(|scope| {
         let _working = working;
         if std::io::stderr().is_terminal() {
             scope.spawn(show_progress);
         }
-        agent.prove_parsed(property, options)
-    })?;
-    proof.warnings.iter().for_each(console::diagnostic);
-    Ok(proof)
+        search()
+    })
 }
 
 fn show(name: &str, proof: &Proof) {

@@ -22,7 +22,12 @@ pub(crate) fn logic(program: &Program, prelude: Prelude) -> Logic {
     });
     let mut seen = IndexSet::new();
     let triggers = program.plans.iter().filter(|plan| seen.insert(plan.trigger.canonical()));
-    let relevant = triggers.map(|plan| clause(Term::compound("relevant", [plan.trigger.clone()]), Term::TRUE, plan));
+    let relevant = triggers.map(|plan| {
+        let mut clause = clause(Term::compound("relevant", [plan.trigger.clone()]), Term::TRUE, plan);
+        // A step that has the place of the whole plan has chosen it.
+        clause.scope.span.range.end -= 1;
+        clause
+    });
     Logic {
         prelude,
         compiled: rules.chain(relevant).collect(),

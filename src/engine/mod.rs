@@ -6,6 +6,7 @@ pub(crate) mod jason;
 pub(crate) mod lookahead;
 pub(crate) mod native;
 pub(crate) mod prolog;
+pub(crate) mod tally;
 pub(crate) mod tasks;
 
 use std::any::Any;
@@ -211,6 +212,8 @@ pub(crate) struct Setup {
     pub coverage: Arc<Coverage>,
     /// In a run, a free world leaves agents that have come to rest alone for good once in this many times.
     pub persistence: usize,
+    /// Where a search marks the plans and actions that its steps take.
+    pub tally: Option<Arc<tally::Tally>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -233,7 +236,7 @@ impl Purpose {
 impl Setup {
     /// For a search in which every choice is open.
     pub fn new(world: World, name: String) -> Self {
-        let (watched, watched_contents, shows_stages, assumed, foreseen, coverage) = Default::default();
+        let (watched, watched_contents, shows_stages, assumed, foreseen, coverage, tally) = Default::default();
         let (select, purpose) = (Select::Any, Purpose::Search);
         Self {
             world,
@@ -248,6 +251,7 @@ impl Setup {
             foreseen,
             coverage,
             persistence: 32,
+            tally,
         }
     }
 

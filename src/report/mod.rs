@@ -1,6 +1,7 @@
 //! Results as text for people, as JSON for programs, and as pictures and pages.
 
 pub(crate) mod comparison;
+pub(crate) mod coverage;
 pub(crate) mod graph;
 pub(crate) mod html;
 pub(crate) mod json;

@@ -214,7 +214,12 @@ impl<'a> Actor<'a> {
 
     /// Records a plan that was chosen or a step that was done, for a person.
     pub(super) fn note(&mut self, rule: &str, plan: PlanId, step: u32) {
-        let plan = self.plan(plan);
+        let mut plan = self.plan(plan);
+        // To take a copy that has been told or added is to take the plan.
+        if plan.span.is_none() && self.runtime.setup.tally.is_some() {
+            let is_original = |other: &&Plan| other.span.is_some() && other.content() == plan.content();
+            plan = self.runtime.plans.iter().map(|other| &**other).find(is_original).unwrap_or(plan);
+        }
         let notes = self.step.notes();
         notes.intention = Some(format!("{}: {}", self.mind.name, show_trigger(&plan.trigger, &plan.names)));
         notes.rules.push(rule.to_owned());

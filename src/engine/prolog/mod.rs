@@ -223,9 +223,10 @@ impl PrologEngine {
         for derivation in derivations {
             self.add_edges(config, derivation, detail, &mut edges)?;
         }
-        let is_alone = edges.len() == 1;
+        // Two plans may give the same edge, and a tally must hear of both.
+        let keeps_all = edges.len() == 1 || self.setup.tally.is_some();
         edges.retain(|(step, next)| {
-            is_alone || seen.insert((step.action.clone(), step.output.clone(), step.movers.clone(), next.clone()))
+            keeps_all || seen.insert((step.action.clone(), step.output.clone(), step.movers.clone(), next.clone()))
         });
         Ok(edges)
     }

@@ -160,6 +160,7 @@ impl<'t> Vector<'t> {
                     Turn::World => detail.movers && stepper.starves_nobody(&observed.config)?,
                 };
             for (step, next) in edges {
+                stepper.setup().tally.iter().for_each(|tally| tally.record(&step));
                 let next = self.tables.encode(next, observer.latest.after_step(state.latest, &step));
                 self.write(next, cache, &mut out.bytes)?;
                 let actor = step.actor.and_then(|actor| names.iter().position(|name| *name == Some(actor)));

@@ -222,6 +222,7 @@ impl Tables<'_> {
     ) -> Effect {
         let (Attempt { state, me, chosen, .. }, coverage) = (attempt, &self.stepper.setup().coverage);
         let LocalOutcome { mut step, seat, shared, situation, sent } = outcome;
+        self.stepper.setup().tally.iter().for_each(|tally| tally.record(&step));
         let takes_message = before.mail != NOTHING && chosen == LocalMove::Cycle(Part::Mail);
         let to_itself = seat.mail.into_iter().skip(usize::from(before.mail != NOTHING && !takes_message));
         let sent = to_itself.map(|message| (me, message)).chain(sent);

@@ -90,7 +90,11 @@ impl<'a> Tables<'a> {
             stepper,
             system,
             observer,
-            detail: Detail { movers: with_movers, messages: observer.latest.sees_messages(), notes: false },
+            detail: Detail {
+                movers: with_movers,
+                messages: observer.latest.sees_messages(),
+                notes: stepper.setup().tally.is_some(),
+            },
             starts: OnceLock::new(),
             minds,
             commons,

@@ -14,6 +14,7 @@ mod product;
 mod random;
 mod sample;
 mod strategy;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod vacuity;

@@ -197,10 +197,7 @@ impl Rules {
 
     /// Where the frame's next step stands, or its plan if it has none.
     pub fn place(&self, frame: &Frame) -> Span {
-        let plan = &self.plans[frame.plan as usize];
-        let Some(step) = plan.body.get(frame.done as usize) else { return plan.scope.span.clone() };
-        plan.scope
-            .locate_again(step, plan.body[..frame.done as usize].iter().filter(|earlier| *earlier == step).count())
+        place_of(&self.plans[frame.plan as usize], frame.done as usize)
     }
 
     /// The plan's trigger as written, and the steps that are left.
@@ -209,6 +206,12 @@ impl Rules {
         let steps = steps_left(plan.body[frame.done as usize..].iter().map(|step| bindings.resolve(step)));
         Level::new(format!("{} <- {steps}", plan.scope.show(&plan.trigger)), Some(self.place(frame)))
     }
+}
+
+/// Where the step at this position stands, or the plan if it has none.
+pub(crate) fn place_of(plan: &Plan, position: usize) -> Span {
+    let Some(step) = plan.body.get(position) else { return plan.scope.span.clone() };
+    plan.scope.locate_again(step, plan.body[..position].iter().filter(|earlier| *earlier == step).count())
 }
 
 /// The first few steps of a body, for a person.
