@@ -6,6 +6,7 @@ pub(crate) mod can;
 mod checks;
 mod compare;
 mod coverage;
+mod hollow;
 mod jason;
 mod language;
 pub(crate) mod lints;
@@ -25,6 +26,7 @@ mod subgoal;
 mod testing;
 mod translate;
 mod triple_apl;
+mod unlearnt;
 mod vocabulary;
 mod watch;
 

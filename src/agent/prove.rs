@@ -93,7 +93,7 @@ impl Agent {
             let setup = Setup { watched: claim.watched(), watched_contents: claim.watched_contents(), ..setup.clone() };
             with_foresight(setup, |setup| {
                 self.with_prover(&claim.atoms, setup, options, |prover, is_native| {
-                    self.decide(&claim, &property.scope, vocabulary.roles.may_act(), (prover, is_native), options)
+                    self.decide(&claim, &property.scope, &vocabulary, (prover, is_native), options)
                 })
             })
         });
@@ -152,7 +152,7 @@ impl Agent {
         &self,
         claim: &Claim,
         scope: &Scope,
-        may_act: bool,
+        vocabulary: &Vocabulary,
         (prover, is_native): (Prover, bool),
         options: &Options,
     ) -> Result<Proof> {
@@ -191,8 +191,7 @@ impl Agent {
         }
         if verdict == Verdict::Proved && !claim.is_possibility {
             let prover = Prover { bounds: for_warnings, wants_run: false, ..prover };
-            warnings.extend(idle_premises(&prover, claim, scope)?);
-            warnings.extend(idle_runs(&prover, sought.states, may_act, scope)?);
+            warnings.extend(super::hollow::warnings(&prover, claim, scope, vocabulary, sought.states)?);
         }
         let advice = sought.advice.filter(|_| limit.is_some());
         let witness = sought.run.map(|(witness, _)| witness);
@@ -238,32 +237,4 @@ fn confirm(reference: &dyn Stepper, witness: &Witness, observer: &Observer) -> R
         }
         Err(other) => Err(other),
     }
-}
-
-fn idle_premises(prover: &Prover, claim: &Claim, scope: &Scope) -> Result<Vec<Diagnostic>> {
-    let mut warnings = Vec::new();
-    for (premise, matters) in &claim.premises {
-        if prover.excludes(matters)? {
-            let place = scope.locate(premise);
-            let message = format!("the premise `{}` never holds, so its conclusion was not tested", place.text());
-            warnings.push(Diagnostic::warning("vacuous", message).at(place));
-        }
-    }
-    Ok(warnings)
-}
-
-/// An agent that does little breaks few properties.
-fn idle_runs(prover: &Prover, states: usize, may_act: bool, scope: &Scope) -> Result<Vec<Diagnostic>> {
-    let Ok(sample) = prover.sample(states) else { return Ok(Vec::new()) };
-    let mut warnings = Vec::new();
-    if prover.is_always_stuck(&sample)? {
-        let warning = Diagnostic::warning("stuck", "every run gets stuck, which may be why this holds");
-        warnings.push(warning.at(scope.span.clone()).help("`always not stuck` shows where"));
-    }
-    if !may_act || prover.never_acts(&sample)? {
-        let warning =
-            Diagnostic::warning("idle", "no run does an action or sends a message, which may be why this holds");
-        warnings.push(warning.at(scope.span.clone()).help("see whether it lacks a goal, a belief or its theory"));
-    }
-    Ok(warnings)
 }

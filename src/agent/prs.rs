@@ -14,7 +14,7 @@ use crate::engine::Select;
 use crate::engine::prolog::Narrator;
 use crate::engine::prolog::narrators::prs::PrsNarrator;
 use crate::engine::tally::Sign;
-use crate::syntax::asl::{Program, Step};
+use crate::syntax::asl::{Plan, Program, Step};
 use crate::syntax::prs::{self, Library};
 use crate::theory::world::World;
 
@@ -34,7 +34,7 @@ impl Language for Prs {
     }
 
     fn sites(&self, _: bool) -> Vec<PlanSite> {
-        let site = |(plan, rule): (&crate::syntax::asl::Plan, &prs::PlanRule)| {
+        let site = |(plan, rule): (&Plan, &prs::PlanRule)| {
             let is_own = |step| matches!(prs::UserProgram::of(step), prs::UserProgram::Shared(_));
             let acting = rule.graph.transitions.iter().filter(|it| is_own(&it.step) && is_action(&it.step));
             let actions = acting.map(|it| (it.place.clone(), Sign::Does(it.step.clone()))).collect();

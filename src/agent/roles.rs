@@ -68,7 +68,12 @@ impl<'a> Roles<'a> {
 
     /// True if it has the role, or stands in a text that may give it.
     pub fn is_named_as(&self, role: Role, key: Key) -> bool {
-        self.is(role, key) || self.unread.iter().any(|(given, text)| *given == role && stands_in(text, key))
+        self.is(role, key) || self.may_be_given(role, key)
+    }
+
+    /// True if it stands in a text that may give it the role.
+    pub fn may_be_given(&self, role: Role, key: Key) -> bool {
+        self.unread.iter().any(|(given, text)| *given == role && stands_in(text, key))
     }
 
     pub fn is_hidden(&self, role: Role) -> bool {

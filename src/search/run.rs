@@ -95,7 +95,8 @@ impl Runner<'_, '_> {
                     return Err(Limit::Actions(actions).into());
                 }
                 actions += 1;
-                let agent = step.actor.or(stepper.world().agent).filter(|_| !step.by_world);
+                // The later actions of one derivation count as the world's steps too, but take no time.
+                let agent = step.actor.or(stepper.world().agent).filter(|_| !(step.by_world && step.takes_time));
                 stepper.world().commit(agent, action, before, &mut config.situation)?;
             }
             *steps += 1;

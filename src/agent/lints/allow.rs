@@ -27,6 +27,8 @@ pub(crate) const WARNINGS: &[&str] = &[
     "ambiguous",
     "vacuous",
     "idle",
+    "still-world",
+    "never-learnt",
     "not-shortest",
     "unconfirmed",
     "not-jasons-choice",

@@ -1,11 +1,12 @@
-//! Whether a proof may hold only because the agent does little: each run gets stuck, none acts, or time stands still.
+//! Whether a proof may hold only because the agent does little: each run gets stuck, none acts, or the world or time
+//! stands still.
 
 use rustc_hash::FxHashSet;
 
 use super::Prover;
 use crate::base::budget::Limit;
 use crate::base::error::{Error, Result};
-use crate::engine::Chooser;
+use crate::engine::{Chooser, Setup};
 use crate::model::expansion::{Expansion, Model};
 use crate::model::formula::{Act, Atom, Formula};
 use crate::model::observer::Observer;
@@ -73,6 +74,13 @@ impl Prover<'_> {
         let prover = Prover { atoms: &[Atom::Standstill], ..*self };
         let sought = prover.seek(&Formula::Literal(0, true).always().eventually())?;
         Ok(sought.run.map(|_| Limit::Uncovered(WHY.into())).or(sought.limit))
+    }
+
+    /// True if the theory says that the world does something by itself, and in no run it does.
+    pub fn world_never_moves(&self) -> Result<bool> {
+        let (setup, has_moved) = (self.stepper.setup(), |setup: &Setup| setup.coverage.world_has_moved());
+        // The property may have cut the proof short of the world's first move.
+        Ok(setup.world.may_act() && !has_moved(setup) && self.survey(&has_moved)?.is_none() && !has_moved(setup))
     }
 
     /// True if no run does an action or sends a message.

@@ -60,6 +60,13 @@ impl Check<'_> {
 /// The edges that are the saved one, or else that show the same.
 fn like(stepper: &dyn Stepper, mut edges: Edges, (step, saved): &(Option<Step>, Config)) -> Result<Edges> {
     edges.retain(|(own, _)| step.as_ref().is_some_and(|step| (&step.action, step.actor) == (&own.action, own.actor)));
+    let world = stepper.world();
+    if let Some(values) = world.free_values(saved.situation.state.as_ref()) {
+        for state in edges.iter_mut().filter_map(|(_, config)| config.situation.state.as_mut()) {
+            *state = world.nearest(state, |fluent| values.contains(fluent));
+        }
+        edges.retain(|(_, config)| world.free_values(config.situation.state.as_ref()).as_ref() == Some(&values));
+    }
     if edges.iter().any(|(_, config)| config == saved) {
         edges.retain(|(_, config)| config == saved);
         return Ok(edges);
