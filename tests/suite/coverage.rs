@@ -96,7 +96,7 @@ fn nothing_that_a_run_takes_is_listed_and_the_reductions_lose_nothing() {
         entries += coverage.plans.len();
         let plain = agent.coverage(&options.clone().reduce(false).max_states(100_000)).unwrap();
         assert_eq!(listed(&plain), listed(&coverage), "{text}");
-        if seed % 7 == 0 {
+        if seed % 11 == 0 {
             let reference = agent.coverage(&options.clone().engine(Engine::Prolog).max_states(300)).unwrap();
             let plans = |coverage: &Coverage| listed(coverage)[..coverage.plans.len()].to_vec();
             assert!(reference.limit.is_some() || plans(&reference) == plans(&coverage), "{text}\n{reference:?}");

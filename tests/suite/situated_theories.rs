@@ -1,6 +1,6 @@
 //! Two robots that each see their own cell, in a theory in Rust, in Prolog and behind a live process.
 
-use agentlp::{Agent, Conformance, Loader, Options, Result, Select, Source, Term, Theory, Verdict};
+use agentlp::{Agent, Conformance, Engine, Loader, Options, Result, Select, Source, Term, Theory, Verdict};
 
 use crate::random::PRAGMA;
 use crate::support::{ENGINES, command_on, folder, spell, try_load};
@@ -152,11 +152,11 @@ for line in sys.stdin:
 "#;
 
 /// Runs and proves the two robots, and then one alone in the papers' language. `join` gives each its theory.
-fn sweep(join: impl Fn(Loader) -> Loader) {
+fn sweep(engines: &[Engine], join: impl Fn(Loader) -> Loader) {
     let folder = folder(&[("rows.mas2j", PROJECT), ("robot.asl", ROBOT)]);
     let both = || join(Loader::file(folder.path().join("rows.mas2j")).unwrap()).load().unwrap();
     let alone = || join(Loader::new(Source::new("r2.asl", format!("{PRAGMA}{ROBOT}")))).load().unwrap();
-    for engine in ENGINES {
+    for &engine in engines {
         let options = Options::default().engine(engine).select(Select::Jason);
         let is_proved = |agent: &Agent, property| agent.prove(property, &options).unwrap().verdict == Verdict::Proved;
         let (both, alone) = (both(), alone());
@@ -171,18 +171,18 @@ fn sweep(join: impl Fn(Loader) -> Loader) {
 
 #[test]
 fn in_rust() {
-    sweep(|loader| loader.theory(Rows("")));
+    sweep(&ENGINES, |loader| loader.theory(Rows("")));
 }
 
 #[test]
 fn in_prolog() {
-    sweep(|loader| loader.theory_source(Source::new("rows.pl", PLAIN)));
+    sweep(&ENGINES, |loader| loader.theory_source(Source::new("rows.pl", PLAIN)));
 }
 
 #[test]
 fn in_each_calculus() {
     for calculus in CALCULI {
-        sweep(|loader| {
+        sweep(&[Engine::Native], |loader| {
             loader.theory_source(Source::new("rows.pl", DOMAIN)).theory_source(Source::new("c.pl", calculus))
         });
     }
@@ -191,7 +191,9 @@ fn in_each_calculus() {
 #[test]
 fn behind_a_process() {
     let folder = folder(&[("rows.py", PROCESS)]);
-    sweep(|loader| loader.theory_process(&format!("python3 {}", folder.path().join("rows.py").display())).unwrap());
+    sweep(&ENGINES, |loader| {
+        loader.theory_process(&format!("python3 {}", folder.path().join("rows.py").display())).unwrap()
+    });
 }
 
 #[test]

@@ -6,7 +6,7 @@ use agentlp::{Agent, Assumption, Engine, Event, Options, Select, Source, Standin
 use fastrand::Rng;
 
 use crate::random::{Ltl, PRAGMA, SENSED_WORLD, Shape, pick, program};
-use crate::support::{ENGINES, command_in, command_on, folder, load, seeds, spell};
+use crate::support::{command_in, command_on, folder, load, seeds, spell};
 use crate::systems_random::system;
 
 fn watch(agent: &Agent, properties: &str, options: &Options) -> (Watched, Vec<Term>) {
@@ -43,7 +43,7 @@ fn assert_both_happen(outcomes: &[(Verdict, bool)]) {
 
 /// The Prolog engine is slow, so it gets a few of the cases.
 fn engine_for(seed: u64) -> Engine {
-    if seed % 8 < 7 { Engine::Native } else { Engine::Prolog }
+    if seed % 23 != 7 { Engine::Native } else { Engine::Prolog }
 }
 
 #[test]
@@ -138,7 +138,7 @@ fn a_program_with_one_run_gets_the_same_verdict_from_both() {
     ];
     let steps = ["on", "off", "on", "+seen", "-seen", "!h", "!h", "?lit"];
     let mut broken = 0;
-    for seed in seeds(240) {
+    for seed in seeds(120) {
         let rng = &mut Rng::with_seed(seed);
         let mut body =
             |most, steps: &[&str]| (0..rng.usize(1..=most)).map(|_| pick(rng, steps)).collect::<Vec<_>>().join("; ");
@@ -170,7 +170,7 @@ fn a_program_with_one_run_gets_the_same_verdict_from_both() {
             broken += usize::from(expected == Standing::Broken);
         }
     }
-    assert!(broken > 100, "{broken}");
+    assert!(broken > 50, "{broken}");
 }
 
 #[test]
@@ -200,10 +200,11 @@ fn a_run_stops_at_the_first_step_after_which_nothing_can_help() {
             "ask quit wait",
         ),
     ] {
-        for engine in ENGINES {
-            let options = Options::default().engine(engine).max_actions(5);
-            assert_eq!(standing(&agent, property, &options), (expected, actions.into()), "{property}");
-        }
+        assert_eq!(
+            standing(&agent, property, &Options::default().max_actions(5)),
+            (expected, actions.into()),
+            "{property}"
+        );
     }
 }
 

@@ -12,6 +12,9 @@ use crate::search::prove::claim::Claim;
 use crate::search::prove::monitor::{Monitor, Prospect};
 use crate::search::prove::too_wide;
 
+/// The most parts of a conjunction in one automaton, whose states may double with each.
+const MOST_JOINED: usize = 8;
+
 pub(super) struct Check<'a> {
     pub observer: Observer<'a>,
     pub monitor: Monitor,
@@ -106,9 +109,8 @@ impl<'a> Check<'a> {
     }
 }
 
-/// Formulas whose disjunction is this one, and of which no two share an atom.
-///
-/// The automata of their negations are small, and each has a future just when their product has one.
+/// Formulas whose disjunction is this one. Parts that share an atom stay together if they are few, since only those can
+/// contradict each other.
 fn independent_parts(sought: &Formula) -> Vec<Formula> {
     let (mut open, mut groups) = (vec![sought.clone()], Vec::<(BTreeSet<u32>, Vec<Formula>)>::new());
     while let Some(part) = open.pop() {
@@ -127,5 +129,6 @@ fn independent_parts(sought: &Formula) -> Vec<Formula> {
         }
         groups.push((atoms, parts));
     }
-    groups.into_iter().map(|(_, parts)| Formula::any(parts)).collect()
+    let joined = |(_, parts): (_, Vec<_>)| if parts.len() > MOST_JOINED { parts } else { vec![Formula::any(parts)] };
+    groups.into_iter().flat_map(joined).collect()
 }
