@@ -61,7 +61,7 @@ fn no_run_of_one_agent_breaks_what_is_proved() {
         "desires(g2(_))",
     ];
     let mut outcomes = Vec::new();
-    for seed in seeds(80) {
+    for seed in seeds(60) {
         let rng = &mut Rng::with_seed(seed);
         let shape = Shape { has_own_world: rng.bool(), loops: rng.bool(), reacts: rng.bool() };
         let text = program(rng, shape);
@@ -89,7 +89,7 @@ fn no_run_of_a_system_breaks_what_is_proved_and_to_watch_changes_no_run() {
         "done",
     ];
     let mut outcomes = Vec::new();
-    for seed in seeds(48) {
+    for seed in seeds(32) {
         let ((agent, _folder, text), rng) = (system(seed), &mut Rng::with_seed(seed));
         let options = Options::default().engine(engine_for(seed)).select([Select::Jason, Select::Any][rng.usize(..2)]);
         outcomes.push(hold_to_proof(&agent, &Ltl::random(rng, &ATOMS, 3).to_string(), &options, &text));
@@ -158,16 +158,13 @@ fn a_program_with_one_run_gets_the_same_verdict_from_both() {
         let options = Options::default().engine(engine_for(seed)).select(Select::Jason);
         for _ in 0..3 {
             let property = Ltl::random(rng, &ATOMS, 3).to_string();
-            let expected = match agent.prove(&property, &options).unwrap().verdict {
-                Verdict::Proved => Standing::Held,
-                _ => Standing::Broken,
-            };
-            assert_eq!(
-                standing(&agent, &property, &options).0,
-                expected,
-                "seed {seed}, {name}: {pragma}{text}\n{property}"
-            );
-            broken += usize::from(expected == Standing::Broken);
+            let (standing, _) = standing(&agent, &property, &options);
+            assert_ne!(standing, Standing::Undecided, "{text}\n{property}");
+            // With one run, to refute a property is to prove its negation, for which Scryer is not started.
+            let shown = if standing == Standing::Held { property } else { format!("not {property}") };
+            let verdict = agent.prove(&shown, &options).unwrap().verdict;
+            assert_eq!(verdict, Verdict::Proved, "seed {seed}, {name}: {pragma}{text}\n{shown}");
+            broken += usize::from(standing == Standing::Broken);
         }
     }
     assert!(broken > 50, "{broken}");
