@@ -53,15 +53,19 @@ impl Tally {
 
     /// Hears of a step that has its notes.
     pub fn record(&self, step: &Step) {
-        for noted in step.notes.iter().flat_map(|notes| &notes.places) {
+        self.record_at(step.notes.as_ref().map_or(&[], |notes| &notes.places), step.action.as_ref());
+    }
+
+    pub fn record_at(&self, places: &[Span], action: Option<&Term>) {
+        for noted in places {
             for (position, place, must_act) in self.by_place.get(&noted.range).into_iter().flatten() {
                 // A file that is included twice may have been read twice.
-                if place.source.name() == noted.source.name() && (!must_act || step.action.is_some()) {
+                if place.source.name() == noted.source.name() && (!must_act || action.is_some()) {
                     self.is_seen[*position].store(true, Relaxed);
                 }
             }
         }
-        let Some(action) = step.action.as_ref().map(core) else { return };
+        let Some(action) = action.map(core) else { return };
         for (position, pattern) in self.by_action.get(&action.key()).into_iter().flatten() {
             if !self.has_seen(*position) && pattern.unifies_with(action) {
                 self.is_seen[*position].store(true, Relaxed);

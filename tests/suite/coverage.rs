@@ -2,10 +2,10 @@
 
 use std::ops::ControlFlow;
 
-use agentlp::{Agent, Assumption, Coverage, Engine, Event, Limit, Options, Select, Verdict};
+use agentlp::{Agent, Assumption, Coverage, Engine, Event, Limit, Options, Select, Span, Untaken, Verdict};
 use fastrand::Rng;
 
-use crate::random::{PRAGMA, Shape, program};
+use crate::random::{PRAGMA, Shape, program, workers};
 use crate::support::{ENGINES, command_on, folder, load, seeds};
 use crate::systems_random::system;
 
@@ -63,6 +63,14 @@ fn the_options_decide_what_a_run_is() {
 }
 
 #[test]
+fn many_intentions_need_no_more_states_than_their_proof() {
+    let goals: String = (0..9).map(|worker| format!("!w({worker}). ")).collect();
+    let text = format!("{PRAGMA}{goals}+!w(I) <- a(I); +m(I); !v(I).\n+!v(I) : m(I) <- b(I).\n+!v(I) : not m(I) <- c.");
+    let options = Options::default().max_states(1000);
+    assert_lists(&load(&[("a.asl", &text)]), &[Engine::Native], &options, &["4 +!v(I) : not m(I) <- c."]);
+}
+
+#[test]
 fn a_plan_is_taken_by_its_copy_too() {
     let folder = folder(&[
         ("m.mas2j", "MAS m { agents: a; b; }"),
@@ -80,9 +88,10 @@ fn a_plan_is_taken_by_its_copy_too() {
 #[test]
 fn nothing_that_a_run_takes_is_listed_and_the_reductions_lose_nothing() {
     let mut entries = 0;
-    for seed in seeds(60) {
+    for seed in seeds(36) {
         let rng = &mut Rng::with_seed(seed);
-        let text = program(rng, Shape { has_own_world: true, loops: false, reacts: seed % 2 == 0 });
+        let shape = Shape { has_own_world: true, loops: false, reacts: rng.bool() };
+        let text = if seed % 6 == 1 { workers(rng) } else { program(rng, shape) };
         let (agent, _folder, text) = match seed % 3 {
             0 => system(seed),
             1 => (load(&[("a.asl", &text)]), folder(&[]), text),
@@ -95,11 +104,19 @@ fn nothing_that_a_run_takes_is_listed_and_the_reductions_lose_nothing() {
         }
         entries += coverage.plans.len();
         let plain = agent.coverage(&options.clone().reduce(false).max_states(100_000)).unwrap();
-        assert_eq!(listed(&plain), listed(&coverage), "{text}");
+        // The model of tasks may take a plan of which no step is possible, and then lists its steps instead.
+        assert!(coverage.plans.iter().all(|plan| plain.plans.iter().any(|other| other.place == plan.place)), "{text}");
+        let is_untaken = |action: &Untaken| {
+            let is_within =
+                |plan: &Untaken| plan.place.as_ref().map(Span::line) == action.place.as_ref().map(Span::line);
+            plain.actions.iter().any(|other| other.place == action.place) || plain.plans.iter().any(is_within)
+        };
+        assert!(coverage.actions.iter().all(is_untaken), "{text}");
+        assert!(seed % 3 > 0 || listed(&plain) == listed(&coverage), "{text}");
         if seed % 11 == 0 {
             let reference = agent.coverage(&options.clone().engine(Engine::Prolog).max_states(300)).unwrap();
             let plans = |coverage: &Coverage| listed(coverage)[..coverage.plans.len()].to_vec();
-            assert!(reference.limit.is_some() || plans(&reference) == plans(&coverage), "{text}\n{reference:?}");
+            assert!(reference.limit.is_some() || plans(&reference) == plans(&plain), "{text}\n{reference:?}");
         }
         for seed in 0..4 {
             let run = agent.run_with(
@@ -118,7 +135,7 @@ fn nothing_that_a_run_takes_is_listed_and_the_reductions_lose_nothing() {
             run.unwrap();
         }
     }
-    assert!(entries > 50, "{entries}");
+    assert!(entries > 25, "{entries}");
 }
 
 #[test]

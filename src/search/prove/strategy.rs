@@ -126,11 +126,11 @@ impl<'a> Search<'a> {
         self.exactly(&mut self.compact(tasks, Reduction::None), None, usize::MAX)
     }
 
-    fn compact<'s>(&'s self, tasks: &'s dyn Tasks, reduction: Reduction) -> Compact<'s> {
+    pub fn compact<'s>(&'s self, tasks: &'s dyn Tasks, reduction: Reduction) -> Compact<'s> {
         Compact::new((self.stepper, tasks), self.observer, reduction, self.bounds.fair, &self.is_compact_unfit)
     }
 
-    fn at_most(&self, states: usize) -> Bounds<'a> {
+    pub fn at_most(&self, states: usize) -> Bounds<'a> {
         Bounds { max_states: self.bounds.max_states.min(states), ..self.bounds }
     }
 

@@ -44,7 +44,9 @@ impl Tasks for Can {
     }
 
     fn steps(&self, task: &Opaque, situation: &Situation) -> Result<Vec<TaskStep>> {
-        let moves = self.moves(&self.alone(task, situation), Detail::default())?;
+        let tally = &self.setup().tally;
+        let moves = self.moves(&self.alone(task, situation), Detail { notes: tally.is_some(), ..Detail::default() })?;
+        tally.iter().for_each(|tally| moves.iter().for_each(|(step, _)| tally.record(step)));
         Ok(moves.into_iter().map(|edge| self.task_step(edge)).collect())
     }
 
