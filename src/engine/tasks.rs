@@ -3,6 +3,7 @@
 
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
+use crate::base::source::Span;
 use crate::term::Term;
 use crate::theory::footprint::Footprint;
 use crate::theory::world::Situation;
@@ -25,6 +26,8 @@ pub(crate) struct TaskStep {
     pub situation: Situation,
     pub task: Option<Opaque>,
     pub fails: bool,
+    /// For a tally: the plan that it chooses, or the step that it does.
+    pub places: Vec<Span>,
 }
 
 /// What a task may read and write.
@@ -68,6 +71,6 @@ pub(crate) trait Tasks: Sync {
 
 impl TaskStep {
     pub fn silent(task: Opaque, situation: &Situation) -> Self {
-        Self { action: None, situation: situation.clone(), task: Some(task), fails: false }
+        Self { action: None, situation: situation.clone(), task: Some(task), fails: false, places: Vec::new() }
     }
 }

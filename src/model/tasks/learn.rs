@@ -214,6 +214,7 @@ impl Compact<'_> {
 
     /// With `merging`, any situation, the tasks take the steps that can be merged.
     fn effect(&mut self, step: TaskStep, before: &[u32], age: u32, merging: Option<&Situation>) -> Result<Effect> {
+        self.tally(&step);
         let (after, is_restless) = self.fact_numbers(&step.situation)?;
         let only_in = |these: &[u32], those: &[u32]| {
             these.iter().copied().filter(|fact| those.binary_search(fact).is_err()).collect()
@@ -273,15 +274,23 @@ impl Compact<'_> {
         let only = |ask: &dyn Fn(&Situation) -> Result<Vec<TaskStep>>| {
             let (steps, lookups) = self.noting(any, ask);
             let [step] = <[TaskStep; 1]>::try_from(steps.ok()?).ok()?;
-            (lookups.is_empty() && step.action.is_none() && !step.fails).then_some(step.task)
+            (lookups.is_empty() && step.action.is_none() && !step.fails).then_some(step)
         };
-        let is_safe =
-            |task: &Opaque| only(&|situation| self.engine.review(task, situation)).flatten().as_ref() == Some(task);
+        let is_safe = |task: &Opaque| {
+            only(&|situation| self.engine.review(task, situation)).is_some_and(|step| step.task.as_ref() == Some(task))
+        };
         let next = only(&|situation| self.engine.steps(task, situation))?;
-        (!self.engine.reviews() || is_safe(task) && next.as_ref().is_some_and(is_safe)).then_some(next)
+        (!self.engine.reviews() || is_safe(task) && next.task.as_ref().is_some_and(is_safe)).then(|| {
+            self.tally(&next);
+            next.task
+        })
+    }
+
+    fn tally(&self, step: &TaskStep) {
+        self.stepper.setup().tally.iter().for_each(|tally| tally.record_at(&step.places, step.action.as_ref()));
     }
 }
 
 fn taskless(situation: Situation, action: Option<Term>) -> TaskStep {
-    TaskStep { action, situation, task: None, fails: false }
+    TaskStep { action, situation, task: None, fails: false, places: Vec::new() }
 }

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::rules::collect;
-use super::stack::{Desire, TO_ACHIEVE, Task};
+use super::stack::{Desire, Intention, TO_ACHIEVE, Task};
 use super::{AgentSpeak, Mind};
 use crate::base::error::Result;
 use crate::base::opaque::Opaque;
@@ -40,27 +40,27 @@ impl Tasks for AgentSpeak {
     }
 
     fn steps(&self, task: &Opaque, situation: &Situation) -> Result<Vec<TaskStep>> {
-        let tally = &self.0.setup.tally;
+        let is_tallied = self.0.setup.tally.is_some();
         let intention = match task.get() {
             Task::Intention(intention) => intention,
             Task::Desire(desire) => {
                 let options = collect(|found| self.0.options(desire, situation, found))?.into_iter();
-                for (tally, top) in options.as_slice().iter().filter_map(|new| tally.as_ref().zip(new.top.as_ref())) {
-                    tally.record_at(std::slice::from_ref(&self.0.plans[top.plan as usize].scope.span), None);
-                }
-                return Ok(options.map(|new| TaskStep::silent(Opaque::new(Task::Intention(new)), situation)).collect());
+                let selection = |new: Intention| {
+                    let plan = new.top.iter().filter(|_| is_tallied).map(|top| &self.0.plans[top.plan as usize]);
+                    let places = plan.map(|plan| plan.scope.span.clone()).collect();
+                    TaskStep { places, ..TaskStep::silent(Opaque::new(Task::Intention(new)), situation) }
+                };
+                return Ok(options.map(selection).collect());
             }
         };
         let mut steps = Vec::new();
         for act in collect(|found| self.0.acts(intention, situation, found))? {
             let action = act.outcomes.first().and_then(|done| Step::doing(&done.action, "").action);
-            if let Some((tally, top)) = tally.as_ref().zip(intention.top.as_ref()) {
-                tally.record_at(&[self.0.place(top)], action.as_ref());
-            }
             let afters = act.outcomes.iter().map(|outcome| self.0.setup.world.after(situation, outcome));
             for after in afters.chain(act.outcomes.is_empty().then(|| Ok(situation.clone()))) {
                 let task = act.next.clone().map(Opaque::new);
-                steps.push(TaskStep { action: action.clone(), situation: after?, task, fails: false });
+                let places = intention.top.iter().filter(|_| is_tallied).map(|top| self.0.place(top)).collect();
+                steps.push(TaskStep { action: action.clone(), situation: after?, task, fails: false, places });
             }
         }
         Ok(steps)

@@ -19,7 +19,14 @@ impl Can {
 
     fn task_step(&self, (step, next): (Step, Config)) -> TaskStep {
         let mut parts = self.split(&next.mind);
-        TaskStep { action: step.action, situation: next.situation, task: parts.tasks.pop(), fails: parts.failed }
+        let places = step.notes.map(|notes| notes.places).unwrap_or_default();
+        TaskStep {
+            action: step.action,
+            situation: next.situation,
+            task: parts.tasks.pop(),
+            fails: parts.failed,
+            places,
+        }
     }
 }
 
@@ -44,9 +51,8 @@ impl Tasks for Can {
     }
 
     fn steps(&self, task: &Opaque, situation: &Situation) -> Result<Vec<TaskStep>> {
-        let tally = &self.setup().tally;
-        let moves = self.moves(&self.alone(task, situation), Detail { notes: tally.is_some(), ..Detail::default() })?;
-        tally.iter().for_each(|tally| moves.iter().for_each(|(step, _)| tally.record(step)));
+        let detail = Detail { notes: self.setup().tally.is_some(), ..Detail::default() };
+        let moves = self.moves(&self.alone(task, situation), detail)?;
         Ok(moves.into_iter().map(|edge| self.task_step(edge)).collect())
     }
 
