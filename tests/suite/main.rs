@@ -27,5 +27,5 @@ mod systems;
 mod systems_random;
 mod theories;
 mod tools;
-mod worlds;
 mod watch;
+mod worlds;

@@ -107,14 +107,14 @@ fn no_run_of_a_system_breaks_what_is_proved_and_to_watch_changes_no_run() {
 
 #[test]
 fn no_run_in_a_free_world_breaks_what_is_proved() {
-    const ATOMS: [&str; 6] = ["wet", "holds(wet)", "does(wipe)", "did(go)", "intends(serve)", "desires(serve)"];
-    let world = "free wet. free event +!serve. poss go, wipe.";
+    const ATOMS: [&str; 7] = ["wet", "holds(wet)", "does(wipe)", "did(go)", "intends(serve)", "desires(serve)", "done"];
+    let worlds = ["free wet. free event +!serve. poss go, wipe.", "free wet. poss go, wipe."];
     let text = "!g. +!g : wet <- wipe; go. +!g : not wet <- go. +!serve <- go.";
     let mut outcomes = Vec::new();
     for seed in seeds(32) {
         let rng = &mut Rng::with_seed(seed);
         let (name, pragma) = [("a.asl", ""), ("a.asl", PRAGMA), ("a.can", "")][rng.usize(..3)];
-        let agent = load(&[(name, &format!("{pragma}{text}")), ("a.sit", world)]);
+        let agent = load(&[(name, &format!("{pragma}{text}")), ("a.sit", pick(rng, &worlds))]);
         let options = Options::default().engine(engine_for(seed)).select(Select::Jason).assume(Assumption::Backlog(2));
         outcomes.push(hold_to_proof(&agent, &Ltl::random(rng, &ATOMS, 3).to_string(), &options, pragma));
     }
@@ -168,6 +168,17 @@ fn a_program_with_one_run_gets_the_same_verdict_from_both() {
         }
     }
     assert!(broken > 50, "{broken}");
+}
+
+#[test]
+fn an_agent_that_is_through_is_done_while_the_free_fluents_go_on_changing() {
+    for (name, pragma) in [("a.asl", ""), ("a.asl", PRAGMA), ("a.can", "")] {
+        let agent = load(&[(name, &format!("{pragma}!g. +!g <- go; +gone.")), ("a.sit", "free wet. poss go.")]);
+        for property in ["always (done -> always done)", "always (done -> gone)", "eventually done"] {
+            let options = Options::default().select(Select::Jason).fair(true);
+            assert_eq!(hold_to_proof(&agent, property, &options, pragma), (Verdict::Proved, false), "{property}");
+        }
+    }
 }
 
 #[test]

@@ -88,8 +88,9 @@ impl<'a> Check<'a> {
         outcome: Option<Outcome>,
         chooser: &mut Chooser,
     ) -> Result<Label> {
+        let is_over = self.sees_ends() && stepper.is_over(config)? && !stepper.has_failed(config)?;
         let given = |atom: u32| match self.observer.atoms[atom as usize] {
-            Atom::Done => Some(outcome == Some(Outcome::Success)),
+            Atom::Done => Some(is_over || outcome == Some(Outcome::Success)),
             Atom::Stuck => Some(outcome == Some(Outcome::Stuck)),
             _ => None,
         };
