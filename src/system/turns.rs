@@ -79,13 +79,7 @@ impl dyn Stepper + '_ {
         for next in changed {
             self.each_case(next, |next, _| {
                 let mut sensed = Edges::new();
-                self.sense(change_step(keeps_values), next, detail, &mut sensed)?;
-                // The world need not stop with an agent that has just dropped its last intention.
-                for (step, settled) in sensed.clone().into_iter().filter(|_| !keeps_values) {
-                    sensed.extend(self.is_spent(&settled)?.then_some((step, Config { turn: Turn::World, ..settled })));
-                }
-                edges.append(&mut sensed);
-                Ok(())
+                self.sense(change_step(keeps_values), next, detail, &mut sensed).map(|()| edges.append(&mut sensed))
             })?;
         }
         Ok(edges)
@@ -104,8 +98,14 @@ impl dyn Stepper + '_ {
 
     /// Ends the world's turn.
     fn sense(&self, step: Step, config: &Config, detail: Detail, edges: &mut Edges) -> Result<()> {
+        let first = edges.len();
         for situation in self.sensed(&config.situation)? {
             self.take_in(step.clone(), Config { situation, ..config.clone() }, detail, edges)?;
+        }
+        // A free world need not stop with an agent that has just dropped its last intention.
+        for at in (first..edges.len()).filter(|_| self.world().is_free() && !self.only_perceives(config)) {
+            let (step, settled) = edges[at].clone();
+            edges.extend(self.is_spent(&settled)?.then_some((step, Config { turn: Turn::World, ..settled })));
         }
         Ok(())
     }

@@ -318,3 +318,13 @@ fn percepts_come_in_any_order_in_a_search() {
     assert_eq!(said("+!g <- .findall(X, dirt(X), [A, B | _]); say(A + B)."), ["say(3)", "say(4)", "say(5)"]);
     assert_eq!(said("+!g : not dirt(4) <- .count(dirt(_), N); say(N)."), ["say(3)"]);
 }
+
+#[test]
+fn an_event_may_come_after_the_last_intention_is_dropped() {
+    let files = [
+        ("m.can", "!main. +!main <- start; ?false. +!ping <- alarm."),
+        ("m.sit", "free event +!ping. poss start, alarm."),
+    ];
+    let wakes = "possibly (failed & not desires(ping) & not intends(ping) & not did(alarm) & eventually does(alarm))";
+    check(&files, &jason().assume(Assumption::Backlog(2)), &[(wakes, true)]);
+}
