@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::checks;
 use super::language::{Language, prelude};
 use super::sites::PlanSite;
+use super::open::Control;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
@@ -33,6 +34,10 @@ pub(super) fn prelude_for(select: Select) -> &'static str {
 impl Language for AgentSpeakL {
     fn program(&self) -> &Program {
         &self.0
+    }
+
+    fn control(&self) -> Control {
+        Control::InOrder
     }
 
     fn watches(&self) -> Vec<(Watch, Scope)> {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::checks;
 use super::language::{Language, prelude};
+use super::open::Control;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
@@ -51,6 +52,10 @@ impl Language for Can {
 
     fn has_variables(&self) -> bool {
         !self.is_can_verify
+    }
+
+    fn control(&self) -> Control {
+        Control::Retrying
     }
 
     fn watches(&self) -> Vec<(Watch, Scope)> {

@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use super::{Agent, Options};
 use crate::base::error::{Error, Result};
-use crate::engine::Select;
 use crate::scryer::with_room;
 use crate::search::compare::{Comparison, compare};
 
@@ -32,7 +31,7 @@ impl Agent {
         let agents = [self, other];
         let explain = |side: usize, error: Error| agents[side].explain(error);
         with_room(|| {
-            let [first, second] = agents.map(|agent| agent.stepper(options.engine, agent.setup(options, Select::Any)));
+            let [first, second] = agents.map(|agent| agent.stepper(options.engine, agent.setup_for_traces(options)));
             compare([&*first?, &*second?], options.max_actions, options.all_outcomes, explain)
         })
     }

@@ -6,6 +6,7 @@ use super::checks;
 use super::language::{Language, prelude};
 use super::lints::Outline;
 use super::sites::PlanSite;
+use super::open::Cast;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
@@ -88,6 +89,15 @@ pub(super) fn may_change(outline: &Program, literal: &Term) -> bool {
         || outline.actions.iter().flat_map(|action| action.adds.iter().chain(&action.deletes)).any(is_same)
 }
 
+impl Jason {
+    fn read_files(&mut self, surroundings: &Surroundings, has_theory: bool) -> Result<()> {
+        if let Some(root) = self.root.take() {
+            (self.project, self.outline) = root.link(&surroundings.search_path, has_theory)?;
+        }
+        Ok(())
+    }
+}
+
 impl Language for Jason {
     fn program(&self) -> &Program {
         &self.outline
@@ -108,9 +118,7 @@ impl Language for Jason {
     /// Each agent keeps its own beliefs and goals, so the world has only the theory, and the actions and rules
     /// by which to tell what is the theory's.
     fn link(&mut self, theory: Option<AnyTheory>, surroundings: Surroundings, _: bool) -> Result<World> {
-        if let Some(root) = self.root.take() {
-            (self.project, self.outline) = root.link(&surroundings.search_path, theory.is_some())?;
-        }
+        self.read_files(&surroundings, theory.is_some())?;
         self.settings = surroundings.settings;
         if self.settings.is_testing() {
             self.project.add_tester()?;
@@ -139,6 +147,11 @@ impl Language for Jason {
             Some(PlanSite { place, is_initial: false, actions })
         });
         sites.collect()
+    }
+
+    fn cast(&mut self, source: &Source, surroundings: &Surroundings) -> Result<Option<Cast>> {
+        self.read_files(surroundings, true)?;
+        Ok(Some(Cast::of_project(&self.project, &self.outline, &source.span(0..0))))
     }
 
     fn prepare(&self, world: &mut World) -> Vec<Diagnostic> {

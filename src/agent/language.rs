@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::jason::Surroundings;
 use super::lints::Outline;
 use super::sites::PlanSite;
+use super::open::{Cast, Control};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;
@@ -86,6 +87,15 @@ pub(crate) trait Language: std::any::Any + Send + Sync {
     /// Its plans, for `--coverage` on its native engine or else on Scryer.
     fn sites(&self, _is_native: bool) -> Vec<PlanSite> {
         self.program().plans.iter().map(PlanSite::of).collect()
+    }
+
+    /// What each agent runs, for `--open`; `None` without an outline. It reads any files that the program names.
+    fn cast(&mut self, source: &Source, _: &Surroundings) -> Result<Option<Cast>> {
+        Ok(self.outline().map(|outline| Cast::of_outline(&outline, &source.stem(), self.control())))
+    }
+
+    fn control(&self) -> Control {
+        Control::Outlined
     }
 
     /// The sentences in which a fault at run time may lie.

@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::jason::{self, Surroundings};
+use super::open::{OpenWorld, refusal};
 use super::{Agent, Language, agentspeak, alp};
 use crate::base::diagnostic::{Diagnostic, near_miss};
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span};
 use crate::engine::Select;
+use crate::scryer::with_room;
 use crate::syntax::asl::declared_semantics;
 use crate::term::{Symbol, Term};
 use crate::theory::{self, AnyTheory, Theory};
@@ -48,6 +50,7 @@ pub struct Loader {
     beside: Option<PathBuf>,
     semantics: Option<String>,
     prelude: Option<Source>,
+    is_open: bool,
     pub(super) surroundings: Surroundings,
 }
 
@@ -61,6 +64,7 @@ impl Loader {
             beside: None,
             semantics: None,
             prelude: None,
+            is_open: false,
             surroundings: Surroundings::default(),
         }
     }
@@ -90,6 +94,23 @@ impl Loader {
     /// The process lives as long as the agent.
     pub fn theory_process(self, command: &str) -> Result<Self> {
         Ok(self.theory(theory::Process::start(command)?))
+    }
+
+    /// Infers a world from the program, and joins it to any `.sit` or PDDL theory. Each belief that nothing can make true
+    /// may then come and go at any time, and each undeclared action succeeds. docs/open-worlds.md has the rules.
+    ///
+    /// ```
+    /// use agentlp::{Assumption, Loader, Options, Source, Verdict};
+    ///
+    /// let text = "!drive. +!drive : obstacle <- stop; !drive. +!drive : not obstacle <- forward; !drive.";
+    /// let rover = Loader::new(Source::new("rover.asl", text)).open().load()?;
+    /// let proof = rover.prove("always eventually does(forward)", &Options::default())?;
+    /// assert_eq!((proof.verdict, proof.assumptions), (Verdict::Refuted, vec![Assumption::Open]));
+    /// assert!(rover.translate("sit")?.text.contains("free obstacle."));
+    /// # Ok::<(), agentlp::Error>(())
+    /// ```
+    pub fn open(self) -> Self {
+        Self { is_open: true, ..self }
     }
 
     /// Takes a built-in semantics by its name, such as `"agentspeak-l"`, whatever the file says.
@@ -139,6 +160,8 @@ impl Loader {
     pub fn load(mut self) -> Result<Agent> {
         let mut language = self.parse()?;
         self.read_theory_beside()?;
+        let open = self.is_open.then(|| self.infer(&mut *language)).transpose()?;
+        self.theory_sources.extend(open.as_ref().map(|open| open.source.clone()));
         let mut found = Vec::new();
         let theory = match (self.theory, &self.theory_sources[..]) {
             (theory, []) => theory,
@@ -165,7 +188,18 @@ impl Loader {
         warnings.extend([&self.program].into_iter().chain(&self.theory_sources).filter_map(Source::doubt));
         warnings.retain(|warning| !super::lints::is_allowed_in_source(warning));
         let theory_sources = self.theory_sources;
-        Ok(Agent { source: self.program, language, world, theory_sources, prelude: self.prelude, warnings })
+        Ok(Agent { source: self.program, language, world, theory_sources, prelude: self.prelude, warnings, open })
+    }
+
+    fn infer(&self, language: &mut dyn Language) -> Result<OpenWorld> {
+        if self.theory.is_some() {
+            return Err(refusal("add to a theory that is not in files", "give a .sit or PDDL theory, or none"));
+        }
+        let Some(cast) = language.cast(&self.program, &self.surroundings)? else {
+            let what = format!("tell what the logic program {} reads", self.program.name());
+            return Err(refusal(what, "write its world in a .sit file, with `free` sentences"));
+        };
+        with_room(|| OpenWorld::infer(cast, &self.program, &self.theory_sources, self.prelude.as_ref()))
     }
 
     pub(super) fn read_theory_beside(&mut self) -> Result<()> {

@@ -13,6 +13,7 @@ pub(crate) mod lints;
 mod listing;
 mod load;
 mod misuse;
+mod open;
 mod options;
 mod planner;
 mod prove;
@@ -38,7 +39,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::engine::prolog::PrologEngine;
-use crate::engine::{Outcome, Purpose, Select, Setup, Stepper};
+use crate::engine::{Assumption, Outcome, Purpose, Select, Setup, Stepper};
 use crate::scryer::with_room;
 use crate::search::graph::Graph;
 use crate::search::run::{Ending, Event, Observer, Runner};
@@ -51,6 +52,7 @@ pub use coverage::{Coverage, Untaken};
 pub(crate) use language::Language;
 pub use load::Loader;
 pub(crate) use load::names_a_source;
+use open::{OpenWorld, Sought};
 pub use options::{Engine, Options, Search};
 pub use planner::{Decomposition, Planner, Solution};
 pub use prove::{Proof, Verdict};
@@ -85,6 +87,8 @@ pub struct Agent {
     /// The user's own semantics.
     prelude: Option<Source>,
     warnings: Vec<Diagnostic>,
+    /// The inferred world. Its text is the last of the theory's sources.
+    pub(crate) open: Option<OpenWorld>,
 }
 
 impl Agent {
@@ -158,7 +162,7 @@ impl Agent {
     pub fn traces(&self, options: &Options) -> Result<Traces> {
         self.explaining(|| {
             let listed = |outcome: &Outcome| options.all_outcomes || *outcome == Outcome::Success;
-            let found = with_foresight(self.setup(options, Select::Any), |setup| {
+            let found = with_foresight(self.setup_for_traces(options), |setup| {
                 let stepper = &*self.stepper(options.engine, setup)?;
                 let (max_actions, max_words) = (options.max_actions, options.limit);
                 let bounds = Bounds { max_actions, max_words, max_of_endless: DEFAULT_LIMIT, is_hidden: None };
@@ -177,8 +181,15 @@ impl Agent {
         let mut world = self.world.clone();
         world.budget = Arc::new(options.budget());
         world.lists_values = options.no_reduce;
-        let (select, seed, assumed) = (options.select.unwrap_or(usual), options.seed, options.assumed.clone());
-        Setup { select, seed, assumed, ..Setup::new(world, self.source.stem()) }
+        let (select, seed, mut assumed) = (options.select.unwrap_or(usual), options.seed, options.assumed.clone());
+        assumed.extend(self.open.as_ref().map(|_| Assumption::Open));
+        let coverage = self.coverage(Sought::Anything);
+        Setup { select, seed, assumed, coverage, ..Setup::new(world, self.source.stem()) }
+    }
+
+    /// For a search that looks only at actions and outcomes.
+    fn setup_for_traces(&self, options: &Options) -> Setup {
+        Setup { coverage: self.coverage(Sought::Traces), ..self.setup(options, Select::Any) }
     }
 
     /// An engine whose runs are those of `agent_speak`.
@@ -248,7 +259,8 @@ impl Agent {
 fn with_foresight<T>(mut setup: Setup, mut search: impl FnMut(Setup) -> Result<T>) -> Result<T> {
     loop {
         let found = search(setup.clone());
-        let unforeseen = std::mem::take(&mut setup.coverage).unforeseen();
+        let unforeseen = setup.coverage.unforeseen();
+        setup.coverage = Arc::new(setup.coverage.afresh());
         if unforeseen.is_empty() {
             return found;
         }

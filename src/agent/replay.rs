@@ -61,7 +61,9 @@ impl Agent {
     ) -> Result<Ending> {
         let stale = |why: String| {
             let error = Diagnostic::error(format!("{name} is not a run of this agent: {why}"));
-            Error::from(error.help("give the program, the theory and `--select` as they were in the proof"))
+            let was_open = self.open.is_none() && saved.assumptions.iter().flatten().any(|it| *it == Assumption::Open);
+            let error = error.help("give the program, the theory and `--select` as they were in the proof");
+            Error::from(if was_open { error.help("the proof was made with `--open`") } else { error })
         };
         self.explaining(|| {
             let script = &saved.script;

@@ -7,6 +7,7 @@ use super::can::Can;
 use super::subgoal::Subgoal;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
+use crate::base::source::Source;
 use crate::compile::iso;
 use crate::compile::translate::{can_to_prs, subgoal_to_3apl};
 use crate::engine::Select;
@@ -26,6 +27,7 @@ impl Agent {
     /// Translates a CAN program into `"prs"`, or a subgoal agent into `"3apl"`.
     ///
     /// `"prolog"` gives the program and its theory as one file of ISO Prolog, in which `agent_speak(s0, S)` gives the runs.
+    /// `"sit"` gives the world that [`Loader::open`](crate::Loader::open) has inferred, after any `.sit` files that were given.
     ///
     /// ```
     /// use agentlp::{Loader, Source};
@@ -41,6 +43,7 @@ impl Agent {
         let events = self.world.theory.as_ref().map_or(0, |theory| theory.events().len());
         let (by, body, doubt) = match (&*language.to_ascii_lowercase(), own.downcast_ref::<Subgoal>()) {
             ("prolog", _) => return Ok(Translation { text: self.iso_prolog()?, warnings: Vec::new() }),
+            ("sit", _) => return Ok(Translation { text: self.inferred_world()?, warnings: Vec::new() }),
             ("prs", _) if own.is::<Can>() => {
                 let doubt = (program.goals.len() + events > 1).then_some(
                     "Theorem 5 is about one goal, and this agent has several: CAN drops a blocked intention at once, while in PRS another may unblock it first",
@@ -56,7 +59,7 @@ impl Agent {
             _ => {
                 let error = Diagnostic::error(format!("there is no translation of {name} into `{language}`"));
                 return Err(error
-                    .help("a .can file translates into `prs`, a .sub file into `3apl`, and most into `prolog`")
+                    .help("a .can file translates into `prs`, a .sub file into `3apl`, and most into `prolog`; with `--open`, `sit` is the world")
                     .into());
             }
         };
@@ -66,6 +69,18 @@ impl Agent {
             text: format!("// {name}, translated by {by}.\n\n{body}"),
             warnings: doubt.map(warn).into_iter().collect(),
         })
+    }
+
+    fn inferred_world(&self) -> Result<String> {
+        if self.open.is_none() {
+            let error = Diagnostic::error("only an inferred world can be written as `sit`");
+            return Err(error.help("add `--open`").into());
+        }
+        let part = |source: &Source| match &*source.extension() {
+            "sit" => format!("{}\n", source.text().trim_end()),
+            _ => format!("// Give {} with this file.\n", source.name().replace(char::is_control, " ")),
+        };
+        Ok(self.theory_sources.iter().map(part).collect::<Vec<_>>().join("\n"))
     }
 
     fn iso_prolog(&self) -> Result<String> {

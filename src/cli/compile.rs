@@ -10,7 +10,7 @@ use crate::{Diagnostic, Select};
 /// Print the Agent Logic Program, or the program in another language
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  agentlp compile miner.asl\n  agentlp compile miner.asl --expand\n  agentlp compile trip.can --to prs\n  agentlp compile miner.asl --to prolog > miner.pl"
+    after_help = "Examples:\n  agentlp compile miner.asl\n  agentlp compile miner.asl --expand\n  agentlp compile trip.can --to prs\n  agentlp compile miner.asl --to prolog > miner.pl\n  agentlp compile rover.asl --open --to sit > world.sit"
 )]
 pub(super) struct Compile {
     /// The program
@@ -18,7 +18,7 @@ pub(super) struct Compile {
     /// Add the situation arguments, and the theory's axioms
     #[arg(long)]
     expand: bool,
-    /// Translate into prolog, with the theory; or a .can file into prs, or a .sub file into 3apl
+    /// Translate into prolog, with the theory; or a .can file into prs, or a .sub file into 3apl; with --open, sit is the inferred world
     #[arg(long, value_name = "LANGUAGE", conflicts_with = "expand")]
     to: Option<String>,
     #[command(flatten)]

@@ -15,6 +15,9 @@ pub(super) struct Flags {
     /// A .sit, .pddl or .pl file of the action theory, or exec:COMMAND; repeat it to join files [default: X.sit beside the program X]
     #[arg(long, value_name = "FILE")]
     pub theory: Vec<PathBuf>,
+    /// Infer a world from the program: what nothing makes true may come and go, and undeclared actions succeed
+    #[arg(long)]
+    pub open: bool,
     /// A built-in semantics, such as agentspeak-l, or a prelude of your own
     #[arg(long, value_name = "NAME|FILE.pl")]
     pub semantics: Option<String>,
@@ -111,10 +114,15 @@ impl Flags {
                     let error = Diagnostic::error("a live environment cannot be joined with another theory");
                     return Err(error.help("give `--theory` once").into());
                 }
+                Some(_) if self.open => {
+                    let error = Diagnostic::error("`--open` cannot add to a live environment");
+                    return Err(error.help("give a .sit or PDDL theory, or none").into());
+                }
                 Some(command) => loader.theory_process(command)?,
                 None => loader.theory_source(Source::read(theory)?),
             };
         }
+        let loader = if self.open { loader.open() } else { loader };
         Ok(match &self.semantics {
             Some(file) if file.contains(['.', '/', '\\']) => loader.prelude(Source::read(file)?),
             Some(name) => loader.semantics(name),
@@ -122,10 +130,11 @@ impl Flags {
         })
     }
 
-    /// Loads the program, and shows its warnings.
+    /// Loads the program, and shows its warnings and what `--open` has inferred.
     pub fn agent(&self, file: &Path) -> Result<Agent> {
         let agent = self.loader(file)?.load()?;
         agent.warnings().iter().for_each(console::diagnostic);
+        agent.open.iter().flat_map(|open| open.summary()).for_each(|line| console::note(format_args!("open: {line}")));
         Ok(agent)
     }
 

@@ -28,9 +28,9 @@ pub(super) struct Plan {
 
 impl Plan {
     pub fn execute(self) -> Result<Status> {
-        if !self.flags.theory.is_empty() || self.flags.semantics.is_some() {
+        if !self.flags.theory.is_empty() || self.flags.semantics.is_some() || self.flags.open {
             let error = Diagnostic::error("`plan` takes its theory from its two files, and its semantics is CANPlan");
-            return Err(error.help("leave out `--theory` and `--semantics`").into());
+            return Err(error.help("leave out `--theory`, `--open` and `--semantics`").into());
         }
         let planner = Planner::new(&Source::read(&self.domain)?, &Source::read(&self.problem)?)?;
         if self.library {

@@ -63,12 +63,25 @@ pub(crate) struct Coverage {
     bits: AtomicU8,
     world_has_moved: AtomicBool,
     gap: Mutex<Option<String>>,
+    /// The gap of an inferred world, which is known before the search starts.
+    inherent: Option<String>,
     unforeseen: Mutex<BTreeSet<Term>>,
     /// The agents that a search would like to swap, each with whether a step has told it from the others.
     alike: OnceLock<FxHashMap<Symbol, AtomicBool>>,
 }
 
 impl Coverage {
+    pub fn of_open_world(gap: Option<String>) -> Self {
+        let coverage = Self { inherent: gap, ..Self::default() };
+        coverage.rely_on(Assumption::Open);
+        coverage
+    }
+
+    /// For a search that starts again in the same world.
+    pub fn afresh(&self) -> Self {
+        if self.relies_on(Assumption::Open) { Self::of_open_world(self.inherent.clone()) } else { Self::default() }
+    }
+
     pub fn rely_on(&self, assumption: Assumption) {
         if !self.relies_on(assumption) {
             self.relied_on.lock().insert(assumption);
@@ -173,7 +186,8 @@ impl Coverage {
     /// Why the search may have missed a run, even if it has seen all its states.
     pub fn gap(&self) -> Option<Limit> {
         let late = |belief: &Term| format!("an agent learns a plan for `{}`, whose events were dropped", belief.key());
-        let why = self.gap.lock().clone().or_else(|| self.unforeseen.lock().first().map(late));
+        let found = || self.gap.lock().clone().or_else(|| self.unforeseen.lock().first().map(late));
+        let why = self.inherent.clone().or_else(found);
         why.map(|why| Limit::Uncovered(why.into()))
     }
 }

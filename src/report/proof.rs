@@ -1,9 +1,9 @@
 //! A proof as text for people.
 
 use super::text::{actions, changes, counted};
-use crate::agent::Proof;
+use crate::agent::{Proof, Verdict};
 use crate::base::budget::Limit;
-use crate::engine::Outcome;
+use crate::engine::{Assumption, Outcome};
 use crate::search::moment::Moment;
 use crate::search::prove::witness::Witness;
 
@@ -23,6 +23,9 @@ pub(crate) fn verdict(proof: &Proof) -> String {
         None if proof.witness.is_none() && !proof.assumptions.is_empty() => {
             let names: Vec<_> = proof.assumptions.iter().map(ToString::to_string).collect();
             format!("{} ({states}), assuming {}", proof.verdict, names.join(" and "))
+        }
+        None if proof.verdict == Verdict::Proved && proof.assumptions.contains(&Assumption::Open) => {
+            format!("{} ({states}), assuming {}", proof.verdict, Assumption::Open)
         }
         None => format!("{} ({states})", proof.verdict),
     }

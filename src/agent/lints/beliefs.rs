@@ -13,7 +13,7 @@ use crate::term::{Term, sym};
 use crate::theory::formula::{as_literal, atoms};
 
 /// The literals that a theory can make true, and among them those that its actions can.
-fn theory_makers(domain: &Domain) -> (Vec<&Term>, Vec<&Term>) {
+pub(crate) fn theory_makers(domain: &Domain) -> (Vec<&Term>, Vec<&Term>) {
     let caused = domain.effects.iter().flat_map(|causes| causes.effect.literals());
     let caused = caused.filter(|(_, value)| *value).map(|(fluent, _)| fluent);
     let caused: Vec<_> = caused.chain(domain.free.iter().flat_map(|statement| &statement.formulas)).collect();

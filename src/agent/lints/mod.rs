@@ -21,6 +21,7 @@ use crate::syntax::sit::Domain;
 use crate::term::jason::{core, is_internal};
 use crate::term::{Key, Symbol, Term, sym};
 pub(crate) use allow::{WARNINGS, is_allowed_in_source};
+pub(super) use beliefs::theory_makers;
 pub(crate) use outline::Outline;
 
 /// Of each kind of warning. Finding a near miss takes time, and nobody reads on.
@@ -162,7 +163,7 @@ fn takes_code(step: &Term) -> bool {
 
 /// Literals by their name and arity, to ask whether any could be some instance of another.
 #[derive(Default)]
-struct Patterns {
+pub(super) struct Patterns {
     by_key: IndexMap<Key, Shapes, FxBuildHasher>,
     /// True if one is a variable.
     has_variable: bool,
@@ -178,7 +179,7 @@ impl Patterns {
     /// Past this many to try, any is taken to match, so that checking stays linear.
     const MAX_TRIED: usize = 200;
 
-    fn add(&mut self, literal: &Term) {
+    pub fn add(&mut self, literal: &Term) {
         let literal = plain(literal);
         if !literal.is_callable() {
             self.has_variable = true;
@@ -192,7 +193,7 @@ impl Patterns {
         self.by_key.contains_key(&core(literal).key())
     }
 
-    fn covers(&self, literal: &Term) -> bool {
+    pub fn covers(&self, literal: &Term) -> bool {
         let literal = plain(literal);
         let any = |terms: &FxHashSet<Term>| {
             terms.len() > Self::MAX_TRIED || terms.iter().any(|term| term.unifies_with(&literal))
@@ -224,7 +225,7 @@ impl<'a> FromIterator<&'a Term> for Patterns {
 }
 
 /// A literal's name and arguments, with a variable for whatever is computed or unifies by rules of its own.
-fn plain(literal: &Term) -> Term {
+pub(super) fn plain(literal: &Term) -> Term {
     let mut next = literal.var_bound();
     let is_computed =
         |part: &Term| part.view().0 == sym::RANGE || part.view().0.name().contains('.') && part.view().0 != sym::CONS;

@@ -164,7 +164,9 @@ fn refusal(role: &str, class: &Span, has_theory: bool) -> Option<Diagnostic> {
         }
         ("environment", name) if has_theory || name == "jason.environment.Environment" => return None,
         ("infrastructure", _) => "remove the line: all agents run in one process",
-        ("environment", _) => "describe the world in a theory, or run it as a live process; see `--theory`",
+        ("environment", _) => {
+            "describe the world in a theory, or run it as a live process; see `--theory`. `--open` infers a world"
+        }
         ("agentArchClass", _) => "perception and action come from a theory or a live process; see `--theory`",
         ("agentClass", _) => "choose a selection rule with `--select`, or edit a copy of the prelude for `--semantics`",
         ("beliefBaseClass", _) => {
