@@ -12,6 +12,7 @@ mod layers;
 mod listings;
 mod logic_programs;
 mod manual;
+mod open;
 mod planning;
 mod properties;
 mod prove;

@@ -114,6 +114,11 @@ fn the_proofs_of_the_manual_print_what_it_shows() {
 }
 
 #[test]
+fn the_pages_on_worlds_are_true() {
+    assert!(follow("docs/worlds.md") > 5 && follow("docs/open-worlds.md") > 2);
+}
+
+#[test]
 fn the_page_on_queries_is_true() {
     assert!(follow("docs/queries.md") > 8);
 }
