@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::checks;
 use super::language::{Language, prelude};
-use super::sites::PlanSite;
 use super::open::Control;
+use super::sites::PlanSite;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;

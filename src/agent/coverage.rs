@@ -87,11 +87,15 @@ impl Agent {
         let most = options.max_states.or((options.search == Search::Random).then_some(STATES_IF_RANDOM));
         let (tally, options) = (Arc::new(tally), &Options { max_states: most, ..options.clone() });
         let (limit, assumptions) = self.explaining(|| {
-            with_foresight(Setup { tally: Some(tally.clone()), ..self.setup(options, Select::Any) }, |setup| {
-                let limit =
-                    self.with_prover(&[], setup.clone(), options, |prover, _| prover.survey(&|_| tally.is_full()))?;
-                Ok((limit, setup.coverage.assumptions()))
-            })
+            let coverage = self.first_coverage(super::Sought::Plans);
+            with_foresight(
+                Setup { tally: Some(tally.clone()), coverage, ..self.setup(options, Select::Any) },
+                |setup| {
+                    let limit =
+                        self.with_prover(&[], setup.clone(), options, |prover, _| prover.survey(&|_| tally.is_full()))?;
+                    Ok((limit, setup.coverage.assumptions()))
+                },
+            )
         })?;
         let untaken = |entries: Vec<Entry>| {
             let is_listed =

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::jason::Surroundings;
 use super::lints::Outline;
-use super::sites::PlanSite;
 use super::open::{Cast, Control};
+use super::sites::PlanSite;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::source::Source;

@@ -183,13 +183,13 @@ impl Agent {
         world.lists_values = options.no_reduce;
         let (select, seed, mut assumed) = (options.select.unwrap_or(usual), options.seed, options.assumed.clone());
         assumed.extend(self.open.as_ref().map(|_| Assumption::Open));
-        let coverage = self.coverage(Sought::Anything);
+        let coverage = self.first_coverage(Sought::Anything);
         Setup { select, seed, assumed, coverage, ..Setup::new(world, self.source.stem()) }
     }
 
     /// For a search that looks only at actions and outcomes.
     fn setup_for_traces(&self, options: &Options) -> Setup {
-        Setup { coverage: self.coverage(Sought::Traces), ..self.setup(options, Select::Any) }
+        Setup { coverage: self.first_coverage(Sought::Traces), ..self.setup(options, Select::Any) }
     }
 
     /// An engine whose runs are those of `agent_speak`.

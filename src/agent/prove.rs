@@ -91,7 +91,8 @@ impl Agent {
             let setup = self.setup(options, Select::Any);
             let (claim, vocabulary) = self.claim(property, &setup)?;
             let setup = Setup { watched: claim.watched(), watched_contents: claim.watched_contents(), ..setup.clone() };
-            let setup = Setup { coverage: self.coverage(super::Sought::Verdict(&claim.atoms, property)), ..setup };
+            let setup =
+                Setup { coverage: self.first_coverage(super::Sought::Verdict(&claim.atoms, property)), ..setup };
             with_foresight(setup, |setup| {
                 self.with_prover(&claim.atoms, setup, options, |prover, is_native| {
                     self.decide(&claim, &property.scope, &vocabulary, (prover, is_native), options)

@@ -52,6 +52,8 @@ pub(super) enum Sought<'a> {
     /// Anything, as a query may.
     Anything,
     Traces,
+    /// Which plans and actions are ever taken.
+    Plans,
     Verdict(&'a [Atom], &'a Sentence),
 }
 
@@ -121,6 +123,7 @@ impl OpenWorld {
         let gap = self.gaps.first().cloned().or_else(|| match sought {
             Sought::Anything => (!self.ranges.is_empty()).then(samples),
             Sought::Traces => self.flow.acts_on_values().then(samples),
+            Sought::Plans => None,
             Sought::Verdict(atoms, property) => self.gap_in(atoms, property),
         });
         let advice = "refine what `compile --open --to sit` prints, and give that as `--theory`";
@@ -130,7 +133,7 @@ impl OpenWorld {
 
 impl Agent {
     /// What a search starts from: under `--open`, that assumption, and any gap.
-    pub(super) fn coverage(&self, sought: Sought) -> Arc<Coverage> {
+    pub(super) fn first_coverage(&self, sought: Sought) -> Arc<Coverage> {
         Arc::new(self.open.as_ref().map_or_else(Coverage::default, |open| Coverage::of_open_world(open.gap(sought))))
     }
 }
