@@ -13,6 +13,19 @@ const POLLERS: [(&str, Plans); 2] = [
 ];
 
 pub fn figures() {
+    polling();
+    for select in ["jason", "any"] {
+        let files = ["prove", "programs/cruise/cruise.asl", "--properties", "programs/cruise/cruise.ltl"];
+        let proofs = best(agentlp(&files).args(["--select", select]), 0);
+        row(
+            &format!("the cruise control's five proofs, --select {select}"),
+            format!("{:.2} s", proofs.seconds),
+            "seconds",
+        );
+    }
+}
+
+fn polling() {
     for (shape, plans) in POLLERS {
         for select in ["jason", "any"] {
             let [few, many] = [10, 20].map(|count| {

@@ -157,10 +157,7 @@ impl<'a> Observer<'a> {
             Ok(observed.edges(stepper)?.is_empty() && stepper.outcome(&observed.config)? == outcome)
         };
         let truth = match &self.atoms[atom as usize] {
-            Atom::Done => {
-                ends_in(Outcome::Success)?
-                    || stepper.is_over(&observed.config)? && !stepper.has_failed(&observed.config)?
-            }
+            Atom::Done => ends_in(Outcome::Success)? || stepper.is_done_in_free_world(&observed.config)?,
             Atom::Stuck => ends_in(Outcome::Stuck)?,
             Atom::Holds(formula) if stepper.world().reaches_theory(formula) => {
                 return Ok(formula.clone());

@@ -64,9 +64,10 @@ impl dyn Stepper + '_ {
         (world.arrivals().len() > 0 || world.has_free_fluents() && self.reacts(config)) && !self.has_stopped(config)
     }
 
-    /// True if the agents are through for good, though the free fluents may go on changing.
-    pub fn is_over(&self, config: &Config) -> Result<bool> {
-        Ok(self.world().has_free_fluents() && !self.may_wake(config) && self.is_spent(config)?)
+    /// True if the agents have succeeded for good, though the free fluents may go on changing.
+    pub fn is_done_in_free_world(&self, config: &Config) -> Result<bool> {
+        let is_at_rest = self.world().has_free_fluents() && !self.may_wake(config);
+        Ok(is_at_rest && self.is_spent(config)? && !self.has_failed(config)?)
     }
 
     /// True if the world may keep its turn for ever without being unfair. Were it not, each run in which the agents give

@@ -2,7 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use agentlp::{Agent, Assumption, Engine, Event, Limit, Options, Outcome, Select, Term, Trace, Verdict, Witness};
+use agentlp::{
+    Agent, Assumption, Engine, Event, Limit, Options, Outcome, Select, Source, Standing, Term, Trace, Verdict, Witness,
+};
 use fastrand::Rng;
 
 use crate::random::{Ltl, PRAGMA, pick};
@@ -100,7 +102,7 @@ impl Case {
     }
 
     fn options(&self) -> Options {
-        self.assumed.iter().copied().fold(Options::default().select(self.select).max_states(20_000), Options::assume)
+        self.assumed.iter().copied().fold(Options::default().select(self.select).max_states(8000), Options::assume)
     }
 
     fn load(&self, world: &str) -> (Agent, tempfile::TempDir) {
@@ -188,18 +190,48 @@ fn both_engines_agree_in_a_free_world() {
     assert!(compared > 2, "{compared}");
 }
 
-/// `None` unless it soon ends. An agent may wait for ever in a world that never rests.
+/// Stops a verbose run, since an agent may wait for ever in a world that never rests.
+fn for_a_while() -> impl FnMut(Event) -> ControlFlow<()> {
+    let mut steps = 0;
+    move |_| {
+        steps += 1;
+        if steps < 300 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    }
+}
+
+/// `None` unless it soon ends.
 fn short_run(agent: &Agent, options: &Options) -> Option<(Vec<Term>, Outcome)> {
-    let (mut actions, mut steps) = (Vec::new(), 0);
+    let (mut actions, mut count) = (Vec::new(), for_a_while());
     let observe = |event: Event| {
         if let Event::Action(action) = event {
             actions.push(action.clone());
         }
-        steps += 1;
-        if steps < 300 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        count(event)
     };
     let ending = agent.run_with(&options.clone().verbose(true), observe).unwrap();
     ending.limit.is_none().then_some((actions, ending.outcome))
+}
+
+#[test]
+fn no_watched_run_breaks_a_proved_property() {
+    let mut counts = [0, 0];
+    for seed in seeds(10) {
+        let (case, rng) = (Case::new(seed), &mut Rng::with_seed(seed));
+        let (agent, _folder) = case.free();
+        for property in [0; 3].map(|_| property(rng)) {
+            let (told, watched) = (case.told(seed, &property), Source::new("p.ltl", format!("p: {property}.")));
+            let breaks = |seed| {
+                let options = case.options().seed(seed).max_actions(8).verbose(true);
+                agent.watch(&watched, &options, for_a_while()).unwrap().properties[0].standing == Standing::Broken
+            };
+            let is_broken = (0..4).any(breaks);
+            if let Some(is_proved) = verdict(&agent, &property, &case.options().max_states(3000), &told) {
+                assert!(!(is_proved && is_broken), "{told}");
+                counts[usize::from(is_proved)] += usize::from(is_proved || is_broken);
+            }
+        }
+    }
+    assert!(counts.iter().all(|count| *count > 2), "broken and proved: {counts:?}");
 }
 
 #[test]

@@ -125,7 +125,6 @@ fn what_no_range_covers_is_a_gap_with_its_line() {
         ("some :- p(_). +!g <- .count(some, N); go(N).", "are counted"),
         ("+!g <- for (p(_)) { x }.", "are counted"),
         ("+!g <- .findall(X, p(X), L).", "are counted"),
-        ("+!g <- .belief(p(T)); T > 5.", "tries one order"),
         ("+p(X) <- x.", "each raise an event"),
         ("+!g <- .wait({-p(_)}).", "each raise an event"),
         ("+!g : p(T) & T * 2 > 61 <- x.", "go into arithmetic"),
@@ -271,7 +270,6 @@ fn it_adds_to_a_given_theory() {
     let gaps = [
         ("!g. +!g : p(X) <- go(X).", "poss go(1).", "go to the theory's action"),
         ("!g. +!g : at(X) & p(X) <- x.", "initially at(1). go causes at(X + 1) if at(X).", "a run works out"),
-        ("!g. +!g : p(X) <- go(X).", "initially unknown f.", "any percept may come first"),
         ("!g. +!g : at(9) <- x.", "at(1).", "the theory has other instances"),
     ];
     for (text, theory, gap) in gaps {
@@ -445,7 +443,7 @@ fn is_jason(name: &str, text: &str) -> bool {
 }
 
 /// The predicates of an inferred world, over some other values.
-fn other_world(rng: &mut Rng, inferred: &str, is_jason: bool) -> String {
+fn other_world(rng: &mut Rng, inferred: &str) -> String {
     let mut values = ["0", "1", "2", "2.5", "3", "4", "7", "a", "m", "y", "z"];
     rng.shuffle(&mut values);
     let free = read(inferred).0;
@@ -457,13 +455,6 @@ fn other_world(rng: &mut Rng, inferred: &str, is_jason: bool) -> String {
     }
     for _ in (0..4).filter(|_| free.split(' ').any(|it| it.starts_with("r("))) {
         text += &format!("free r({}, {}).\n", pick(rng, &values), pick(rng, &values[..4]));
-    }
-    // A search then tries the percepts in any order.
-    if is_jason {
-        let all = [("free p(", "p(X)"), ("free q(", "q(X)"), ("free r(", "r(X, Y)"), ("free f", "f")];
-        let percepts: Vec<_> =
-            all.iter().filter(|(free, _)| text.contains(free)).map(|(_, percept)| *percept).collect();
-        text += &format!("percept {}.\n", percepts.join(", "));
     }
     text
 }
@@ -486,7 +477,7 @@ fn random_proofs_hold_in_the_printed_world_and_in_others() {
         let select = if is_jason(name, &text) { Select::Jason } else { [Select::First, Select::Any][rng.usize(..2)] };
         let options = jason().select(select).max_states(1000);
         let written = load(&[(name, &text), ("w.sit", &world)]);
-        let others = [(); 2].map(|()| other_world(rng, &world, is_jason(name, &text)));
+        let others = [(); 2].map(|()| other_world(rng, &world));
         for property in properties {
             let case = format!("seed {seed}, {select:?}: {property}\n{text}\n{world}");
             let Ok(proof) = agent.prove(&property, &options) else { continue };

@@ -312,11 +312,16 @@ fn the_world_goes_on_when_the_agents_are_done() {
 
 #[test]
 fn percepts_come_in_any_order_in_a_search() {
-    let theory = "initially dirt(1..3). percept dirt(X). poss say(_).";
-    let said = |plan: &str| traces(&load(&[("m.asl", &format!("!g. {plan}")), ("m.sit", theory)]), &jason());
-    assert_eq!(said("+!g : dirt(X) & X > 1 <- say(X)."), ["say(2)", "say(3)"]);
-    assert_eq!(said("+!g <- .findall(X, dirt(X), [A, B | _]); say(A + B)."), ["say(3)", "say(4)", "say(5)"]);
-    assert_eq!(said("+!g : not dirt(4) <- .count(dirt(_), N); say(N)."), ["say(3)"]);
+    for theory in [
+        "initially dirt(1..3). percept dirt(X). poss say(_).",
+        "initially dirt(1..3). poss say(_). sweep causes not dirt(1).",
+    ] {
+        let said = |plan: &str| traces(&load(&[("m.asl", &format!("!g. {plan}")), ("m.sit", theory)]), &jason());
+        assert_eq!(said("+!g : dirt(X) & X > 1 <- say(X)."), ["say(2)", "say(3)"]);
+        assert_eq!(said("+!g <- .belief(dirt(X)); say(X)."), ["say(1)", "say(2)", "say(3)"]);
+        assert_eq!(said("+!g <- .findall(X, dirt(X), [A, B | _]); say(A + B)."), ["say(3)", "say(4)", "say(5)"]);
+        assert_eq!(said("+!g : not dirt(4) <- .count(dirt(_), N); say(N)."), ["say(3)"]);
+    }
 }
 
 #[test]
@@ -327,4 +332,16 @@ fn an_event_may_come_after_the_last_intention_is_dropped() {
     ];
     let wakes = "possibly (failed & not desires(ping) & not intends(ping) & not did(alarm) & eventually does(alarm))";
     check(&files, &jason().assume(Assumption::Backlog(2)), &[(wakes, true)]);
+}
+
+#[test]
+fn a_flood_of_events_hides_no_counterexample() {
+    let program = "+alarm <- a; b; c.";
+    for file in [("m.asl", program), ("m.asl", &format!("{PRAGMA}{program}")), ("m.can", program)] {
+        let agent = load(&[file, ("m.sit", "free alarm. poss a, b, c.")]);
+        for engine in ENGINES.into_iter().skip(usize::from(file.0 != "m.can")) {
+            let proof = agent.prove("always not does(c)", &Options::default().engine(engine).max_states(600)).unwrap();
+            assert_eq!(proof.verdict, Verdict::Refuted, "{file:?}, {engine:?}");
+        }
+    }
 }

@@ -41,10 +41,7 @@ impl Walk<'_> {
                 self.unify_any(result, &any, frame);
             }
             (".random", [number]) => _ = self.unify_any(number, &[Mark::Number.term()], frame),
-            (".belief", [literal]) => {
-                let drawn = self.drawing(|walk| walk.condition(literal, frame));
-                self.count(drawn, "come from `.belief`, for which a search tries one order");
-            }
+            (".belief", [literal]) => self.condition(literal, frame),
             (".eval", [result, formula]) => {
                 self.perhaps(frame, |walk, frame| walk.condition(formula, frame));
                 self.unify_any(result, &any, frame);

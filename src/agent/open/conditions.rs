@@ -135,9 +135,7 @@ impl Walk<'_> {
             let both = Term::list([site.formula.clone(), atom.clone()]).canonical();
             need.draws.entry(site.formula.canonical()).or_default().insert(both);
             // Jason's percepts and messages come in any order, and other answers in the standard one.
-            if site.is_chosen && self.cast.is_jason() {
-                self.flow.takes_first.get_or_insert_with(|| self.place.clone());
-            } else if site.is_chosen {
+            if site.is_chosen && !self.cast.is_jason() {
                 need.chosen_at.get_or_insert_with(|| self.place.clone());
                 need.leads.extend(&open[at + 1..]);
             }

@@ -65,8 +65,6 @@ pub(super) struct Flow {
     pub enumerated: IndexMap<(usize, Key), BTreeSet<Slot>>,
     pub needs: Needs,
     pub ledger: Ledger,
-    /// Where a Jason agent goes on with the first of its percepts.
-    pub takes_first: Option<Span>,
     /// The actions that nothing declares, each with a place.
     pub actions: IndexMap<Key, Span>,
 }

@@ -85,17 +85,12 @@ impl OpenWorld {
         prelude.iter().for_each(|own| needs.gap("a semantics of your own may read other beliefs", &own.span(0..0)));
         let ranges = ranges::ranges(&mut needs);
         let freed = Freed::all(&flow, &cast, &given, &ranges, &mut needs);
-        // With `percept` sentences an agent sees the actual world, and a search tries its percepts in any order.
-        let is_hidden = given.has_doubt && !given.has_percepts;
-        if is_hidden && needs_percepts(&freed, &cast) {
+        let has_percepts = given.has_percepts || needs_percepts(&freed, &cast);
+        // With `percept` sentences an agent sees the actual world.
+        if has_percepts && given.has_doubt && !given.has_percepts {
             let what = "say who perceives what, since that would show the agents what the theory leaves in doubt";
             return Err(refusal(what, "give the theory `percept` sentences of its own"));
         }
-        if let Some(place) = flow.takes_first.as_ref().filter(|_| is_hidden) {
-            needs.gap("any percept may come first, which takes a theory with `percept` sentences", place);
-        }
-        let has_percepts =
-            given.has_percepts || needs_percepts(&freed, &cast) || flow.takes_first.is_some() && !is_hidden;
         let (gaps, name) = (needs.all_gaps(), program.name().replace(char::is_control, " "));
         let text = format!("// The world that `--open` infers from {name}.\n");
         let text = Writer { flow: &flow, cast: &cast, given: &given, text }.write(&freed, has_percepts, &gaps);

@@ -52,12 +52,14 @@ impl Solver<'_, '_> {
 
     /// Jason has the newest belief first, and the percepts of one cycle in the order of a hash table. True if the percepts
     /// are to come after the agent's other beliefs.
-    #[cold]
     pub(super) fn shuffle_percepts(&mut self, percepts: &mut Term, literal: &Term) -> bool {
+        if *percepts == Term::NIL || literal.is_ground() || !self.actor.shuffles_percepts() {
+            return false;
+        }
         let mut items: Vec<_> = percepts.items().cloned().collect();
         let is_rival = |belief: &&Belief| !plainly_differ(literal, &belief.literal);
         let has_rivals = self.actor.mind.beliefs.candidates(literal).iter().any(is_rival);
-        if self.actor.scratch.order == Order::First {
+        if self.actor.scratch.order != Order::All {
             let first = self.actor.choose(items.len());
             items.rotate_left(first);
         } else {

@@ -42,10 +42,10 @@ impl Actor<'_> {
         }
     }
 
-    /// True if a search must try the percepts in every order, since the theory stands for an environment of Jason's.
+    /// True if a search must try the percepts in every order: a theory does not say in which they reached the agent.
     #[inline]
     pub(super) fn shuffles_percepts(&self) -> bool {
-        self.runtime.setup.world.has_percepts() && self.is_covering()
+        self.runtime.setup.world.theory.is_some() && self.is_covering()
     }
 
     /// Perceives the world in this state. Gives the events of what has gone, and then of what has come.

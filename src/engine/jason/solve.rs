@@ -253,8 +253,7 @@ impl Solver<'_, '_> {
             let is_new = |percept: &&Term| table.find(&Belief::from_term(percept)).is_none();
             percepts = Term::list(percepts.items().filter(is_new).cloned());
         }
-        let is_ordered = percepts != Term::NIL && self.actor.scratch.order != Order::Nothing && !literal.is_ground();
-        if is_ordered && self.actor.shuffles_percepts() && self.shuffle_percepts(&mut percepts, literal) {
+        if self.actor.scratch.order != Order::Nothing && self.shuffle_percepts(&mut percepts, literal) {
             self.push(Options::Listed(goal.clone(), std::mem::replace(&mut percepts, Term::NIL), false), rest);
         }
         let beliefs = &self.actor.mind.beliefs;

@@ -1,4 +1,4 @@
-//! Several searches of a system of Jason agents, which take turns. The first to decide ends them all.
+//! Several searches of one system, which take turns. The first to decide ends them all.
 //!
 //! No one search suits every system: the most reduced model may be infinite where the plain one is small, and a deep
 //! fault is out of reach of any search that goes by the fewest actions.
@@ -28,7 +28,7 @@ const FIRST_ROUND: usize = 500;
 /// The first search that is still going gets this many times the work of each other one.
 const LEAD: usize = 16;
 
-/// The work that may be spent on finding a run with fewer actions than one that is in hand.
+/// How long a system of Jason agents is searched for a run with fewer actions than one that is in hand.
 const SHORTENING: usize = 400_000;
 
 const ALL: Reductions =
@@ -48,6 +48,8 @@ struct Portfolio<'s, 'a> {
     /// The searches whose runs are the system's, the most reduced first.
     exact: Vec<Explorer<'a>>,
     whole: Whole<'a>,
+    /// The work that may be spent on finding a run with fewer actions.
+    shortening: usize,
     probes: u64,
     /// The work that random runs may still take. It is negative after a long one.
     credit: isize,
@@ -102,11 +104,34 @@ impl Search<'_> {
         let whole = Whole { starts: &sampled.initial()?, model: &sampled };
         let ordered = Explorer::new(&mut ordered, &product, self.bounds);
         let exact = [ordered].into_iter().chain(plain.filter(|_| self.ignores_last_step)).collect();
-        Portfolio { search: self, abstractions, exact, whole, probes: 0, credit: 0, unsure: None, cut: None }.decide()
+        Portfolio { abstractions, ..Portfolio::new(self, exact, whole, SHORTENING) }.decide()
+    }
+
+    /// A free world may raise events without end before any action, so the plain search alone may never come to one.
+    pub fn beside_random_runs(&self) -> Result<Decided> {
+        let (tables, product) = (self.tables(), self.product(None));
+        let mut plain = Vector::new(&tables, Reductions::default())?;
+        let mut sampled = Vector::new(&tables, Reductions::default())?;
+        let whole = Whole { starts: &sampled.initial()?, model: &sampled };
+        Portfolio::new(self, vec![Explorer::new(&mut plain, &product, self.bounds)], whole, 2 * HEAD_START).decide()
     }
 }
 
-impl Portfolio<'_, '_> {
+impl<'s, 'a> Portfolio<'s, 'a> {
+    fn new(search: &'s Search<'s>, exact: Vec<Explorer<'a>>, whole: Whole<'a>, shortening: usize) -> Self {
+        Self {
+            search,
+            abstractions: Vec::new(),
+            exact,
+            whole,
+            shortening,
+            probes: 0,
+            credit: 0,
+            unsure: None,
+            cut: None,
+        }
+    }
+
     fn decide(mut self) -> Result<Decided> {
         let mut work = FIRST_ROUND;
         while !(self.abstractions.is_empty() && self.exact.is_empty()) {
@@ -225,7 +250,7 @@ impl Portfolio<'_, '_> {
         let may_shorten = search.wants_run && (std::ptr::addr_eq(whole.model, self.whole.model) || !search.bounds.fair);
         let (run, mut depth) = (if may_shorten { search.shortened(whole, run)? } else { run }, 0);
         for explorer in &mut self.exact {
-            match explorer.resume(if size(&run).0 <= explorer.depth() { HEAD_START } else { SHORTENING }) {
+            match explorer.resume(if size(&run).0 <= explorer.depth() { HEAD_START } else { self.shortening }) {
                 Ok(Some(explored @ Explored { finding: Finding::Run(..), .. })) => {
                     return search.decided(explorer, explored);
                 }

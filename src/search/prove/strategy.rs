@@ -66,6 +66,7 @@ impl<'a> Search<'a> {
         }
         match self.stepper.tasks().map(|tasks| self.compactly(tasks, reduce)) {
             Some(decided) if decided.is_ok() || !self.is_compact_unfit.load(Relaxed) => decided,
+            _ if reduce && self.stepper.world().is_free() => self.beside_random_runs(),
             _ => self.plainly(None),
         }
     }

@@ -88,9 +88,9 @@ impl<'a> Check<'a> {
         outcome: Option<Outcome>,
         chooser: &mut Chooser,
     ) -> Result<Label> {
-        let is_over = self.sees_ends() && stepper.is_over(config)? && !stepper.has_failed(config)?;
+        let is_done = self.sees_ends() && stepper.is_done_in_free_world(config)?;
         let given = |atom: u32| match self.observer.atoms[atom as usize] {
-            Atom::Done => Some(is_over || outcome == Some(Outcome::Success)),
+            Atom::Done => Some(is_done || outcome == Some(Outcome::Success)),
             Atom::Stuck => Some(outcome == Some(Outcome::Stuck)),
             _ => None,
         };

@@ -36,11 +36,13 @@ pub(super) const ACTIONS: &[Action] = &[
     action(".assertz", 1..=1, |call| assert(call, true)).with_unknowns(),
     action(".belief", 1..=1, |call| {
         let literal = bare(call.pattern(0)?);
-        let percepts = call.solver.actor.percepts(literal);
+        let mut percepts = call.solver.actor.percepts(literal);
+        let are_last = call.solver.shuffle_percepts(&mut percepts, literal);
         let facts =
             call.solver.actor.mind.beliefs.candidates(literal).into_iter().filter(|belief| belief.body.is_none());
-        let rows: Vec<_> =
-            percepts.items().cloned().chain(facts.map(|belief| belief.head())).map(|fact| vec![fact]).collect();
+        let mut rows: Vec<_> = facts.map(|belief| vec![belief.head()]).collect();
+        let at = if are_last { rows.len() } else { 0 };
+        rows.splice(at..at, percepts.items().map(|percept| vec![percept.clone()]));
         call.offer_rows(0, rows)
     })
     .with_unknowns(),

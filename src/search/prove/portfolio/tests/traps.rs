@@ -108,6 +108,36 @@ pub const TRAPS: &[Trap] = &[
             &["always (x -> holds(lit))", "always (holds(lit) -> x)"],
         )
     },
+    Trap {
+        theory: "initially lucky(w2). percept green if .my_name(A) & lucky(A).",
+        ..trap(
+            "a percept tells two copies apart",
+            &[
+                (
+                    "w #2",
+                    "+green <- .send(hub, achieve, on). !g. +!g <- +s; if (not green) { .send(hub, achieve, off) }.",
+                ),
+                ("hub", "+!on <- +x. +!off <- -x."),
+            ],
+            EITHER,
+        )
+    },
+    Trap {
+        theory: "flip causes lit if .my_name(w1). flip causes not lit if .my_name(w2). initially not lit.",
+        ..trap(
+            "an effect tells two copies apart",
+            &[("w #2", "!g. +!g <- flip.")],
+            &["always (done -> holds(lit))", "always (done -> not holds(lit))"],
+        )
+    },
+    Trap {
+        theory: "initially unknown lit. off causes not lit. percept bright if lit.",
+        ..trap(
+            "an action races a look at what is in doubt",
+            &[("a", "!g. +!g <- off."), ("b", "!g. +!g <- +s; if (bright) { +x }.")],
+            EITHER,
+        )
+    },
     trap(
         "the yellow pages race",
         &[("a", "!g. +!g <- .df_register(job)."), ("b", "!g. +!g <- .df_search(job, L); if (L == []) { +x }.")],
