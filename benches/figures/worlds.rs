@@ -12,17 +12,13 @@ const POLLERS: [(&str, Plans); 2] = [
     }),
 ];
 
+const PROPERTY: &str = "(always not holds(s1)) -> always not does(act(1))";
+
 pub fn figures() {
     polling();
-    for select in ["jason", "any"] {
-        let files = ["prove", "programs/cruise/cruise.asl", "--properties", "programs/cruise/cruise.ltl"];
-        let proofs = best(agentlp(&files).args(["--select", select]), 0);
-        row(
-            &format!("the cruise control's five proofs, --select {select}"),
-            format!("{:.2} s", proofs.seconds),
-            "seconds",
-        );
-    }
+    let files = ["prove", "programs/cruise/cruise.asl", "--properties", "programs/cruise/cruise.ltl"];
+    let proofs = best(agentlp(&files).args(["--select", "jason"]), 0);
+    row("the cruise control's five proofs", format!("{:.2} s", proofs.seconds), "seconds");
 }
 
 fn polling() {
@@ -33,17 +29,7 @@ fn polling() {
                 scratch("poller.sit", &format!("free {}. poss act(_).", sensors.join(", ")));
                 let plans: String = (0..count).map(|at| plans([0, 1, 2].map(|on| (at + on) % count))).collect();
                 let program = scratch("poller.asl", &format!("!g0.\n{plans}+!g0 <- !g0."));
-                best(
-                    &mut agentlp(&[
-                        "prove",
-                        &program,
-                        "always (does(act(1)) -> s1 & not s2)",
-                        "--select",
-                        select,
-                        "--json",
-                    ]),
-                    0,
-                )
+                best(&mut agentlp(&["prove", &program, PROPERTY, "--select", select, "--json"]), 0)
             });
             let figure = format!(
                 "{:.3} s and {:.3} s, {} and {} states: {:.1} times as long",
