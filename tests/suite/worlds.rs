@@ -345,3 +345,12 @@ fn a_flood_of_events_hides_no_counterexample() {
         }
     }
 }
+
+#[test]
+fn a_counterexample_starts_with_the_value_that_an_action_later_overwrites() {
+    let files = [("m.asl", "!g. +!g : a <- reset. +!g."), ("m.sit", "free a. poss reset. reset causes not a.")];
+    for engine in ["--engine=native", "--engine=prolog"] {
+        let reply = command_on(&files, &["prove", "m.asl", "always (did(reset) -> a)", "--assume=backlog=1", engine]);
+        assert!(reply.status == 1 && reply.out.contains("true at first: a"), "{}{}", reply.out, reply.err);
+    }
+}

@@ -46,5 +46,16 @@ pub(super) fn values(world: &World, stations: &[Station], loop_start: Option<usi
         let wanted = chosen[time].get_or_insert_with(|| nearest(last_views[time], earlier));
         values.push(nearest(station.views[0].1.as_ref(), wanted));
     }
+    // An action may set a fluent, so that only the stations just before it tell what its value was.
+    let carry_back = |values: &mut [Vec<Term>]| {
+        for at in (1..stations.len()).rev().filter(|&at| !stations[at].is_after_change) {
+            values[at - 1] = nearest(stations[at - 1].views[0].1.as_ref(), &values[at]);
+        }
+    };
+    carry_back(&mut values);
+    if let (Some(start), Some(last)) = (loop_start, stations.last()) {
+        values[stations.len() - 1] = nearest(last.views[0].1.as_ref(), &values[start]);
+        carry_back(&mut values);
+    }
     values
 }
