@@ -418,6 +418,11 @@ pub(crate) trait Stepper: Any + Send + Sync {
         Ok(false)
     }
 
+    /// True if some agent has to make a move of its own to perceive the next change.
+    fn has_onlookers(&self, _config: &Config) -> bool {
+        false
+    }
+
     /// True if the agents have been stopped, so that nothing can wake them.
     fn has_stopped(&self, _config: &Config) -> bool {
         false

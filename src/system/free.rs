@@ -73,7 +73,7 @@ impl dyn Stepper + '_ {
     /// True if the world may keep its turn for ever without being unfair. Were it not, each run in which the agents give
     /// up would break a premise that a fluent keeps changing.
     pub fn starves_nobody(&self, config: &Config) -> Result<bool> {
-        Ok(self.world().has_free_fluents() && self.is_spent(config)?)
+        Ok(self.world().has_free_fluents() && !self.has_onlookers(config) && self.is_spent(config)?)
     }
 
     /// The configurations after a change of the free fluents, in the world's turn.

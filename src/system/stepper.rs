@@ -228,6 +228,11 @@ impl<R: Reasoner> Stepper for System<R> {
         Ok(self.population(config).society.has_failed)
     }
 
+    fn has_onlookers(&self, config: &Config) -> bool {
+        let society = &self.population(config).society;
+        !society.is_stopped && society.living().next().is_some()
+    }
+
     fn has_stopped(&self, config: &Config) -> bool {
         self.population(config).society.is_stopped
     }

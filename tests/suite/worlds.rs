@@ -304,9 +304,21 @@ fn the_world_goes_on_when_the_agents_are_done() {
             &[
                 ("eventually done", true),
                 ("always ((done & did(go)) -> gone)", true),
+                ("(eventually always holds(other)) -> eventually other", true),
                 ("(always eventually holds(ready) & always eventually not holds(ready)) -> eventually does(go)", false),
             ],
         );
+    }
+}
+
+#[test]
+fn the_world_goes_on_though_nobody_can_see_it() {
+    let settles = "eventually always holds(hidden) | eventually always not holds(hidden)";
+    for step in ["true", ".stopMAS", ".kill_agent(m)"] {
+        let files = [("m.asl", &*format!("!g. +!g <- {step}.")), ("m.sit", "free hidden, shown. percept shown.")];
+        for reduce in [true, false] {
+            check(&files, &jason().fair(true).reduce(reduce), &[(settles, false)]);
+        }
     }
 }
 
