@@ -330,6 +330,8 @@ fn percepts_come_in_any_order_in_a_search() {
     ] {
         let said = |plan: &str| traces(&load(&[("m.asl", &format!("!g. {plan}")), ("m.sit", theory)]), &jason());
         assert_eq!(said("+!g : dirt(X) & X > 1 <- say(X)."), ["say(2)", "say(3)"]);
+        assert_eq!(said("+!g : P[source(percept)] <- P = dirt(X); say(X)."), ["say(1)", "say(2)", "say(3)"]);
+        assert_eq!(said("+!g : _::dirt(X) <- say(X)."), ["say(1)", "say(2)", "say(3)"]);
         assert_eq!(said("+!g <- .belief(dirt(X)); say(X)."), ["say(1)", "say(2)", "say(3)"]);
         assert_eq!(said("+!g <- .findall(X, dirt(X), [A, B | _]); say(A + B)."), ["say(3)", "say(4)", "say(5)"]);
         assert_eq!(said("+!g : not dirt(4) <- .count(dirt(_), N); say(N)."), ["say(3)"]);

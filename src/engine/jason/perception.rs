@@ -12,7 +12,7 @@ use super::runtime::Runtime;
 use crate::base::error::{Error, Result, Undecided};
 use crate::base::opaque::Opaque;
 use crate::engine::Select;
-use crate::term::jason::{Kind, NONE, Predicate, Trigger, source, spelling, with_notes};
+use crate::term::jason::{Kind, NONE, Predicate, Trigger, source, spelling, split_namespace, with_notes};
 use crate::term::{Symbol, Term, sym};
 use crate::theory::world::Transition;
 
@@ -29,10 +29,13 @@ impl Actor<'_> {
     /// The list of the percepts that are instances of a literal.
     #[inline]
     pub(super) fn percepts(&mut self, literal: &Term) -> Term {
-        if self.is_searching() && self.runtime.is_percept(literal) {
+        if !self.runtime.may_be_percept(literal) {
+            return Term::NIL;
+        }
+        if self.is_searching() {
             self.touch(Touch::Perceives(&question(literal)));
         }
-        let Some(state) = self.mind.seen.clone().filter(|_| self.runtime.is_percept(literal)) else { return Term::NIL };
+        let Some(state) = self.mind.seen.clone() else { return Term::NIL };
         match self.runtime.perceived(self.mind.name, &question(literal), &state) {
             Ok(known) => Term::list(known.into_iter().map(|fluent| with_notes(fluent, FROM_PERCEPT.clone()))),
             Err(error) => {
@@ -100,12 +103,16 @@ impl Actor<'_> {
 }
 
 impl Runtime {
+    /// A variable may stand for any percept.
+    #[inline]
+    fn may_be_percept(&self, literal: &Term) -> bool {
+        self.is_percept(literal) || self.setup.world.theory.is_some() && Predicate::of(literal).is_open()
+    }
+
     /// What the agent asks of the theory whenever it perceives.
     pub fn watched<'a>(&'a self, mind: &'a Mind) -> impl Iterator<Item = Term> + 'a {
         let awaited = mind.listeners.iter().map(|(_, belief)| belief).filter(|belief| **belief != NONE);
-        let is_asked = |literal: &&Term| {
-            self.is_percept(literal) || self.setup.world.theory.is_some() && Predicate::of(literal).is_open()
-        };
+        let is_asked = |literal: &&Term| self.may_be_percept(literal);
         mind.library.watched.iter().chain(awaited).chain(&self.foreseen).filter(is_asked).map(question)
     }
 
@@ -116,7 +123,9 @@ impl Runtime {
             Some(theory) if Predicate::of(literal).is_open() => {
                 let all = world.percepts(agent, &Term::Var(0), state);
                 let all = all.and_then(|all| all.map_or_else(|| theory.describe(state), Ok));
-                all.map(|all| all.into_iter().filter(|fluent| literal.unifies_with(fluent)).collect())
+                all.map(|all| {
+                    all.into_iter().filter(|fluent| split_namespace(literal).1.unifies_with(fluent)).collect()
+                })
             }
             _ if self.is_percept(literal) => {
                 world.known_to(Some(agent), literal, state).inspect(|_| spelling::counts(literal))
