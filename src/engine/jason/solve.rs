@@ -45,9 +45,12 @@ impl Solver<'_, '_> {
         if !self.actor.shuffles_percepts() {
             return self.first_answer(formula);
         }
-        // A formula that has no answer is not worth trying in every order.
-        if self.actor.mind.beliefs.is_pure(formula) && !self.holds(formula) {
-            return false;
+        // A formula that has no answer, or nothing to bind, is not worth trying in every order.
+        if self.actor.mind.beliefs.is_pure(formula) {
+            let holds = self.holds(formula);
+            if !holds || formula.is_ground() {
+                return holds;
+            }
         }
         self.with_order(Order::First, |solver| solver.first_answer(formula))
     }
