@@ -8,6 +8,7 @@ use super::Agent;
 use crate::engine::native::index::parts;
 use crate::syntax::asl::{Program, Step};
 use crate::syntax::mas2j;
+use crate::syntax::sit::is_message;
 use crate::term::jason::{core, is_internal, is_list, is_literal};
 use crate::term::print::continues_name;
 use crate::term::{Key, Term, literals, sym};
@@ -203,7 +204,7 @@ impl<'a> Roles<'a> {
         theory.events().iter().for_each(|event| self.trigger(event));
         theory.perceivable().iter().flatten().for_each(|percept| self.note(Role::Belief, percept));
         for (arrival, _) in agent.world.arrivals() {
-            if arrival.args().len() == 3 { self.call(arrival) } else { self.trigger(arrival) }
+            if is_message(arrival) { self.call(arrival) } else { self.trigger(arrival) }
         }
         for (role, listed) in
             [(Role::Belief, theory.fluents()), (Role::Action, theory.actions()), (Role::Action, exogenous)]

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::Agent;
+use super::lints::stated_beliefs;
 use super::roles::{Role, Roles};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
@@ -80,14 +81,9 @@ fn read_by_plans(program: &Program) -> Vec<(&Term, &Scope)> {
 /// True if the program, its project or an event may give an agent this belief.
 fn may_be_told(agent: &Agent, roles: &Roles, program: &Program, literal: &Term) -> bool {
     let (key, world) = (key_of(literal), &agent.world);
-    let answered = program.plans.iter().map(|plan| parts(&plan.trigger)).filter(|((_, kind), _)| *kind == sym::TEST);
-    let stated = (program.beliefs.iter().map(|belief| &belief.term))
-        .chain(program.belief_bases.iter().flatten())
-        .chain(program.rules.iter().map(|rule| &rule.head))
-        .chain(program.actions.iter().flat_map(|action| &action.adds))
-        .chain(answered.map(|(_, subject)| subject));
     let events = world.theory.iter().flat_map(|theory| theory.events());
     let events: Vec<_> = events.chain(world.arrivals().map(|(arrival, _)| arrival.clone())).collect();
+    let stated = stated_beliefs(program).chain(program.actions.iter().flat_map(|action| &action.adds));
     // A step may hand the belief to anything, and an agent that it makes may have any program.
     let is_passed_on = |step: &&Term| match Step::of(step) {
         Step::Act(action) if action.name() == Some(".create_agent") => true,

@@ -339,6 +339,11 @@ fn message(parser: &mut Parser) -> Parsed<Term> {
     }
 }
 
+/// True for a free message, and false for a free event.
+pub(crate) fn is_message(arrival: &Term) -> bool {
+    arrival.args().len() == 3
+}
+
 /// A free event itself, or the one that a free message raises.
 pub(crate) fn event_of(arrival: &Term) -> Option<Term> {
     let [_, force, content] = arrival.args() else { return Some(arrival.clone()) };

@@ -6,6 +6,7 @@
 use crate::base::budget::Limit;
 use crate::base::error::{Error, Result, Undecided};
 use crate::engine::{Assumption, Config, Detail, Step, Stepper, Turn};
+use crate::syntax::sit::is_message;
 use crate::term::{Term, sym};
 use crate::theory::Epoch;
 
@@ -111,7 +112,7 @@ impl dyn Stepper + '_ {
         config.turn = Turn::World;
         self.notice_world(config);
         let mut step = Step { by_world: true, takes_time: true, ..Step::default() };
-        step.sent.extend((detail.messages && arrival.args().len() == 3).then(|| arrival.clone()));
+        step.sent.extend((detail.messages && is_message(arrival)).then(|| arrival.clone()));
         if detail.notes {
             let (rule, text) = match arrival.args() {
                 [receiver, force, content] => ("message", format!("{} -> {receiver}: {force} {content}", sym::WORLD)),

@@ -212,8 +212,10 @@ impl dyn Stepper + '_ {
     /// True if nothing can happen in the world's turn.
     pub fn is_quiet(&self, situation: &Situation) -> Result<bool> {
         let world = self.world();
-        let is_still = || Ok(world.exogenous(situation)?.is_empty() && self.sensed(situation)? == [situation.clone()]);
-        if world.is_inert() || world.is_free() { Ok(world.is_inert()) } else { is_still() }
+        if world.is_inert() {
+            return Ok(true);
+        }
+        Ok(!world.is_free() && world.exogenous(situation)?.is_empty() && self.sensed(situation)? == [situation.clone()])
     }
 
     fn arrive(&self, step: Step, config: Config, detail: Detail, edges: &mut Edges) -> Result<()> {

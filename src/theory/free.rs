@@ -8,6 +8,7 @@ use super::world::{Situation, Transition, World};
 use crate::base::error::{Error, Result, Undecided};
 use crate::base::opaque::Opaque;
 use crate::base::source::Span;
+use crate::syntax::sit::is_message;
 use crate::term::{Term, sym};
 
 impl World {
@@ -33,7 +34,7 @@ impl World {
     }
 
     pub fn sends_messages(&self) -> bool {
-        self.arrivals().any(|(arrival, _)| arrival.args().len() == 3)
+        self.arrivals().any(|(arrival, _)| is_message(arrival))
     }
 
     /// True if the theory has a `free` sentence, so that something can always happen.

@@ -6,7 +6,7 @@ use super::{MAX_REPORTED, Patterns, Subject};
 use crate::base::diagnostic::Diagnostic;
 use crate::engine::native::index::parts;
 use crate::syntax::Scope;
-use crate::syntax::asl::Step;
+use crate::syntax::asl::{Program, Step};
 use crate::syntax::sit::Domain;
 use crate::term::jason::{core, is_internal, is_literal};
 use crate::term::{Term, sym};
@@ -36,15 +36,20 @@ fn added<'a>(subject: &Subject<'a>) -> impl Iterator<Item = &'a Term> {
     added.chain(subject.program.actions.iter().flat_map(|action| &action.adds))
 }
 
-/// All that may be true at some time.
-pub(super) fn makers(subject: &Subject) -> Patterns {
-    let program = subject.program;
+/// The beliefs that a program starts with, derives by a rule, or answers by a plan.
+pub(crate) fn stated_beliefs(program: &Program) -> impl Iterator<Item = &Term> {
     let answered = program.plans.iter().map(|plan| parts(&plan.trigger)).filter(|((_, kind), _)| *kind == sym::TEST);
-    let told = subject.events.iter().map(parts).filter(|((_, kind), _)| *kind == sym::NONE);
     (program.beliefs.iter().map(|belief| &belief.term))
         .chain(program.belief_bases.iter().flatten())
         .chain(program.rules.iter().map(|rule| &rule.head))
-        .chain(answered.chain(told).map(|(_, literal)| literal))
+        .chain(answered.map(|(_, literal)| literal))
+}
+
+/// All that may be true at some time.
+pub(super) fn makers(subject: &Subject) -> Patterns {
+    let told = subject.events.iter().map(parts).filter(|((_, kind), _)| *kind == sym::NONE);
+    stated_beliefs(subject.program)
+        .chain(told.map(|(_, literal)| literal))
         .chain(added(subject))
         .chain(theory_makers(subject.domain).0)
         .chain(subject.domain.percepts.iter().map(|rule| &rule.head))

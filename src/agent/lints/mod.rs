@@ -21,7 +21,7 @@ use crate::syntax::sit::Domain;
 use crate::term::jason::{core, is_internal};
 use crate::term::{Key, Symbol, Term, sym};
 pub(crate) use allow::{WARNINGS, is_allowed_in_source};
-pub(super) use beliefs::theory_makers;
+pub(super) use beliefs::{stated_beliefs, theory_makers};
 pub(crate) use outline::Outline;
 
 /// Of each kind of warning. Finding a near miss takes time, and nobody reads on.

@@ -115,7 +115,7 @@ impl Walk<'_> {
     }
 
     /// What may or may not bind its variables.
-    fn perhaps(&mut self, frame: &mut Frame, work: impl FnOnce(&mut Self, &mut Frame)) {
+    pub fn perhaps(&mut self, frame: &mut Frame, work: impl FnOnce(&mut Self, &mut Frame)) {
         let mut after = frame.clone();
         work(self, &mut after);
         frame.merge(&after);

@@ -376,9 +376,7 @@ impl Walk<'_> {
         let rows = self.record(Table::Goals, goal, frame);
         let keys: IndexSet<_> = rows.iter().map(|row| core(row).key()).collect();
         let answers: Vec<_> = keys.iter().flat_map(|key| self.rows_for(Table::Achieved, &key.pattern())).collect();
-        let mut after = frame.clone();
-        self.take_back(core(goal), &answers, &mut after);
-        frame.merge(&after);
+        self.perhaps(frame, |walk, frame| walk.take_back(core(goal), &answers, frame));
     }
 
     /// A test goal, for which Jason looks for a plan if the beliefs have no answer.
@@ -433,10 +431,10 @@ impl Walk<'_> {
     /// `-b`, which binds its variables if there is such a belief.
     pub fn disbelieve(&mut self, belief: &Term, frame: &mut Frame) {
         self.flow.ledger.note_removed(self.script, belief, false, &self.place);
-        let mut after = frame.clone();
-        self.match_rows(Table::Beliefs, belief, &mut after);
-        self.annotations(belief, Mark::Any, &mut after);
-        frame.merge(&after);
+        self.perhaps(frame, |walk, frame| {
+            walk.match_rows(Table::Beliefs, belief, frame);
+            walk.annotations(belief, Mark::Any, frame);
+        });
     }
 
     /// The removal of all that matches, whatever its source.
